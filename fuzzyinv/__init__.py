@@ -1,0 +1,41 @@
+"""Exact and fuzzy inventory models, and an audit of five papers that use them."""
+
+from fuzzyinv.analysis.audit import Audit, Fit, audit, fit_inputs
+from fuzzyinv.analysis.compromise import Compromise
+from fuzzyinv.analysis.fuzzy_model import FuzzyModel
+from fuzzyinv.analysis.sensitivity import sensitivity
+from fuzzyinv.fuzzy.extension import extend
+from fuzzyinv.fuzzy.number import FuzzyNumber, Trapezoid, Triangle
+from fuzzyinv.models.aging_cost import AgingCost
+from fuzzyinv.models.errors import NoOptimumError
+from fuzzyinv.models.perishable import Perishable
+from fuzzyinv.models.policy import Policy, Schedule
+from fuzzyinv.models.production import Production
+from fuzzyinv.models.rate_model import RateModel
+from fuzzyinv.models.seasonal import Seasonal
+from fuzzyinv.models.stock_dependent import StockDependent
+from fuzzyinv.models.two_warehouse import TwoWarehouse
+
+__all__ = [
+    "AgingCost",
+    "Audit",
+    "Compromise",
+    "Fit",
+    "FuzzyModel",
+    "FuzzyNumber",
+    "NoOptimumError",
+    "Perishable",
+    "Policy",
+    "Production",
+    "RateModel",
+    "Schedule",
+    "Seasonal",
+    "StockDependent",
+    "Trapezoid",
+    "Triangle",
+    "TwoWarehouse",
+    "audit",
+    "extend",
+    "fit_inputs",
+    "sensitivity",
+]

@@ -1,0 +1,1 @@
+"""What joins fuzzy numbers and models, and the audit of printed values."""

@@ -1,0 +1,1 @@
+"""Fuzzy numbers, their defuzzifiers and the extension principle. Knows no inventory."""

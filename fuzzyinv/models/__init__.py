@@ -1,0 +1,1 @@
+"""Exact, crisp inventory models. They know no fuzziness, paper, file or plot."""

@@ -1,0 +1,39 @@
+"""Constant demand, with a holding cost that grows with age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fuzzyinv.models.base import Model, within_cycle
+from fuzzyinv.models.fields import Values, positive
+from fuzzyinv.models.policy import Policy
+
+
+@dataclass(frozen=True, kw_only=True)
+class AgingCost(Model):
+    """Constant demand; a unit held for t costs `holding_slope * t` per unit time (Misra & Mishra)."""
+
+    demand: Values = positive("λ", "units per unit time")
+    order_cost: Values = positive("A", "per order", price=True)
+    holding_slope: Values = positive("h", "per unit and unit time squared", price=True)
+
+    decisions = ("quantity",)
+
+    @np.errstate(all="ignore")
+    def evaluate(self, *, quantity: Values) -> Policy:
+        """Price ordering `quantity` each cycle (eq. 3.7)."""
+        return self._price(self._decision("quantity", quantity) / self.demand, quantity)
+
+    def stock(self, t: Values, policy: Policy) -> Values:
+        """Stock at time `t` (eq. 3.3)."""
+        T = policy.quantity / self.demand
+        return self.demand * (T - within_cycle(t, T))
+
+    def _price(self, T: Values, Q: Values) -> Policy:
+        A, h, Q = self.order_cost, self.holding_slope, np.asarray(Q, dtype=float)
+        return self._policy(cycle=T, quantity=Q, ordering=A / T, holding=h * Q * T / 6)
+
+    def _solve(self, cycle: Values) -> Policy:
+        """Solve the first-order condition (eq. 3.13)."""
+        T = np.cbrt(3 * self.order_cost / (self.holding_slope * self.demand)) if cycle is None else cycle
+        return self._price(T, self.demand * T)

@@ -1,0 +1,120 @@
+"""A model's field, declared once with its symbol, unit and range."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from dataclasses import MISSING, dataclass, field, fields
+from decimal import Decimal
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from fuzzyinv.models.errors import refuse
+
+Values: TypeAlias = Any
+"""A float, or an array of floats that broadcasts with the model's other fields."""
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What a field means and which values it takes."""
+
+    symbol: str = ""
+    unit: str = ""
+    least: float = 0.0
+    strict: bool = False  # `least` itself is refused
+    below: float = math.inf
+    infinite: bool = False  # inf is allowed
+    price: bool = False  # the cost of any one policy is linear in it, and never falls with it
+    limit: bool = False  # it bounds the decisions, so it must be known exactly
+    sequence: bool = False
+    choices: tuple[str, ...] = ()
+
+    @property
+    def allowed(self) -> str:
+        """The range, in words."""
+        if self.choices:
+            return " or ".join(self.choices)
+        if self.least == -math.inf:
+            return "finite"
+        lower = f"{'above' if self.strict else 'at least'} {self.least:g}"
+        if self.below < math.inf:
+            return f"{lower} and below {self.below:g}"
+        return f"{lower}, or inf" if self.infinite else f"finite and {lower}"
+
+    def _allows(self, x: Values) -> Any:
+        above = x > self.least if self.strict or self.least == -math.inf else x >= self.least
+        return above if self.infinite else above & (x < self.below)
+
+    def check(self, name: str, value: Any) -> Any:
+        """Return `value` as a float, a read-only array, a tuple or text; raise if it is out of range."""
+        if self.choices:
+            if not (isinstance(value, str) and value in self.choices):
+                raise ValueError(f"{name} is {value!r}; it must be {self.allowed}")
+            return value
+        x = _as_floats(name, value)
+        if self.sequence and np.ndim(x) != 1:
+            raise ValueError(f"{name} is {value!r}; it must be a list of numbers, each {self.allowed}")
+        extremes = (x,) if isinstance(x, float) else (x.min(), x.max()) if x.size else ()
+        if not all(map(self._allows, extremes)):
+            refuse(
+                np.logical_not(self._allows(x)), f"{name} is {{x:.12g}}{{at}}; it must be {self.allowed}", x=x
+            )
+        return tuple(x.tolist()) if self.sequence else x
+
+
+def is_number(value: Any) -> bool:
+    """Whether `value` is one real number. True and False are not."""
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
+
+
+def _as_floats(name: str, value: Any) -> Values:
+    if type(value) is float or is_number(value):
+        return float(value)
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} is {value!r}; its rows must be equally long") from None
+    if array.dtype.kind not in "iuf":
+        items = np.asarray(value, dtype=object)
+        bad = np.vectorize(lambda item: not is_number(item), otypes=[bool])(items)
+        shown = np.vectorize(repr, otypes=[object])(items)
+        hint = " (fuzzy inputs go to FuzzyModel)" if hasattr(value, "cut") else ""
+        refuse(bad, f"{name} is {{x}}{{at}}; it must be a number{hint}", x=shown)
+    array = array.astype(float)
+    array.flags.writeable = False
+    return array if array.ndim else float(array)
+
+
+def declare(symbol: str, unit: str, default: Any = MISSING, **options: Any) -> Any:
+    """A field that is at least 0, unless `options` (those of `Spec`) say otherwise."""
+    return field(default=default, metadata={"spec": Spec(symbol, unit, **options)})
+
+
+def positive(symbol: str, unit: str, default: Any = MISSING, **options: Any) -> Any:
+    """A field that is above 0."""
+    return declare(symbol, unit, default, strict=True, **options)
+
+
+def price(symbol: str, unit: str, default: Any = MISSING, **options: Any) -> Any:
+    """A field in money, which enters the cost linearly."""
+    return declare(symbol, unit, default, price=True, **options)
+
+
+def specs(model: Any) -> dict[str, Spec]:
+    """The declared fields of a model or its class."""
+    return {f.name: f.metadata["spec"] for f in fields(model) if "spec" in f.metadata}
+
+
+def check_names(names: Iterable[str], known: Iterable[str], what: str) -> None:
+    """Refuse a name that is not among `known`, and offer the nearest one."""
+    known = list(known)
+    for name in names:
+        if name not in known:
+            near = difflib.get_close_matches(str(name), known, n=1)
+            hint = f" Did you mean {near[0]}?" if near else ""
+            raise ValueError(f"{name!r} is not {what}.{hint} Choose from: {', '.join(known)}")
+
+
+POSITIVE, NON_NEGATIVE = Spec(strict=True), Spec()

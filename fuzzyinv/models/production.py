@@ -1,0 +1,255 @@
+"""Production at several rates, with Weibull decay, growing demand and full backlog."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+import numpy as np
+import scipy
+
+from fuzzyinv.models.base import (
+    FREE_BACKLOG,
+    FREE_STOCK,
+    KEEPS_FALLING,
+    Model,
+    Space,
+    check_stockout,
+    within_cycle,
+)
+from fuzzyinv.models.calculus import e1, e2, l1
+from fuzzyinv.models.errors import NoOptimumError, refuse
+from fuzzyinv.models.fields import Values, declare, positive, price
+from fuzzyinv.models.policy import Policy
+from fuzzyinv.models.solver import rising_root
+from fuzzyinv.models.weibull import Weibull
+
+
+class Phases(NamedTuple):
+    """The stock phases of a cycle, per unit of a."""
+
+    stockout: float
+    building: float  # area under the stock curve until production stops
+    draining: float  # and from then on
+    spoiled: float
+    more_held: float  # the derivatives of the whole area, and of `spoiled`, by the stock-out time
+    more_spoiled: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Production(Model):
+    """Demand is `demand * exp(growth * t)`, and production a multiple of it (after Sarkar & Chakrabarti).
+
+    Production moves to its next multiple at each of `switch_times`, and ends at `stop`. Stock runs out,
+    a backlog builds, and production at the first multiple clears it as the cycle ends.
+    """
+
+    demand: float = positive("a", "units per unit time, as a cycle starts")
+    order_cost: float = positive("C4", "per cycle", price=True)
+    holding_cost: float = price("C1", "per unit and unit time")
+    decay: float = declare("γ", "per unit timeᵝ", 0.0)
+    spoilage_cost: float = price("C3", "per unit spoiled", 0.0)
+    backlog_cost: float = price("C2", "per unit short and unit time", infinite=True)
+    rate_multiples: tuple[float, ...] = positive(
+        "β1, β2, …", "production over demand", least=1, sequence=True
+    )
+    switch_times: tuple[float, ...] = positive("z, …", "time", (), sequence=True)
+    growth: float = declare("b", "per unit time", 0.0)
+    decay_shape: float = positive("β", "no unit", 1.0)
+
+    decisions = ("stop", "cycle")
+    vectorised = False
+    noise = 1e-12
+
+    def _check(self) -> None:
+        rates, switches = list(self.rate_multiples), list(self.switch_times)
+        if len(rates) != len(switches) + 1:
+            raise ValueError(
+                f"rate_multiples is {rates}; it needs one entry more than switch_times, {switches}"
+            )
+        if any(later <= earlier for earlier, later in pairwise(switches)):
+            raise ValueError(f"switch_times is {switches}; they must rise")
+
+    @property
+    def _weibull(self) -> Weibull:
+        return Weibull(self.decay, self.decay_shape, self.growth)
+
+    @property
+    def _last_switch(self) -> float:
+        return max(self.switch_times, default=0.0)
+
+    def phases(self, stop: float) -> Phases:
+        """What follows from stopping production at `stop`."""
+        refuse(
+            self.growth * stop > 600, "demand overflows a float by the time production stops, {y:.6g}", y=stop
+        )
+        return _phases(self._weibull, self.rate_multiples, self.switch_times, stop)
+
+    def backlog(self, stockout: float, cycle: float) -> tuple[float, float]:
+        """When production restarts, and the area under the backlog curve per unit of a."""
+        b, net, w = self.growth, self.rate_multiples[0] - 1, cycle - stockout
+        unmet = net / (net + 1) * w * e1(b * w)
+        idle = unmet * l1(b * unmet)
+        area = idle**2 * e2(b * idle) + net * np.exp(b * w) * (w - idle) ** 2 * e2(-b * (w - idle))
+        return stockout + idle, np.exp(b * stockout) * area
+
+    @np.errstate(all="ignore")
+    def evaluate(self, *, stop: float, cycle: float) -> Policy:
+        """Price a cycle in which production stops at `stop`."""
+        y, T, a = self._decision("stop", stop, zero=True), self._decision("cycle", cycle), self.demand
+        if y < self._last_switch:
+            raise ValueError(
+                f"stop is {y:.12g}; it must be at least the last of switch_times, {self._last_switch:g}"
+            )
+        phases = self.phases(y)
+        t1 = check_stockout(phases.stockout, T, self.backlog_cost)
+        restart, owed = self.backlog(t1, T)
+        return Policy(
+            cycle=T,
+            quantity=a * (T * e1(self.growth * T) + phases.spoiled),
+            stop=y,
+            stockout=t1,
+            restart=restart,
+            ordering=self.order_cost / T,
+            holding=a * self.holding_cost * (phases.building + phases.draining) / T,
+            spoilage=a * self.spoilage_cost * phases.spoiled / T,
+            shortage=a * self.backlog_cost * owed / T if t1 < T else 0.0,
+        )
+
+    def stock(self, t: Values, policy: Policy) -> Values:
+        """Stock at time `t`; a backlog is negative."""
+        policy = self.evaluate(stop=policy.stop, cycle=policy.cycle)
+        b, y, t1, T = self.growth, policy.stop, policy.stockout, policy.cycle
+        rates, switches = (*self.rate_multiples, 0.0), (*self.switch_times, y)
+
+        def at(t: float) -> float:
+            if t < t1:
+                return _produce(self._weibull, rates, switches, t)[0]
+            owed = math.exp(b * t1) * (t - t1) * e1(b * (t - t1))
+            return -min(owed, (rates[0] - 1) * math.exp(b * t) * (T - t) * e1(b * (T - t)))
+
+        return self.demand * np.vectorize(at, otypes=[float])(within_cycle(t, T))[()]
+
+    def latest_stop(self, cycle: float) -> float:
+        """The stop whose stock lasts exactly until `cycle`."""
+        z = self._last_switch
+        if (shortest := self.phases(z).stockout) > cycle:
+            raise ValueError(
+                f"cycle is {cycle:.12g}; it must be at least {shortest:.9g}, "
+                "when the stock made by the last of switch_times runs out"
+            )
+        return _root(lambda y: self.phases(y).stockout - cycle, z, cycle)
+
+    def _solve(self, cycle: float | None) -> Policy:
+        if cycle is not None and self.backlog_cost == np.inf:
+            return self.evaluate(stop=self.latest_stop(cycle), cycle=cycle)
+        z = self._last_switch
+        stops = self._scan() if cycle is None else np.linspace(z, self.latest_stop(cycle), 17)
+        slopes = [self._slope(y, cycle) for y in stops]
+        minima = [z] if slopes[0] >= 0 else []
+        for (low, falling), (high, rising) in pairwise(zip(stops, slopes, strict=True)):
+            if falling < 0 <= rising:
+                minima.append(_root(lambda y: self._slope(y, cycle), low, high))
+        if cycle is not None and slopes[-1] < 0:
+            minima.append(stops[-1])
+        policies = [self.evaluate(stop=y, cycle=cycle or self._best_cycle(y)) for y in minima]
+        best = min(policies, key=lambda policy: policy.cost, default=None)
+        endless = np.inf if cycle else self._endless_cost()
+        if best is None or endless < best.cost:
+            never = f": never stopping production is cheapest, at {endless:.6g} per unit time"
+            local = (
+                f", against {best.cost:.6g} at the best local minimum (cycle {best.cycle:.6g})"
+                if best
+                else ""
+            )
+            raise NoOptimumError(KEEPS_FALLING + (never + local if endless < np.inf else ""))
+        return best
+
+    def _scan(self) -> Values:
+        """Stops from the last switch on, a factor of 1.5 apart, up to a million natural cycles."""
+        refuse(self.backlog_cost == 0, FREE_BACKLOG, NoOptimumError)
+        free = self.holding_cost == 0 and self.decay * self.spoilage_cost == 0
+        refuse(free, FREE_STOCK + KEEPS_FALLING, NoOptimumError)
+        K, z = np.float64(self.order_cost / self.demand), self._last_switch
+        by_spoilage = (K / (self.decay * self.spoilage_cost)) ** (1 / (1 + self.decay_shape))
+        natural = min(np.sqrt(K / self.holding_cost), by_spoilage, 1 / np.float64(self.growth))
+        first, last = (
+            1e-3 * natural / max(self.rate_multiples),
+            min(1e6 * max(natural, z), 100 / np.float64(self.growth)),
+        )
+        return z + np.append(0, np.geomspace(first, last, int(np.log(last / first) / np.log(1.5))))
+
+    def _endless_cost(self) -> float:
+        """The cost per unit time of never stopping. It is finite only if decay keeps up with production."""
+        if self.growth > 0 or self.decay == 0 or (self.decay_shape < 1 and self.holding_cost > 0):
+            return np.inf
+        held = self.holding_cost / self.decay if self.decay_shape == 1 else 0.0
+        return self.demand * (self.rate_multiples[-1] - 1) * (held + self.spoilage_cost)
+
+    def _stock_cost(self, phases: Phases) -> float:
+        held = phases.building + phases.draining
+        return self.order_cost / self.demand + self.holding_cost * held + self.spoilage_cost * phases.spoiled
+
+    def _best_cycle(self, stop: float) -> float:
+        """The cycle at which the marginal cost of backlog equals the mean cost. The backlog is convex in it."""
+        phases, C2, net = self.phases(stop), self.backlog_cost, self.rate_multiples[0] - 1
+        t1, cost = phases.stockout, self._stock_cost(phases)
+        if C2 == np.inf:
+            return t1
+
+        def excess(w: Values) -> tuple[Values, Values]:
+            unmet = w * e1(self.growth * w) * np.exp(-self.growth * w) / (net + 1)
+            marginal = C2 * net * np.exp(self.growth * (t1 + w)) * unmet * l1(-self.growth * unmet)
+            return np.log((t1 + w) * marginal / (cost + C2 * self.backlog(t1, t1 + w)[1])), 1.0
+
+        area = 2 * cost * (net + 1) / (net * C2 * np.exp(self.growth * t1))
+        guess = area / (t1 + np.sqrt(t1 * t1 + area))  # exact without growth
+        return t1 + (float(rising_root(excess, guess, secant=True)) if self.growth else guess)
+
+    def _slope(self, stop: float, cycle: float | None) -> float:
+        """A number with the sign of the cost's derivative by `stop`."""
+        phases = self.phases(stop)
+        t1 = phases.stockout
+        marginal = self.holding_cost * phases.more_held + self.spoilage_cost * phases.more_spoiled
+        if self.backlog_cost == np.inf:
+            return marginal * t1 - self._stock_cost(phases)
+        restart, _ = self.backlog(t1, max(cycle, t1) if cycle else self._best_cycle(stop))
+        return marginal - self.backlog_cost * math.exp(self.growth * t1) * (restart - t1)
+
+    def _space(self, policy: Policy, cycle: float | None, corners: Sequence[Self]) -> Space:
+        latest = min(corner.latest_stop(cycle) for corner in corners) if cycle else np.inf
+
+        def lasts(stop: float) -> float:
+            return max(corner.phases(stop).stockout for corner in corners)
+
+        bounds = (self._last_switch, latest)
+        return Space.with_shortage("stop", policy, cycle, bounds, self.backlog_cost < np.inf, lasts)
+
+
+def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    return scipy.optimize.brentq(function, low, high, xtol=1e-15 * high, rtol=1e-13)
+
+
+def _produce(weibull: Weibull, rates: Sequence[float], switches: Sequence[float], until: float) -> Values:
+    """The stock at `until`, the area under it and the amount spoiled, per unit of a."""
+    totals = np.zeros(3)
+    for rate, (start, end) in zip(rates, pairwise([0.0, *switches, np.inf]), strict=True):
+        piece = _flow(weibull, start, min(end, until) - start) @ [rate - 1, totals[0]]
+        totals = piece + [0, totals[1], totals[2]]
+    return totals
+
+
+_flow = lru_cache(maxsize=64)(Weibull.flow)
+
+
+@lru_cache(maxsize=1024)
+def _phases(weibull: Weibull, rates: tuple[float, ...], switches: tuple[float, ...], stop: float) -> Phases:
+    peak, building, spoiled = _produce(weibull, rates, switches, stop)
+    length = weibull.lasts(stop, peak)
+    drain = weibull.flow(stop, length)
+    _, draining, more = drain @ [-1, peak]
+    # A later stock-out needs this much more stock at `stop`, and that stock is kept throughout the drain.
+    extra = math.exp(weibull.growth * (stop + length)) / drain[0, 1]
+    return Phases(stop + length, building, draining, spoiled + more, extra * drain[1, 1], extra * drain[2, 1])

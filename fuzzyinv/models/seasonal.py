@@ -1,0 +1,151 @@
+"""A finite season with a linear trend in demand and constant decay."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Self
+
+import numpy as np
+import scipy
+
+from fuzzyinv.models.base import ROUNDING, Model, Space
+from fuzzyinv.models.calculus import e1, e2, e2_moment, l1
+from fuzzyinv.models.errors import refuse
+from fuzzyinv.models.fields import NON_NEGATIVE, Spec, Values, declare, positive, price
+from fuzzyinv.models.policy import Schedule
+
+MOST_ORDERS = 10_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Seasonal(Model):
+    """Demand is `demand + trend * t` until `horizon`; stock is zero before each order (Panda & Basu)."""
+
+    demand: float = positive("α", "units per unit time, as the season starts")
+    order_cost: float = positive("C1", "per order", price=True)
+    holding_cost: float = price("C2", "per unit and unit time")
+    decay: float = declare("θ", "per unit time", 0.0)
+    spoilage_cost: float = price("C3", "per unit spoiled", 0.0)
+    horizon: float = positive("H", "time", limit=True)
+    trend: float = declare("B", "units per unit time squared", 0.0, least=-np.inf)
+
+    decisions = ("times",)
+    vectorised = False
+
+    def _check(self) -> None:
+        if self.demand * ROUNDING + self.trend * self.horizon < 0:
+            raise ValueError(
+                f"trend is {self.trend:.12g}; it must be at least {-self.demand / self.horizon:.12g}, "
+                "or demand turns negative before the horizon"
+            )
+
+    @property
+    def carrying_cost(self) -> float:
+        """What a unit in stock costs per unit time, in holding and spoilage: C2 + θC3."""
+        return self.holding_cost + self.decay * self.spoilage_cost
+
+    def cover(self, start: Values, length: Values) -> tuple[Values, Values]:
+        """The order that meets demand from `start` for `length`, and the area under its stock curve."""
+        A, B, T, z = self.demand + self.trend * start, self.trend, length, self.decay * length
+        area = A * T**2 * e2(z) + B * T**3 * e2_moment(z)
+        return A * T + B * T**2 / 2 + self.decay * area, area
+
+    @np.errstate(all="ignore")
+    def evaluate(self, *, times: Sequence[float]) -> Schedule:
+        """Price ordering at `times`, which rise from 0 and end before the horizon."""
+        t = np.atleast_1d(NON_NEGATIVE.check("times", times))
+        if t.ndim > 1 or not t.size or t[0] != 0:
+            raise ValueError(f"times is {times!r}; it must be a list that starts at 0")
+        lengths = np.diff(t, append=self.horizon)
+        message = "times has {t:.12g}{at}; each must be before the next, and before the horizon, {H:.12g}"
+        refuse(lengths <= 0, message, t=t, H=self.horizon)
+        quantities, areas = self.cover(t, lengths)
+        refuse(~np.isfinite(quantities), "the order at time {t:.6g} overflows a float", t=t)
+        ordering, area = self.order_cost * len(t), float(areas.sum())
+        return Schedule(
+            times=t,
+            quantities=quantities,
+            total_cost=ordering + self.carrying_cost * area,
+            ordering=ordering,
+            holding=self.holding_cost * area,
+            spoilage=self.spoilage_cost * self.decay * area,
+        )
+
+    def stock(self, t: Values, policy: Schedule) -> Values:
+        """Stock at time `t`; at an order's time, just after it arrives."""
+        t = NON_NEGATIVE.check("t", t)
+        late = "t is {t:.12g}{at}; it must be at most the horizon, {H:.12g}"
+        refuse(t > self.horizon * ROUNDING, late, t=t, H=self.horizon)
+        ends = np.append(policy.times[1:], self.horizon)[np.searchsorted(policy.times, t, side="right") - 1]
+        return self.cover(t, np.maximum(ends - t, 0))[0][()]
+
+    @np.errstate(all="ignore")
+    def with_orders(self, count: int) -> Schedule:
+        """The cheapest schedule of `count` orders.
+
+        At the optimum, each order equals the stock saved by moving it: Q(i+1) = D(tᵢ)(exp(θTᵢ) − 1)/θ.
+        These equations are tridiagonal, and Newton's method solves them from the square-root rule.
+        """
+        if Spec(least=1, below=MOST_ORDERS + 2).check("count", count) % 1:
+            raise ValueError(f"count is {count}; it must be a whole number")
+        theta, B = self.decay, self.trend
+        share = np.linspace(0, 1, int(count) + 1)
+        rise = B * self.horizon / self.demand
+        if abs(rise) > 1e-6:
+            share[1:-1] = ((1 + share[1:-1] * (max(1 + rise, 0) ** 1.5 - 1)) ** (2 / 3) - 1) / rise
+        t = self.horizon * share
+        # Strong decay evens the cycles out, whatever the demand.
+        t += (np.linspace(0, self.horizon, len(t)) - t) * (1 - l1(theta * self.horizon / count))
+        for _ in range(500 if count > 1 else 0):
+            T, D = np.diff(t), self.demand + B * t[1:-1]
+            Q, saved, kept = (
+                self.cover(t[1:-1], T[1:])[0],
+                T[:-1] * e1(theta * T[:-1]),
+                np.exp(theta * T[:-1]),
+            )
+            bands = [np.append(0, -(D * kept)[1:]), B * saved + D * (kept + 1) + theta * Q]
+            bands.append(np.roll(bands[0], -1))
+            step = scipy.linalg.solve_banded((1, 1), bands, Q - D * saved)
+            change = np.abs(np.diff(step, prepend=0, append=0) / T).max()
+            t[1:-1] += step / max(1, 2 * change)
+            if change < 1e-8:
+                break
+        return self.evaluate(times=t[:-1])
+
+    def _solve(self, cycle: float | None) -> Schedule:
+        too_many = (
+            f"this season needs more than {MOST_ORDERS:,} orders; check the units of order_cost and horizon"
+        )
+        if cycle is not None:
+            refuse(self.horizon / cycle > MOST_ORDERS, too_many)
+            return self.evaluate(times=cycle * np.arange(np.ceil(self.horizon / cycle / ROUNDING)))
+        if self.carrying_cost == 0:
+            return self.with_orders(1)
+        best = cache(self.with_orders)
+
+        def enough(count: int) -> bool:
+            return best(count + 1).total_cost >= best(count).total_cost
+
+        # The least cost is convex in the number of orders. With fewer than `few`, an order would overflow.
+        few = many = int(min(self.decay * self.horizon / 300, MOST_ORDERS)) + 1
+        while many > MOST_ORDERS or not enough(many):
+            refuse(many >= MOST_ORDERS, too_many)
+            few, many = many + 1, min(2 * many, MOST_ORDERS)
+        return best(bisect_left(range(many), True, few, key=enough))
+
+    def _space(self, policy: Schedule, cycle: float | None, corners: Sequence[Self]) -> Space:
+        """Stretch the cycles by the exponential of a polynomial: any schedule of up to seven orders."""
+        lengths = np.diff(policy.times, append=self.horizon)
+        degree = 0 if cycle else min(len(lengths) - 1, 6)
+        basis = np.polynomial.chebyshev.chebvander(np.linspace(-1, 1, len(lengths)), degree)[:, 1:]
+
+        def decode(x: Values) -> dict[str, Values]:
+            ends = np.cumsum(lengths * np.exp(basis @ x))
+            return {"times": np.append(0, ends[:-1]) * (self.horizon / ends[-1])}
+
+        return Space.unbounded(degree, decode)
+
+    def _rivals(self, policy: Schedule, corners: Sequence[Self]) -> list[Schedule]:
+        count = len(policy.times)
+        return [self.with_orders(n) for n in (count - 1, count + 1) if 0 < n <= MOST_ORDERS]

@@ -1,0 +1,171 @@
+"""An owned warehouse of fixed capacity and a rented one, under exponentially growing demand."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from fuzzyinv.models.base import FREE_STOCK, KEEPS_FALLING, Model, within_cycle
+from fuzzyinv.models.calculus import e1, e3, l1
+from fuzzyinv.models.errors import NoOptimumError, refuse
+from fuzzyinv.models.fields import Spec, Values, declare, positive, price
+from fuzzyinv.models.policy import Policy
+from fuzzyinv.models.solver import in_blocks, rising_root
+
+_SCAN = np.array([0, *np.geomspace(1e-5, 1, 48)])[:, None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TwoWarehouse(Model):
+    """Fill the owned warehouse first and empty the rented one first (after Mandal).
+
+    Demand is `demand * exp(growth * t)`, and restarts with each cycle.
+    """
+
+    demand: Values = positive("a", "units per unit time, as a cycle starts")
+    order_cost: Values = positive("d_o", "per order", price=True)
+    holding_cost: Values = price("h_o", "per unit and unit time, owned")
+    decay: Values = declare("y", "per unit time, owned", 0.0)
+    spoilage_cost: Values = price("d_c", "per unit spoiled", 0.0)
+    capacity: Values = declare("W", "units, owned", infinite=True, limit=True)
+    rented_holding_cost: Values = price("h_r", "per unit and unit time, rented")
+    rented_decay: Values = declare("x", "per unit time, rented", 0.0)
+    growth: Values = declare("λ", "per unit time", 0.0)
+    rent: Values = price("F", "per cycle that rents", 0.0)
+
+    decisions = ("cycle",)
+
+    @np.errstate(all="ignore")
+    def evaluate(self, *, cycle: Values) -> Policy:
+        """Price a cycle of this length. It rents only if its order exceeds the capacity."""
+        T, a, lam, x, y = (
+            self._decision("cycle", cycle),
+            self.demand,
+            self.growth,
+            self.rented_decay,
+            self.decay,
+        )
+        t1 = _rented_until(T, self.capacity / a, lam + y)
+        rented, own = stock_areas(t1, T, lam, x, y)
+        return self._policy(
+            cycle=T,
+            quantity=a * (T * e1(lam * T) + x * rented + y * own),
+            rented_until=t1,
+            rented_quantity=a * t1 * e1((lam + x) * t1),
+            ordering=self.order_cost / T,
+            holding=a * (self.rented_holding_cost * rented + self.holding_cost * own) / T,
+            spoilage=a * self.spoilage_cost * (x * rented + y * own) / T,
+            rent=self.rent * (t1 > 0) / T,
+        )
+
+    @np.errstate(all="ignore")
+    def stock(self, t: Values, policy: Policy, warehouse: str | None = None) -> Values:
+        """Stock at time `t` in the `"own"` or the `"rented"` warehouse; by default, in both."""
+        a, lam, x, y, T = self.demand, self.growth, self.rented_decay, self.decay, policy.cycle
+        t, t1 = within_cycle(t, T), _rented_until(T, self.capacity / a, lam + y)
+        left, drawn = np.maximum(t1 - t, 0), np.maximum(t, t1)
+        stocks = {
+            "own": a * np.exp((lam + y) * drawn - y * t) * (T - drawn) * e1((lam + y) * (T - drawn)),
+            "rented": a * np.exp(lam * t) * left * e1((lam + x) * left),
+        }
+        if warehouse is None:
+            return stocks["own"] + stocks["rented"]
+        return stocks[Spec(choices=tuple(stocks)).check("warehouse", warehouse)]
+
+    def _rivals(self, policy: Policy, corners: Sequence[Self]) -> list[Policy]:
+        """The rent is a step in the cost: try each side of it."""
+        full = [float(_full_cycle(m.capacity / m.demand, m.growth + m.decay)) for m in corners]
+        cycles = [min(full), max(full), 1.05 * max(full)]
+        with suppress(NoOptimumError):
+            cycles.append(replace(self, rent=0).solve().cycle)
+        return [self.evaluate(cycle=T) for T in cycles if 0 < T < 20 * policy.cycle]
+
+    def _solve(self, cycle: Values) -> Policy:
+        return self.evaluate(cycle=self._best_cycle() if cycle is None else cycle)
+
+    def _best_cycle(self) -> Values:
+        a, lam, x, y, W = self.demand, self.growth, self.rented_decay, self.decay, self.capacity
+        cr, co = self.rented_holding_cost + self.spoilage_cost * x, self.holding_cost + self.spoilage_cost * y
+        refuse((co == 0) & (np.isinf(W) | (cr == 0)), FREE_STOCK + KEEPS_FALLING, NoOptimumError)
+        terms = (self.order_cost / a, self.rent / a, W / a, lam, x, y, cr, co)
+        T, cost = in_blocks(_best_of_block, 1024, *terms)
+        # With free rented storage, a very long cycle pays only for the owned stock, if that keeps.
+        limit = np.where(y == 0, co * W, 0)
+        message = (
+            f"rented storage costs nothing per unit{{at}} (rented_holding_cost is 0), so {KEEPS_FALLING}"
+        )
+        refuse((cr == 0) & np.isfinite(W) & (a * cost > limit), message, NoOptimumError)
+        return T
+
+
+def stock_areas(t1: Values, T: Values, lam: Values, x: Values, y: Values) -> tuple[Values, Values]:
+    """The areas under the rented and the owned stock curve per unit of a (eqs. 3.10 and 3.11)."""
+    u = T - t1
+    waiting = np.exp(lam * t1) * t1 * e1(y * t1) * u * e1(lam * u)
+    return t1 * t1 * e3(lam * t1, x * t1), waiting + np.exp((lam + y) * t1) * u * u * e3(lam * u, y * u)
+
+
+def _full_cycle(W: Values, k: Values) -> Values:
+    """The cycle whose order just fills the owned warehouse."""
+    with np.errstate(invalid="ignore"):
+        return np.where(np.isinf(W), np.inf, W * l1(k * W))
+
+
+def _rented_until(T: Values, W: Values, k: Values) -> Values:
+    full = _full_cycle(W, k)
+    beyond = T - full
+    excess = np.exp(k * full) * beyond * e1(k * beyond)
+    return np.where(beyond > 1e-13 * T, np.minimum(excess * l1(k * excess), T), 0.0)
+
+
+def _cycle_cost(
+    T: Values, K: Values, W: Values, lam: Values, x: Values, y: Values, cr: Values, co: Values
+) -> tuple[Values, Values]:
+    """A cycle's cost per unit of a, and its derivative by T."""
+    t1 = _rented_until(T, W, lam + y)
+    rented, own = stock_areas(t1, T, lam, x, y)
+    u = T - t1
+    return K + cr * rented + co * own, np.exp(lam * T) * (
+        cr * t1 * e1(x * t1) * np.exp(y * u) + co * u * e1(y * u)
+    )
+
+
+def _excess(T: Values, *terms: Values) -> tuple[Values, Values]:
+    """The logarithm of marginal over mean cost, which rises through 0 at a local minimum."""
+    cost, marginal = _cycle_cost(T, *terms)
+    return np.log(T * marginal / cost), 1.0
+
+
+def _one_warehouse(K: Values, lam: Values, decay: Values, c: Values) -> Values:
+    guess = np.sqrt(2 * K / c)
+    return rising_root(
+        _excess, guess * l1((lam + decay) * guess), K, np.inf, lam, 0.0, decay, 0.0, c, secant=True
+    )
+
+
+def _best_of_block(*columns: Values) -> Values:
+    """The best cycle and its cost: the cheapest of owning only and of each local minimum that rents."""
+    K, F, W, lam, x, y, cr, co = np.broadcast_arrays(*columns)
+    full = _full_cycle(W, lam + y)
+    T = np.minimum(np.where(co > 0, _one_warehouse(K, lam, y, np.where(co > 0, co, K)), np.inf), full)
+    cost = _cycle_cost(T, K, W, lam, x, y, cr, co)[0] / T
+    rents = np.flatnonzero(np.isfinite(W) & (cr > 0))
+    terms = K, W, lam, x, y, cr, co = [column[rents] for column in (K + F, W, lam, x, y, cr, co)]
+    full = full[rents]
+    # Rented stock alone outweighs a known cost beyond `span`, so the scan can end there.
+    span = _one_warehouse(K, lam, np.maximum(x, y), np.maximum(cr, co))
+    known = _cycle_cost(span, *terms)[0] / span
+    while (short := cr * span**2 * e3(lam * span, x * span) < known * (full + span)).any():
+        span = np.where(short, 2 * span, span)
+    scan = full + span * _SCAN
+    falling = _excess(scan, *terms)[0] < 0
+    step, item = np.nonzero(falling[:-1] & ~falling[1:])
+    low, high, terms = scan[step, item], scan[step + 1, item], [column[item] for column in terms]
+    minima = rising_root(_excess, (low + high) / 2, *terms, low=low, high=high, secant=True)
+    costs, item = _cycle_cost(minima, *terms)[0] / minima, rents[item]
+    np.fmin.at(cost, item, costs)
+    best = costs == cost[item]
+    T[item[best]] = minima[best]
+    return np.array([T, cost])

@@ -1,0 +1,101 @@
+"""Stock under Weibull decay and an exponential inflow: I′ + γβt^(β−1)·I = m·exp(bt).
+
+The equation has no closed form. Radau collocation on panels that widen geometrically solves it to
+about 1e-12, at a cost that does not grow with the decay rate.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import scipy
+from numpy.polynomial import legendre
+
+from fuzzyinv.models.calculus import clustered_rule
+from fuzzyinv.models.fields import Values
+
+STAGES = 14
+
+
+@cache
+def _radau() -> tuple[Values, Values]:
+    """Nodes on (0, 1], and the matrix that integrates from 0 to each of them."""
+    x = legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real
+    integrals = legendre.legval(x, legendre.legint(np.eye(STAGES), lbnd=-1)).T
+    return (x + 1) / 2, integrals @ np.linalg.inv(legendre.legvander(x, STAGES - 1)) / 2
+
+
+@dataclass(frozen=True)
+class Weibull:
+    """Decay at the rate `scale * shape * t**(shape - 1)`, while demand grows as `exp(growth * t)`."""
+
+    scale: float
+    shape: float
+    growth: float
+
+    def rate(self, t: Values) -> Values:
+        """The decay rate at time `t`."""
+        return self.scale * self.shape * t ** (self.shape - 1)
+
+    def flow(self, start: float, length: float) -> Values:
+        """Follow two stocks from `start`: an inflow of exp(bt) into an empty store, and one unit left alone.
+
+        Rows: the stock at the end, the area under it, and the amount spoiled. Any stock curve is a
+        combination of the two columns.
+        """
+        totals = np.array([[0.0, 1.0], [0.0, 0.0], [0.0, 0.0]])
+        if length <= 0:
+            return totals
+        nodes, integrate = _radau()
+        edges = self._edges(start, length)
+        widths = np.diff(edges)[:, None]
+        t = start + edges[:-1, None] + widths * nodes
+        decay = self.rate(t)
+        system = np.eye(STAGES) + integrate * (widths * decay)[:, None]
+        sources = np.stack([widths * np.exp(self.growth * t) @ integrate.T, np.ones_like(t)], axis=-1)
+        stock = np.linalg.solve(system, sources)
+        weighted = stock * (widths * integrate[-1])[..., None]
+        panels = np.stack(
+            [stock[:, -1], weighted.sum(axis=1), (weighted * decay[..., None]).sum(axis=1)], axis=1
+        )
+        entering = [(0.0, 1.0)]
+        for added, kept in panels[:, 0].tolist():
+            entering.append((entering[-1][0] * kept + added, entering[-1][1] * kept))
+        totals[0] = entering[-1]
+        totals[1:] = panels[:, 1:, 1].T @ entering[:-1]
+        totals[1:, 0] += panels[:, 1:, 0].sum(axis=0)
+        return totals
+
+    def _edges(self, start: float, length: float) -> Values:
+        """Panels are narrow at the start, where the rate may be singular and the stock settles."""
+        if self.scale == 0:
+            first = length
+        elif start > 0:
+            first = min(length, start / max(1, self.shape), 1 / self.rate(start))
+        else:
+            first = 1e-6 * length / max(1, self.scale ** (1 / self.shape) * length)
+        count = math.ceil(math.log(length / first) * max(1.1, self.shape / 2))
+        graded = length * (first / length) ** (np.arange(1, count + 1) / max(count, 1))
+        even = np.linspace(0, length, 2 + int(min(self.growth * length, 750) / 3))
+        return np.union1d(graded, even)
+
+    def lasts(self, start: float, stock: float) -> float:
+        """How long `stock` meets the demand exp(bt) from `start` on."""
+        longest = stock * math.exp(-self.growth * start)
+        if longest <= 0:
+            return 0.0
+        nodes, weights = clustered_rule(48)
+
+        def surplus(log_length: float) -> float:
+            d = math.exp(log_length) * nodes
+            exponent = self.growth * d + self.scale * start**self.shape * np.expm1(
+                self.shape * np.log1p(d / start)
+            )
+            return log_length + math.log(weights @ np.exp(np.minimum(exponent, 600)) / longest)
+
+        top = math.log(longest) + 1e-9
+        bottom = top - 1
+        while surplus(bottom) > 0:
+            bottom -= 4
+        return math.exp(scipy.optimize.brentq(surplus, bottom, top, xtol=1e-15))

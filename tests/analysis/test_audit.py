@@ -1,0 +1,98 @@
+import math
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from fuzzyinv import audit, fit_inputs
+
+
+def one(printed, computed, column="x", **options):
+    table = {"row": ["r"], "column": [column], "printed": [printed]}
+    return audit(table, lambda row: {column: computed}, **options).table["verdict"][0]
+
+
+@pytest.mark.parametrize(
+    ("printed", "computed", "verdict"),
+    [
+        ("12.50", 12.51, "reproduced"),
+        ("12.50", 12.5101, "unexplained"),
+        ("12.5", 12.59, "reproduced"),
+        ("12", 12.5, "reproduced"),
+        ("12", 12.51, "unexplained"),
+        ("-.04", -0.049, "reproduced"),
+        ("1.20e3", 1209, "reproduced"),
+        ("1000.00", 1000.4, "close"),
+        ("1000.00", 1000.6, "unexplained"),
+        ("3", None, "unexplained"),
+        ("3", math.inf, "unexplained"),
+    ],
+)
+def test_verdicts(printed, computed, verdict):
+    assert one(printed, computed) == verdict
+
+
+def test_percentages_are_close_in_points_and_with_the_same_sign():
+    assert [one("0.015", x, "pct_cost") for x in (0.06, 0.07, -0.01)] == [
+        "close",
+        "unexplained",
+        "unexplained",
+    ]
+
+
+def test_a_declared_misprint_that_agrees_is_no_misprint():
+    options = {"agreeing": "amended", "misprints": [("r", "x")]}
+    assert [one("846.8", x, **options) for x in (886.8, 846.8)] == ["misprint", "amended"]
+
+
+@pytest.mark.parametrize(
+    ("action", "message"),
+    [
+        (lambda: one(12.5, 12.5), "as text"),
+        (lambda: one("12,5", 12.5), "row r, column x is '12,5'"),
+        (lambda: one("nan", 12.5), "must be a number"),
+        (lambda: one("1", 1, misprints=[("r", "y")]), "misprints has"),
+        (lambda: one("1", 1, agreeing="fine"), "agreeing is 'fine'"),
+        (lambda: audit({"row": [1], "printed": ["1"]}, dict), "lacks column"),
+        (lambda: audit({"row": [1], "column": ["x"], "printed": ["1"]}, lambda row: {}), "column 'x'"),
+    ],
+)
+def test_bad_input_is_named(action, message):
+    with pytest.raises(ValueError, match=message):
+        action()
+
+
+def test_the_summary_counts_and_keeps_text_as_text():
+    found = audit({"row": ["<b>", "a"], "column": "x", "printed": ["1", "2"]}, lambda row: {"x": 2})
+    assert found.summary() == "1 of 2 printed values agree (1 reproduced, 1 unexplained)."
+    assert "&lt;b&gt;" in found._repr_html_()
+
+
+def eoq(row, demand, holding_cost=2):
+    return {
+        "Q": math.sqrt(2 * demand * row / holding_cost),
+        "cost": math.sqrt(2 * demand * row * holding_cost),
+    }
+
+
+TABLE = pd.DataFrame(
+    [(K, column, f"{value:.2f}") for K in (10, 20, 30, 40) for column, value in eoq(K, 730).items()],
+    columns=["row", "column", "printed"],
+)
+
+
+def test_a_fit_is_judged_on_the_values_left_out_and_survives_a_misprint():
+    table = TABLE.copy()
+    table.loc[0, "printed"] = "58.44"
+    fit = fit_inputs(table, eoq, {"demand": 500}, fit_on=["Q"])
+    assert fit.inputs["demand"] == approx(730, rel=1e-4)
+    assert (fit.fitted.agreeing, fit.held_out.agreeing) == (3, 4)
+
+
+def test_a_fit_with_nothing_left_out_proves_nothing():
+    assert "proves nothing" in fit_inputs(TABLE, eoq, {"demand": 500}, fit_on=["Q", "cost"]).summary()
+
+
+def test_a_fit_says_when_other_inputs_fit_as_well():
+    fit = fit_inputs(TABLE, eoq, {"demand": 500, "holding_cost": 1}, fit_on=["Q"])
+    assert "others fit as well" in fit.summary() and fit.held_out.agreeing == 0
