@@ -7,7 +7,7 @@ dependencies:
   - ipywidgets>=8.1
   - jinja2>=3.1
   - jupyterlab>=4.2
-  - matplotlib-base>=3.9
+  - matplotlib-base>=3.10
   - mistune>=3.0
   - nbformat>=5.10
   - nbval>=0.11

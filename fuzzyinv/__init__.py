@@ -15,6 +15,8 @@ from fuzzyinv.models.rate_model import RateModel
 from fuzzyinv.models.seasonal import Seasonal
 from fuzzyinv.models.stock_dependent import StockDependent
 from fuzzyinv.models.two_warehouse import TwoWarehouse
+from fuzzyinv.planning.items import solve_items
+from fuzzyinv.planning.orders import plan_orders, price_orders
 
 __all__ = [
     "AgingCost",
@@ -37,5 +39,8 @@ __all__ = [
     "audit",
     "extend",
     "fit_inputs",
+    "plan_orders",
+    "price_orders",
     "sensitivity",
+    "solve_items",
 ]

@@ -50,11 +50,11 @@ class FuzzyModel:
         self.height = common_height(*self._numbers)
         self._search = FINE if model.vectorised else replace(COARSE, noise=10 * model.noise)
         self._variant = lru_cache(maxsize=1024)(self._at)
-        # Building the corners of the support also validates them. Prices move together: none bounds a decision.
+        # Building the support's corners validates them. Prices move together, as none bounds a decision.
         low, high = np.reshape([number.support for number in self._numbers], (-1, 2)).T
         picks = np.array(list(product((False, True), repeat=int((~self._prices).sum()) + 1)))
         columns = np.where(self._prices, 0, np.cumsum(~self._prices))
-        self._corners = [self._variant(*point) for point in np.where(picks[:, columns], high, low).tolist()]
+        self._corners = [self._variant(*map(float, x)) for x in np.where(picks[:, columns], high, low)]
 
     def _at(self, *values: Any) -> Model:
         return replace(self.model, **dict(zip(self.inputs, values, strict=True)))
@@ -112,7 +112,7 @@ class FuzzyModel:
         return self._settled(run, search, start)
 
     def optimum(self, name: str = "cost", *, cycle: float | None = None) -> FuzzyNumber:
-        """The optimal policy's attribute `name` as a fuzzy number: its range if the inputs were known first."""
+        """The optimum's attribute `name` as a fuzzy number: its range if the inputs were known first."""
         sample = self.defuzzified().solve(cycle)
         known = [field.name for field in fields(sample) if is_number(getattr(sample, field.name))]
         check_names([name], known, "a number that this model's optimum has")
@@ -139,7 +139,7 @@ class FuzzyModel:
     def _settled(
         self, run: Callable[[FuzzyCost], tuple[T, Sequence[Any]]], search: DecisionSearch, start: Any
     ) -> T:
-        """Run a search that takes the cost's trends from `start`; again, without any that its results break."""
+        """Search with the cost's trends at `start`; then again, without any that the results break."""
         space = search.model._space(start, search.cycle, self._corners)
         try:
             trends = self._trends(space.decode(space.start))

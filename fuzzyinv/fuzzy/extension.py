@@ -56,7 +56,7 @@ def find_trends(function: Function, numbers: Sequence[FuzzyNumber], known: Array
 
 
 def image(function: Function, numbers: Sequence[FuzzyNumber], trends: Array, search: Search) -> FuzzyNumber:
-    """The fuzzy value of `function`. Arguments with a trend go to an end of their cut; others are searched."""
+    """The fuzzy value of `function`. Arguments with a trend take an end of their cut; the rest a search."""
     height, free = common_height(*numbers), trends == 0
 
     def sides(level: Array) -> tuple[Array, Array]:

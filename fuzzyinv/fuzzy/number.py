@@ -115,7 +115,8 @@ class FuzzyNumber:
     def to_trapezoid(self) -> Trapezoid:
         """The function principle: the same support and core, joined by straight sides."""
         low, high = self._sides(np.array([0.0, 1.0]))
-        return Trapezoid(*sorted([*low, *high]), height=self.height)
+        a, b, c, d = sorted([*low, *high])
+        return Trapezoid(a, b, c, d, self.height)
 
     def _combine(self, other: Any, operation: Callable[[Any, Any], Any]) -> FuzzyNumber:
         """Interval arithmetic on each cut. Each of + − × ÷ has its extremes at the corners."""

@@ -140,7 +140,7 @@ def check_stockout(stockout: Values, cycle: Values, backlog_cost: Values) -> Val
     refuse(stockout > cycle * ROUNDING, late, s=stockout, T=cycle)
     forbidden = np.isinf(backlog_cost)
     refuse(forbidden & (stockout * ROUNDING < cycle), SHORTAGE_FORBIDDEN, s=stockout, T=cycle)
-    return np.where(forbidden, cycle, np.minimum(stockout, cycle))[()]
+    return np.asarray(np.where(forbidden, cycle, np.minimum(stockout, cycle)))[()]
 
 
 def within_cycle(t: Values, cycle: Values) -> Values:

@@ -25,6 +25,7 @@ class Spec:
     least: float = 0.0
     strict: bool = False  # `least` itself is refused
     below: float = math.inf
+    most: float = math.inf
     infinite: bool = False  # inf is allowed
     price: bool = False  # the cost of any one policy is linear in it, and never falls with it
     limit: bool = False  # it bounds the decisions, so it must be known exactly
@@ -39,13 +40,15 @@ class Spec:
         if self.least == -math.inf:
             return "finite"
         lower = f"{'above' if self.strict else 'at least'} {self.least:g}"
+        if self.most < math.inf:
+            return f"{lower} and at most {self.most:g}"
         if self.below < math.inf:
             return f"{lower} and below {self.below:g}"
         return f"{lower}, or inf" if self.infinite else f"finite and {lower}"
 
     def _allows(self, x: Values) -> Any:
         above = x > self.least if self.strict or self.least == -math.inf else x >= self.least
-        return above if self.infinite else above & (x < self.below)
+        return above if self.infinite else above & (x < self.below) & (x <= self.most)
 
     def check(self, name: str, value: Any) -> Any:
         """Return `value` as a float, a read-only array, a tuple or text; raise if it is out of range."""

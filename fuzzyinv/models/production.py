@@ -193,7 +193,7 @@ class Production(Model):
         return self.order_cost / self.demand + self.holding_cost * held + self.spoilage_cost * phases.spoiled
 
     def _best_cycle(self, stop: float) -> float:
-        """The cycle at which the marginal cost of backlog equals the mean cost. The backlog is convex in it."""
+        """The cycle at which the marginal cost of backlog, which rises with it, equals the mean cost."""
         phases, C2, net = self.phases(stop), self.backlog_cost, self.rate_multiples[0] - 1
         t1, cost = phases.stockout, self._stock_cost(phases)
         if C2 == np.inf:

@@ -52,7 +52,7 @@ class Seasonal(Model):
         return A * T + B * T**2 / 2 + self.decay * area, area
 
     @np.errstate(all="ignore")
-    def evaluate(self, *, times: Sequence[float]) -> Schedule:
+    def evaluate(self, *, times: Values) -> Schedule:
         """Price ordering at `times`, which rise from 0 and end before the horizon."""
         t = np.atleast_1d(NON_NEGATIVE.check("times", times))
         if t.ndim > 1 or not t.size or t[0] != 0:

@@ -85,8 +85,8 @@ class StockDependent(Model):
         # Start from the optimum without decay, which is explicit for each cost alone.
         m, K = p * power, self.order_cost
         log_beta = (age + 1) * np.log((age + 1) / (m + age + 2)) + (m + 1) * np.log((m + 1) / (m + age + 2))
-        held = np.exp((np.log(K / h) - log_beta - m * np.log(speed)) / (m + age + 1))
-        spoiled = fresh + np.exp((np.log(K / c) - p * np.log(speed)) / (p + 1))
+        held = np.exp((np.log(K) - np.log(h) - log_beta - m * np.log(speed)) / (m + age + 1))
+        spoiled = fresh + np.exp((np.log(K) - np.log(c) - p * np.log(speed)) / (p + 1))
         guess = np.minimum(held, spoiled)
         decaying = np.maximum(guess - fresh, 0)
         guess = guess - decaying + decaying * l1(k * decaying / 2)
@@ -129,7 +129,7 @@ def _costs_of_block(
 
     # While it decays. Lengthening the cycle raises x at the rate speed + kx.
     k = k + 1e-100
-    x = np.expm1(k * span * behind) * (speed / k) + 1e-300
+    x = np.expm1(k * span * behind) * (speed / k) + 1e-200
     log_x, rate = holding(x, fresh + span * ahead)
     stock = np.exp(p * log_x)
     growth = speed / x + k
@@ -137,7 +137,7 @@ def _costs_of_block(
     marginal = span * (h * m * (weights @ (rate * growth)) + c * p * (weights @ (stock * growth)))
     if np.any(fresh):
         x_onset = np.expm1(k * span) * (speed / k)
-        x = x_onset + speed * fresh * behind + 1e-300
+        x = x_onset + speed * fresh * behind + 1e-200
         _, rate = holding(x, fresh * ahead + 1e-300)
         held += fresh * (weights @ rate)
         marginal += fresh * h * m * (speed + k * x_onset) * (weights @ (rate / x))

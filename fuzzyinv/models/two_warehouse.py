@@ -47,8 +47,8 @@ class TwoWarehouse(Model):
             self.rented_decay,
             self.decay,
         )
-        t1 = _rented_until(T, self.capacity / a, lam + y)
-        rented, own = stock_areas(t1, T, lam, x, y)
+        t1, u, stored = _split(T, self.capacity / a, lam + y)
+        rented, own = stock_areas(t1, u, stored, lam, x, y)
         return self._policy(
             cycle=T,
             quantity=a * (T * e1(lam * T) + x * rented + y * own),
@@ -64,10 +64,10 @@ class TwoWarehouse(Model):
     def stock(self, t: Values, policy: Policy, warehouse: str | None = None) -> Values:
         """Stock at time `t` in the `"own"` or the `"rented"` warehouse; by default, in both."""
         a, lam, x, y, T = self.demand, self.growth, self.rented_decay, self.decay, policy.cycle
-        t, t1 = within_cycle(t, T), _rented_until(T, self.capacity / a, lam + y)
-        left, drawn = np.maximum(t1 - t, 0), np.maximum(t, t1)
+        t, (t1, _, stored) = within_cycle(t, T), _split(T, self.capacity / a, lam + y)
+        left, drawn = np.maximum(t1 - t, 0), np.exp(lam * t) * (T - t) * e1((lam + y) * (T - t))
         stocks = {
-            "own": a * np.exp((lam + y) * drawn - y * t) * (T - drawn) * e1((lam + y) * (T - drawn)),
+            "own": a * np.where(t <= t1, stored * np.exp(-y * t), drawn)[()],
             "rented": a * np.exp(lam * t) * left * e1((lam + x) * left),
         }
         if warehouse is None:
@@ -100,11 +100,15 @@ class TwoWarehouse(Model):
         return T
 
 
-def stock_areas(t1: Values, T: Values, lam: Values, x: Values, y: Values) -> tuple[Values, Values]:
-    """The areas under the rented and the owned stock curve per unit of a (eqs. 3.10 and 3.11)."""
-    u = T - t1
-    waiting = np.exp(lam * t1) * t1 * e1(y * t1) * u * e1(lam * u)
-    return t1 * t1 * e3(lam * t1, x * t1), waiting + np.exp((lam + y) * t1) * u * u * e3(lam * u, y * u)
+def stock_areas(
+    t1: Values, u: Values, stored: Values, lam: Values, x: Values, y: Values
+) -> tuple[Values, Values]:
+    """The areas under the rented and the owned stock curve per unit of a (eqs. 3.10 and 3.11).
+
+    The owned warehouse starts with `stored`, waits until `t1`, and then meets demand for `u`.
+    """
+    own = stored * t1 * e1(-y * t1) + np.exp(lam * t1) * u * u * e3(lam * u, y * u)
+    return t1 * t1 * e3(lam * t1, x * t1), own
 
 
 def _full_cycle(W: Values, k: Values) -> Values:
@@ -113,20 +117,25 @@ def _full_cycle(W: Values, k: Values) -> Values:
         return np.where(np.isinf(W), np.inf, W * l1(k * W))
 
 
-def _rented_until(T: Values, W: Values, k: Values) -> Values:
+def _split(T: Values, W: Values, k: Values) -> tuple[Values, Values, Values]:
+    """How long the rented and then the owned warehouse meet demand, and the stock put in the owned one."""
     full = _full_cycle(W, k)
     beyond = T - full
     excess = np.exp(k * full) * beyond * e1(k * beyond)
-    return np.where(beyond > 1e-13 * T, np.minimum(excess * l1(k * excess), T), 0.0)
+    t1 = np.where(beyond > 1e-13 * T, excess * l1(k * excess), 0.0)
+    # Where the owned phase is short, T − t1 would cancel: find that phase first.
+    left = W * np.exp(-k * T)
+    u = left * l1(-k * left)
+    short = (k * left < 0.5) & (u < T / 2)
+    return np.where(short, T - u, t1), np.where(short, u, T - t1), np.minimum(W, T * e1(k * T))
 
 
 def _cycle_cost(
     T: Values, K: Values, W: Values, lam: Values, x: Values, y: Values, cr: Values, co: Values
 ) -> tuple[Values, Values]:
     """A cycle's cost per unit of a, and its derivative by T."""
-    t1 = _rented_until(T, W, lam + y)
-    rented, own = stock_areas(t1, T, lam, x, y)
-    u = T - t1
+    t1, u, stored = _split(T, W, lam + y)
+    rented, own = stock_areas(t1, u, stored, lam, x, y)
     return K + cr * rented + co * own, np.exp(lam * T) * (
         cr * t1 * e1(x * t1) * np.exp(y * u) + co * u * e1(y * u)
     )

@@ -66,7 +66,7 @@ def test_impossible_decisions_are_named(action, message):
         (replace(PERISHABLE, backlog_cost=0), "backlog_cost is 0"),
         (replace(PERISHABLE, production_rate=1301), "never stopping production is cheapest, at 0.8625 "),
         (replace(WAREHOUSES, rented_holding_cost=0, rented_decay=0), "rented storage costs nothing"),
-        (replace(PRODUCTION, growth=0, decay=5, decay_shape=1), "never stopping"),
+        (replace(PRODUCTION, growth=0, decay=5, decay_shape=1, order_cost=1e4), "never stopping"),
         (
             replace(PRODUCTION, growth=0, decay=0.01, decay_shape=3, spoilage_cost=0.01),
             "at 3.8 per unit time, against .* at the best local minimum",

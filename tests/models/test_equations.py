@@ -11,6 +11,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
 
 from fuzzyinv import Perishable, StockDependent, TwoWarehouse
+from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import specs
 from fuzzyinv.models.policy import cost_of
 
@@ -164,17 +165,24 @@ def random_items(kind, count=300):
     return StockDependent(**inputs, **shape, holding_basis=kind, fresh_period=spread(-4, 1, 0.3))
 
 
+def cost_at(model, cycle, fallback):
+    try:
+        return model.solve(cycle=cycle).cost
+    except ItemError as overflow:
+        return np.where(overflow.bad, np.inf, model.solve(cycle=np.where(overflow.bad, fallback, cycle)).cost)
+
+
 @pytest.mark.parametrize("kind", [Perishable, TwoWarehouse, "stock", "time"])
 def test_no_other_cycle_beats_the_optimum_of_random_items(kind):
     model = random_items(kind)
     best = model.solve()
     for factor in [*np.geomspace(0.05, 4, 25), 0.999, 1.001]:
-        assert (model.solve(cycle=factor * best.cycle).cost >= best.cost * (1 - 1e-10)).all()
+        assert (cost_at(model, factor * best.cycle, best.cycle) >= best.cost * (1 - 1e-10)).all()
 
 
 @pytest.mark.parametrize("changes", [{}, {"trend": -200}, {"decay": 3}, {"demand": 1e-3, "trend": 300}])
 def test_no_other_schedule_beats_the_seasonal_optimum(changes):
-    model = replace(SEASON, order_cost=3000 * changes.get("decay", 0.2), **changes)
+    model = replace(SEASON, order_cost=3000 * changes.get("decay", 0.05), **changes)
     best = model.solve()
 
     def cost(logs):

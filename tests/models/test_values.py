@@ -1,4 +1,4 @@
-"""Each model against published values, values computed independently of this package, and classical limits."""
+"""Each model against published values, values computed outside this package, and classical limits."""
 
 import math
 from dataclasses import replace

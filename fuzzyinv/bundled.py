@@ -1,0 +1,11 @@
+"""Where the notebooks and the data are: inside the package in a wheel, beside it in a checkout."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+CHECKOUT = None if (PACKAGE / "_bundled").is_dir() else PACKAGE.parent
+_ROOT = CHECKOUT or PACKAGE / "_bundled"
+
+NOTEBOOKS = _ROOT / "notebooks"
+PUBLISHED = _ROOT / "data" / "published"
+EXAMPLES = _ROOT / "data" / "examples"

@@ -1,0 +1,131 @@
+"""What each command does with its arguments. Each returns its exit status.
+
+The batch commands import papermill and the templates only when they run, so that `solve` starts quickly.
+"""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fuzzyinv.models.fields import specs
+from fuzzyinv.papers import count_verdicts
+from fuzzyinv.planning.demand import HEADERS, plan_table
+from fuzzyinv.planning.headers import find_columns
+from fuzzyinv.planning.items import MODELS, result_columns, solve_table
+from fuzzyinv.planning.numbers import plain_numbers
+from fuzzyinv.planning.reader import read_table
+from fuzzyinv.planning.writer import check_output, write_table
+
+MOST_LISTED = 10
+
+
+def say(message: str) -> None:
+    """Write to standard error, which leaves standard output to the results."""
+    print(message, file=sys.stderr)
+
+
+def _report(notes: Iterable[str], errors: Mapping[int, Any]) -> None:
+    for note in notes:
+        say(f"warning: {note}")
+    for row, error in list(errors.items())[:MOST_LISTED]:
+        say(f"row {row}: {error}")
+    if len(errors) > MOST_LISTED:
+        say(f"and {len(errors) - MOST_LISTED:,} more: see the error column")
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _parameters(args: Namespace) -> dict[str, str]:
+    names = [name for name, _ in args.parameters]
+    for name in (name for name in names if names.count(name) > 1):
+        raise ValueError(f"-p gives {name} twice")
+    return dict(args.parameters)
+
+
+def _progress(rows: list[int]) -> Iterable[int]:
+    if not rows:
+        return rows
+    from tqdm import tqdm
+
+    return tqdm(rows, unit="fuzzy row", delay=2)
+
+
+def solve(args: Namespace) -> int:
+    """Solve each row of a table of items."""
+    check_output(args.output, args.items)
+    kind = MODELS[args.model]
+    table = read_table(args.items, ["item", *specs(kind)])
+    numeric = find_columns(
+        table.cells.columns, [name for name, spec in specs(kind).items() if not spec.choices]
+    )
+    cells = plain_numbers(table, numeric.values(), args.decimal)
+    solved, notes = solve_table(cells, args.model, args.defuzzify, _parameters(args), _progress)
+    if table.faults:
+        solved.loc[list(table.faults), list(result_columns(kind).values())] = np.nan
+        solved.loc[list(table.faults), "error"] = list(table.faults.values())
+    write_table(solved, args.output)
+    errors = solved["error"][solved["error"] != ""].to_dict()
+    _report(table.notes + notes, errors)
+    say(
+        f"Solved {len(solved) - len(errors):,} of {_count(len(solved), 'item')} with the {args.model} model; "
+        f"together they cost {solved['optimal_cost'].sum():,.2f} per unit time."
+    )
+    return 2 if errors else 0
+
+
+def plan(args: Namespace) -> int:
+    """Plan the orders for a table of demand."""
+    check_output(args.output, args.demand)
+    table = read_table(args.demand, HEADERS)
+    plans = plan_table(table, _parameters(args), args.decimal, args.date_order)
+    write_table(plans.frame, args.output)
+    _report(table.notes + plans.notes, {})
+    frame, length = plans.frame, f" of {plans.period}" if plans.period else ""
+    items, periods = _count(frame["item"].nunique(), "item"), _count(frame["date"].nunique(), "period")
+    say(
+        f"Planned {items} over {periods}{length}: {_count((frame['order'] > 0).sum(), 'order')}, "
+        f"{frame['spoiled'].sum():,.2f} units spoiled, total cost {frame['cost'].sum():,.2f}."
+    )
+    return 0
+
+
+def reproduce(args: Namespace) -> int:
+    """Run the papers' notebooks."""
+    from fuzzyinv.batch.reproduce import reproduce
+
+    output = Path(args.output or ("outputs/custom" if args.parameters else "outputs"))
+    print(count_verdicts(reproduce(args.papers, _parameters(args), output, args.jobs)).to_string())
+    if args.parameters:
+        print("These verdicts are at the paper's inputs. The tables and figures follow your parameters.")
+    print(f"The outputs are in {output}; open {output / 'index.html'} in a browser.")
+    return 0
+
+
+def sweep(args: Namespace) -> int:
+    """Run a notebook for each scenario."""
+    from fuzzyinv.batch.sweep import POLICIES, sweep
+
+    output = Path(args.output)
+    swept = sweep(args.paper, args.scenarios, output, args.jobs, args.decimal)
+    _report(swept.notes, swept.errors)
+    kept = swept.count - swept.ran - len(swept.errors)
+    counts = f"{swept.ran} run, {kept} already done, {len(swept.errors)} failed"
+    print(f"{_count(swept.count, 'scenario')}: {counts}.")
+    print(f"The policies are in {output / POLICIES}.")
+    return max((2 if isinstance(error, ValueError) else 1 for error in swept.errors.values()), default=0)
+
+
+def copy_notebooks(args: Namespace) -> int:
+    """Copy the notebooks."""
+    from fuzzyinv.batch.copies import copy_notebooks
+
+    copied = copy_notebooks(Path(args.folder), solutions=not args.no_solutions)
+    _report((f"{path} exists, and is left as it is" for path, new in copied.items() if not new), {})
+    print(f"Copied {_count(sum(copied.values()), 'notebook')} into {args.folder}. Start with 00_start.ipynb.")
+    return 0

@@ -1,0 +1,194 @@
+"""Mahata & Goswami: stock-dependent demand, a non-linear holding cost, and fuzzy decay."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from math import comb
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from fuzzyinv.models.calculus import e1
+from fuzzyinv.models.fields import Values, check_names
+from fuzzyinv.models.stock_dependent import StockDependent
+from fuzzyinv.papers.paper import Inputs, Paper, Tables, table
+
+BASES = {"table1": "time", "table2": "stock"}
+HIGHEST_POWER = 20  # past this, Model 1's alternating sums lose their digits
+RECONSTRUCTED = {2: "divisor", 8: "coefficient", 9: "power"}
+VARIANTS = {
+    "right_limits": "eq. 8 with each phase over its own range of stock",
+    "printed_exponent": "C(Q) with (aTD)^a, as printed",
+    "divisor": "C(Q)'s r = 1 term divided by (1 + 2a)(aTD)²",
+    "coefficient": "C(Q)'s r = 2 coefficient taken as 175",
+    "power": "A(Q) with one more factor of D below",
+}
+
+
+def cycle_time(model: StockDependent, Q: Values) -> Values:
+    """Eq. 7, which is first order in θ."""
+    a, D, mu = 1 - model.stock_elasticity, model.demand, model.fresh_period
+    x1 = Q**a - mu * a * D
+    return mu + x1 / (a * D) * (1 - model.decay * x1 / (2 * D))
+
+
+def first_order(model: StockDependent, Q: Values, variants: Collection[str] = ()) -> tuple[Values, Values]:
+    """f and g of the cost f(Q) + θ·g(Q): eq. 13 on the time basis, and the line after eq. 16 on the other."""
+    check_names(variants, VARIANTS, "a variant of the formulas")
+    a, D, K, h, n = (
+        1 - model.stock_elasticity,
+        model.demand,
+        model.order_cost,
+        model.holding_cost,
+        model.holding_power,
+    )
+    Q1, T0 = (Q**a - model.fresh_period * a * D) ** (1 / a), Q**a / (a * D)
+    spoiled = model.spoilage_cost * Q1 ** (a + 1) / ((a + 1) * D)  # D(Q), which is eq. 11 over θ
+    shortening = a / 2 * (Q1 / Q) ** (2 * a)
+    if model.holding_basis == "stock":
+        fixed = K + h * Q ** (n + a) / ((n + a) * D)
+        return fixed / T0, (spoiled - h * Q1 ** (n + 2 * a) / ((n + 2 * a) * D**2)) / T0 + shortening * fixed
+    A, B, C = _holding_terms(model, Q, Q1, variants)
+    g = (
+        shortening * (K + A)
+        + T0 ** (n - 2) * (C - (n - 1) * Q1 ** (2 * a) / (2 * a * D**2) * B)
+        + spoiled / T0
+    )
+    return (K + A) / T0 + T0 ** (n - 1) * B, g
+
+
+def _holding_terms(model: StockDependent, Q: Values, Q1: Values, variants: Collection[str]) -> list[Values]:
+    """A(Q), B(Q) and C(Q) of eq. 9."""
+    a, D, h, n = 1 - model.stock_elasticity, model.demand, model.holding_cost, int(model.holding_power)
+    span = a * cycle_time(model, Q) * D
+    fresh, decaying = ((Q1, Q), (0, Q1)) if "right_limits" in variants else ((0, Q1), (Q1, Q))
+
+    def integral(r: int, limits: tuple[Values, Values]) -> Values:
+        return (limits[1] ** (1 + r * a) - limits[0] ** (1 + r * a)) / (1 + r * a)
+
+    A = sum((-1) ** r * comb(n, r) * Q ** ((n - r) * a) * integral(r, fresh) for r in range(n + 1))
+    B = sum((-1) ** r * comb(n, r) * integral(r, decaying) / span**r for r in range(n + 1))
+    C = 0
+    for r in range(n):
+        coefficient = 175 if r == 2 and "coefficient" in variants else n * comb(n - 1, r)
+        divisor = span ** (a if "printed_exponent" in variants else r)
+        if r == 1 and "divisor" in variants:
+            divisor = span**2 * (1 + 2 * a) / (1 + 3 * a)
+        C = C + (-1) ** r * coefficient * integral(r + 2, decaying) / divisor
+    return [h * A / (a**n * D ** (n + ("power" in variants))), h * B, h * C / (2 * a * D**2)]
+
+
+@np.errstate(all="ignore")
+def approximate(model: StockDependent, variants: Collection[str] = ()) -> dict[str, float]:
+    """Q, T and TCU at the first local minimum of f + θg above Q1 = 0; NaN where the method gives none."""
+    a, D, n, nothing = (
+        1 - model.stock_elasticity,
+        model.demand,
+        model.holding_power,
+        dict.fromkeys(_COLUMNS, np.nan),
+    )
+    if model.holding_basis == "time" and (n % 1 or n > HIGHEST_POWER):
+        return nothing
+
+    def cost(Q: Values) -> Values:
+        f, g = first_order(model, Q, variants)
+        return f + model.decay * g
+
+    def slope(Q: Values) -> Values:
+        return cost(Q * (1 + 1e-30j)).imag  # a complex step gives Q·cost′(Q), scaled, to full precision
+
+    # Scan the stock at μ, from almost none to far past the exact optimum, while eq. 7 still gives T > μ.
+    reach = model.solve().cycle
+    lasts = reach * e1(min(a * model.decay * reach, 5)) * np.geomspace(1e-5, 30, 400)
+    Q = (a * D * (model.fresh_period + lasts[a * model.decay * lasts < 2])) ** (1 / a)
+    slopes = slope(Q)
+    turns = np.flatnonzero((slopes[:-1] < 0) & (slopes[1:] >= 0))
+    if not turns.size:
+        return nothing
+    best = scipy.optimize.brentq(slope, Q[turns[0]], Q[turns[0] + 1], xtol=1e-300, rtol=1e-12)
+    return {"Q": best, "T": cycle_time(model, best), "TCU": cost(best)}
+
+
+_COLUMNS = ["Q", "T", "TCU"]
+
+
+def cells(inputs: Inputs, source: str) -> dict[str, StockDependent]:
+    """The model behind each row of a table. By eq. 23, the fuzzy decay enters through its centroid."""
+    base = replace(inputs.model, decay=inputs.fuzzy_decay.centroid(), holding_basis=BASES[source])
+    return {
+        f"n={n:.12g} beta={beta:.12g}": replace(base, holding_power=n, stock_elasticity=beta)
+        for n in inputs.holding_power_values
+        for beta in inputs.stock_elasticity_values
+    }
+
+
+def _slips(row: str, source: str) -> list[str]:
+    n = float(row.split()[0].removeprefix("n="))
+    return [slip for power, slip in RECONSTRUCTED.items() if power == n and source == "table1"]
+
+
+def _tables(inputs: Inputs, method: str) -> Tables:
+    def solve(model: StockDependent, source: str, row: str) -> dict[str, float]:
+        try:
+            if method == "exact":
+                best = model.solve()
+                return {"Q": best.quantity, "T": best.cycle, "TCU": best.cost}
+            if method == "literal":
+                return approximate(replace(model, demand=2))
+            return approximate(model, _slips(row, source) if inputs.at_defaults else ())
+        except ValueError:  # no optimum, or none that a float can hold
+            return {}
+
+    return {
+        source: table({row: solve(m, source, row) for row, m in cells(inputs, source).items()}, _COLUMNS)
+        for source in BASES
+    }
+
+
+def _recipe(source: str, row: str) -> str:
+    if slips := _slips(row, source):
+        return f"reconstructed: the amended recipe, and {VARIANTS[slips[0]]}"
+    return "amended: D = 1.2, μ = 1" + (", exponent r in C(Q), D(Q) = DC/θ" if source == "table1" else "")
+
+
+def by_axes(frame: pd.DataFrame) -> pd.DataFrame:
+    """A table indexed by the numbers n and β, in place of its row labels."""
+    axes = [[float(part.split("=")[1]) for part in row.split()] for row in frame.index]
+    return frame.set_axis(pd.MultiIndex.from_tuples(map(tuple, axes), names=["n", "beta"]))
+
+
+def _reshape(frame: pd.DataFrame) -> pd.DataFrame:
+    """As printed: three rows for each n, and a column for each β."""
+    rows: dict[tuple[float, str], dict[str, float]] = {}
+    for (n, beta), values in by_axes(frame).iterrows():
+        for name, value in values.items():
+            rows.setdefault((n, name), {})[f"beta={beta:.12g}"] = value
+    return pd.DataFrame(list(rows.values()), index=pd.MultiIndex.from_tuples(rows, names=["n", "value"]))
+
+
+PAPER = Paper(
+    name="mahata",
+    notebook="02_mahata",
+    citation="G. C. Mahata and A. Goswami, “Fuzzy EOQ Models for Deteriorating Items with Stock Dependent "
+    "Demand & Non-Linear Holding Costs”.",
+    subject="stock-dependent demand, non-linear holding cost, fuzzy decay",
+    model=StockDependent,
+    values={
+        "demand": 1.2,
+        "order_cost": 200,
+        "holding_cost": 0.5,
+        "decay": 0.03,
+        "spoilage_cost": 10,
+        "fresh_period": 1,
+        "stock_elasticity": 0.5,
+        "holding_power": 2,
+        "holding_basis": "time",
+        "stock_elasticity_values": [0.1, 0.3, 0.5, 0.7, 0.9],
+        "holding_power_values": [2, 3, 4, 5, 6, 7, 8, 9, 10],
+    },
+    fuzzy={"decay": "0.02~0.03~0.045"},
+    origins={"demand": "inferred: the paper prints 2", "fresh_period": "inferred: the paper gives none"},
+    compute=_tables,
+    recipe=_recipe,
+    reshape=_reshape,
+)

@@ -1,0 +1,52 @@
+"""Reading a notebook parameter, as Python or as the text that `-p` passes."""
+
+from typing import Any
+
+from fuzzyinv.fuzzy.number import Trapezoid, Triangle, parse_fuzzy
+from fuzzyinv.models.fields import Spec, is_number
+
+
+def _number(name: str, value: Any, hint: str = "") -> float:
+    try:
+        if is_number(value) or (isinstance(value, str) and "_" not in value):
+            return float(value)
+    except (ValueError, OverflowError):
+        hint = " with a decimal point, not a comma" if "," in str(value) and "[" not in str(value) else hint
+    raise ValueError(f"{name} is {value!r}; it must be one number{hint}")
+
+
+def read_value(name: str, value: Any, spec: Spec, fuzzy_twin: bool = False) -> Any:
+    """A number, a list such as `[1.9, 2.9]`, or a choice, checked against `spec`."""
+    if spec.choices:
+        return spec.check(name, value)
+    if not spec.sequence:
+        hint = f" (a fuzzy one goes in fuzzy_{name})" if fuzzy_twin and "~" in str(value) else ""
+        return spec.check(name, _number(name, value, hint))
+    if isinstance(value, str) and "," in value and not value.strip().startswith(("[", "(")):
+        raise ValueError(f"{name} is {value!r}; write a list in brackets, as in [1.9, 2.9]")
+    if isinstance(value, str):
+        value = [item.strip() for item in value.strip().strip("[]()").split(",") if item.strip()]
+    items = list(value) if hasattr(value, "__iter__") else [value]
+    return spec.check(name, [_number(f"an entry of {name}", item) for item in items])
+
+
+def read_fuzzy(name: str, value: Any, spec: Spec) -> Trapezoid:
+    """A fuzzy number such as `200~400~600`, whose support lies in the range of `spec`."""
+    if isinstance(value, str) and "~" in value:
+        try:
+            value = parse_fuzzy(value, lambda text: _number("a vertex", text))
+        except ValueError as error:
+            raise ValueError(f"{name} is {value!r}: {error}") from None
+    elif not isinstance(value, Trapezoid):
+        crisp = spec.check(name, _number(name, value, ", or a fuzzy one such as 200~400~600"))
+        value = Triangle(crisp, crisp, crisp)
+    for end in value.support:
+        spec.check(f"{name} is {value.to_text()!r}: a vertex", end)
+    return value
+
+
+def plain(value: Any) -> Any:
+    """A checked parameter as papermill and JSON take it."""
+    if isinstance(value, Trapezoid):
+        return value.to_text()
+    return list(value) if isinstance(value, tuple) else value

@@ -1,0 +1,127 @@
+"""Sarkar & Chakrabarti: two production rates, Weibull decay, fuzzy demand, and backlog."""
+
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import scipy
+
+from fuzzyinv.analysis.compromise import POWER, SCALE, Compromise
+from fuzzyinv.analysis.fuzzy_model import FuzzyModel
+from fuzzyinv.analysis.search import Decisions, DecisionSearch
+from fuzzyinv.models.calculus import e1
+from fuzzyinv.models.fields import Spec, Values
+from fuzzyinv.models.production import Production
+from fuzzyinv.papers.paper import Inputs, Paper, Tables, table
+
+PRINTED_CYCLE = 7.0
+
+
+def undecayed_stock(model: Production, t: Values, stop: float) -> Values:
+    """What has been made by time `t`, less what has been demanded."""
+
+    def demanded(t: Values) -> Values:
+        return model.demand * t * e1(model.growth * t)
+
+    runs = zip(model.rate_multiples, pairwise([0.0, *model.switch_times, stop]), strict=True)
+    made = sum(rate * (demanded(np.clip(t, start, end)) - demanded(start)) for rate, (start, end) in runs)
+    return made - demanded(t)
+
+
+def first_order_stock(model: Production, t: Values, stop: float) -> Values:
+    """Stock to first order in γ: the undecayed stock I₀, less ∫θ·I₀."""
+    beta, I0 = model.decay_shape, partial(undecayed_stock, model, stop=stop)
+
+    def lost(t: float) -> float:
+        kinks = [z**beta for z in (*model.switch_times, stop) if z < t]
+        return scipy.integrate.quad(lambda w: I0(w ** (1 / beta)), 0, t**beta, points=kinks or None)[0]
+
+    return I0(t) - model.decay * np.vectorize(lost, otypes=[float])(t)
+
+
+def printed_first_phase(model: Production, t: Values) -> Values:
+    """The first line of eq. 4.13, as far as it can be read, for a crisp demand."""
+    beta, net = model.decay_shape, (model.rate_multiples[0] - 1) * model.demand
+    return net * (t * e1(model.growth * t) - model.decay * beta * t ** (beta + 1) / (1 + beta))
+
+
+def crossed_costs(model: Production, cut: tuple[float, float], decisions: Decisions) -> tuple[float, float]:
+    """TVC⁻ and TVC⁺ by eqs. 4.2–4.11: one end of the demand's cut until production stops, the other after."""
+    policy, a = model.evaluate(**decisions), model.demand
+    y, T = policy.stop, policy.cycle
+    made = undecayed_stock(model, y, y) / a
+    before = (model.holding_cost * model.phases(y).building + model.spoilage_cost * made) / T
+    after = (policy.cost - policy.ordering) / a - before
+    low, high = cut
+    return policy.ordering + low * before + high * after, policy.ordering + high * before + low * after
+
+
+def crossed(
+    model: Production, cut: tuple[float, float], cycle: float, power: float = 2, scale: str = "range"
+) -> Compromise:
+    """The paper's method: the global criterion of §5 between the crossed costs, for a fixed cycle."""
+    return Compromise(partial(crossed_costs, model, cut), DecisionSearch(model, [model], cycle), power, scale)
+
+
+def _tables(inputs: Inputs, method: str) -> Tables:
+    """No recipe reaches the printed example, so the only row is ours, and the ledger finds nothing."""
+    if method == "literal":
+        return {}
+    model, options = inputs.model, (inputs.power, inputs.scale)
+    try:
+        if method == "exact":
+            found = FuzzyModel(model, **inputs.fuzzy).compromise(inputs.alpha, *options, cycle=inputs.cycle)
+        else:
+            found = crossed(
+                model, inputs.fuzzy_demand.cut(inputs.alpha), inputs.cycle or PRINTED_CYCLE, *options
+            )
+        row = {"GC": found.criterion, "TVC+": found.high, "TVC-": found.low}
+        row |= {"y": found.policy.stop, "T": found.policy.cycle}
+    except ValueError:  # the cycle is too short for the switch times, or an end of the cut has no optimum
+        row = {}
+    return {"example": table({"repaired example": row}, ["GC", "TVC+", "TVC-", "y", "T"])}
+
+
+PAPER = Paper(
+    name="sarkar",
+    notebook="05_sarkar",
+    citation="S. Sarkar and T. Chakrabarti (2012), “An EPQ Model with Two-Component Demand under Fuzzy "
+    "Environment and Weibull Distribution Deterioration with Shortages”, Advances in Operations Research, "
+    "article 264182, doi:10.1155/2012/264182.",
+    subject="two production rates, Weibull decay, fuzzy demand, backlog",
+    model=Production,
+    values={
+        "demand": 200,
+        "order_cost": 100,
+        "holding_cost": 0.1,
+        "backlog_cost": 0.5,
+        "spoilage_cost": 0.2,
+        "decay": 0.001,
+        "decay_shape": 1.9,
+        "growth": 0.2,
+        "rate_multiples": [1.9, 2.9],
+        "switch_times": [1],
+        "cycle": None,
+        "alpha": 0.25,
+        "power": 2,
+        "scale": "range",
+    },
+    fuzzy={"demand": "100~200~300"},
+    others={
+        "cycle": Spec("T", "time; None lets the model choose", strict=True),
+        "alpha": Spec("α", "the level of the cut", most=1),
+        "power": Spec("Q", "of the global criterion", least=POWER.least, infinite=True),
+        "scale": Spec("", "of the deviations: eq. 5.1 or eq. 2.6", choices=SCALE.choices),
+    },
+    origins={
+        "fuzzy_demand": "repaired: the paper prints (100, 200, 100)",
+        "growth": "repaired: the paper prints 2",
+        "rate_multiples": "repaired: the paper prints 0.9 and 1.9",
+        "alpha": "repaired: the paper prints 25",
+        "switch_times": "ours: the paper gives none",
+        "power": "ours: the paper gives none",
+        "cycle": "the paper fixes 7",
+    },
+    compute=_tables,
+    recipe=lambda source, row: "none: the printed example is infeasible",
+)

@@ -1,0 +1,173 @@
+"""The cheapest orders for demand that is given period by period.
+
+A period's demand is best met from the latest order before it, so orders serve runs of periods, as in
+Wagner and Whitin's problem. Once a later order meets the demand so far as cheaply as an earlier one, it
+does so for good, and the earlier one is dropped.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fuzzyinv.models.errors import refuse
+from fuzzyinv.models.fields import Spec, Values, declare, specs
+from fuzzyinv.models.policy import Schedule
+
+BY_PERIOD = ("demand", "order_cost", "holding_cost")
+UNREACHABLE = "no delivery can reach the demand of {d:.12g}{at}: order_cost is inf then, and "
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Periods:
+    """One item's demand and costs. Orders arrive, and demand is met, at the start of a period."""
+
+    demand: Values = declare("", "units in the period")
+    order_cost: Values = declare("", "per order; inf means no delivery then", infinite=True)
+    holding_cost: Values = declare("", "per unit left after the period's demand")
+    decay: float = declare("", "per period: 1 − exp(−decay) of what is left spoils", 0.0, most=100)
+    spoilage_cost: float = declare("", "per unit spoiled", 0.0)
+    shelf_life: float = declare(
+        "", "periods that an order serves, its own included", np.inf, least=1, infinite=True
+    )
+    initial_stock: float = declare("", "units, fresh in the first period", 0.0)
+
+    def __post_init__(self) -> None:
+        for name, spec in specs(self).items():
+            value = spec.check(name, getattr(self, name))
+            if name == "demand" and np.ndim(value) != 1:
+                raise ValueError("demand must be a list of numbers, one for each period")
+            if np.ndim(value) and name not in BY_PERIOD:
+                raise ValueError(
+                    f"{name} must be one number; only order_cost and holding_cost vary by period"
+                )
+            if np.ndim(value) and np.shape(value) != np.shape(self.demand):
+                raise ValueError(
+                    f"{name} has {np.size(value)} values, and demand has {len(self.demand)} periods"
+                )
+            object.__setattr__(self, name, value + np.zeros(len(self.demand)) if name in BY_PERIOD else value)
+
+    @property
+    def _life(self) -> int:
+        return int(min(self.shelf_life, len(self.demand) + 1))
+
+    def _initial(self) -> tuple[Values, Values, Values]:
+        """The demand that the initial stock leaves unmet; what is left of it each period, and what spoils."""
+        unmet, (left, spoiled), stock = (
+            self.demand.copy(),
+            np.zeros((2, len(self.demand))),
+            self.initial_stock,
+        )
+        for t, wanted in enumerate(self.demand[: self._life].tolist() if stock else ()):
+            rest = stock - wanted
+            rest *= abs(rest) > 1e-12 * self.initial_stock  # rounding must not call for an order
+            unmet[t], left[t] = max(-rest, 0), max(rest, 0)
+            spoiled[t] = left[t] * (1 if t + 1 == self._life else -math.expm1(-self.decay))
+            if not (stock := left[t] - spoiled[t]):
+                break
+        return unmet, left, spoiled
+
+    @np.errstate(over="ignore")
+    def best_times(self) -> Values:
+        """The periods in which the cheapest plan orders."""
+        unmet, count, life, growth = self._initial()[0], len(self.demand), self._life, math.exp(self.decay)
+        carry = (growth * self.holding_cost + math.expm1(self.decay) * self.spoilage_cost).tolist()
+        # For a last order in each period: the cost of all demand so far, and of one more unit now.
+        total, unit = self.order_cost.copy(), np.zeros(count)
+        source, first, least = [-1] * count, 0, 0.0
+        for t, wanted in enumerate(unmet.tolist()):
+            total[t] += least
+            first = max(first, t + 1 - life)
+            if wanted:
+                totals = total[first : t + 1]
+                totals += wanted * unit[first : t + 1]
+                first = source[t] = t - int(totals[::-1].argmin())
+                if (least := total[first]) == math.inf:
+                    self._unreachable(t)
+            units = unit[first : t + 1]
+            if growth != 1:
+                units *= growth
+            units += carry[t]
+        times, t = [], count - 1
+        while t >= 0:
+            if source[t] >= 0:
+                times.append(t := source[t])
+            t -= 1
+        return np.array(times[::-1], dtype=int)
+
+    def _unreachable(self, t: int) -> None:
+        here, start = np.arange(len(self.demand)) == t, max(t + 1 - self._life, 0)
+        if np.isfinite(self.order_cost[start : t + 1]).any():
+            refuse(here, "so much decays before the demand{at} that its cost overflows a float")
+        reach = "in the earlier periods within shelf_life" if start else "in every earlier period"
+        refuse(here, UNREACHABLE + reach, d=self.demand)
+
+    def trace(self, times: Values) -> dict[str, Values]:
+        """By period, for orders at `times` that each last just until the next: the flows and their costs."""
+        unmet, left, spoiled = self._initial()
+        ordered = np.zeros(len(unmet), dtype=bool)
+        ordered[times] = True
+        growth, kept, needed = math.exp(self.decay), [], 0.0
+        for wanted, arrives in zip(unmet[::-1].tolist(), ordered[::-1].tolist(), strict=True):
+            kept.append(needed * growth)
+            needed = 0.0 if arrives else wanted + kept[-1]
+        held = np.array(kept[::-1])
+        refuse(np.isinf(held), "so much decays that the stock{at} overflows a float")
+        spoiled, left = spoiled - math.expm1(-self.decay) * held, left + held
+        return {
+            "order": np.where(ordered, unmet + held, 0),
+            "stock": left - spoiled,
+            "spoiled": spoiled,
+            "ordering": np.where(ordered, self.order_cost, 0),
+            "holding": self.holding_cost * left,
+            "spoilage": self.spoilage_cost * spoiled,
+        }
+
+    def schedule(self, times: Values) -> Schedule:
+        """Orders at `times`, with their quantities and cost."""
+        flows = self.trace(times)
+        parts = {name: float(flows[name].sum()) for name in ("ordering", "holding", "spoilage")}
+        return Schedule(
+            times=times, quantities=flows["order"][times], total_cost=sum(parts.values()), **parts
+        )
+
+
+def plan_orders(
+    demand: Values,
+    *,
+    order_cost: Values,
+    holding_cost: Values,
+    decay: float = 0,
+    spoilage_cost: float = 0,
+    shelf_life: float = math.inf,
+    initial_stock: float = 0,
+) -> Schedule:
+    """The cheapest orders for `demand`, given period by period; `times` count periods from 0.
+
+    What is left after a period's demand pays `holding_cost`; then the fraction 1 − exp(−decay) of it spoils
+    and pays `spoilage_cost`. Order and holding costs may vary by period; `order_cost=inf` means no delivery.
+    """
+    periods = Periods(**locals())
+    return periods.schedule(periods.best_times())
+
+
+def price_orders(demand: Values, times: Values, **inputs: Any) -> Schedule:
+    """Price ordering in the periods `times`, each time just enough to last until the next.
+
+    `inputs` are those of `plan_orders`. An order that would be empty is not placed.
+    """
+    periods = Periods(demand=demand, **inputs)
+    count, unmet = len(periods.demand), periods._initial()[0]
+    chosen = np.array(Spec(below=count, sequence=True).check("times", times))
+    refuse((chosen % 1 > 0) | (np.diff(chosen, prepend=-1) <= 0), "times must be whole and rising{at}")
+    source = np.full(count, -1)
+    source[chosen.astype(int)] = chosen
+    source = np.maximum.accumulate(source)
+    served = (
+        (source >= 0) & (np.arange(count) - source < periods._life) & np.isfinite(periods.order_cost[source])
+    )
+    refuse(
+        (unmet > 0) & ~served, "no order that can be delivered, and keeps long enough, meets the demand{at}"
+    )
+    return periods.schedule(np.unique(source[unmet > 0]))

@@ -1,0 +1,163 @@
+"""The one reader of users' tables: CSV, TSV or xlsx, as people save them."""
+
+import codecs
+import csv
+import io
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fuzzyinv.planning.headers import header_key
+from fuzzyinv.planning.limits import MOST_BYTES, check_size
+from fuzzyinv.planning.workbook import read_sheets
+from fuzzyinv.planning.writer import unguard
+
+TITLE_ROWS = 100
+"""The header is sought among this many rows."""
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
+_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16", codecs.BOM_UTF8: "utf-8-sig"}
+
+
+@dataclass(frozen=True)
+class Table:
+    """A file's cells, indexed by row number. They are text, but for a workbook's numbers and dates."""
+
+    cells: pd.DataFrame
+    separator: str = ""
+    faults: dict[int, str] = field(default_factory=dict)  # rows whose cells do not line up with the header
+    notes: list[str] = field(default_factory=list)
+
+
+def read_table(path: str | Path, names: Iterable[str]) -> Table:
+    """Read a file, or standard input for `-`. The header is the row that has most of `names`."""
+    keys = {header_key(name) for name in names}
+    try:
+        data = _read_bytes(path)
+        table = (
+            _from_workbook(data, keys) if data.startswith(b"PK\x03\x04") else _from_text(_decode(data), keys)
+        )
+        if table.cells.empty:
+            raise ValueError("it has a header but no rows under it")
+        return table
+    except OSError as error:
+        raise ValueError(f"cannot read {path}: {error.strerror}") from None
+    except (ValueError, csv.Error) as error:
+        raise ValueError(f"cannot read {path}: {error}") from None
+
+
+def _read_bytes(path: str | Path) -> bytes:
+    if str(path) == "-":
+        data = sys.stdin.buffer.read(MOST_BYTES + 1)
+    else:
+        check_size(size=Path(path).stat().st_size)
+        with open(path, "rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    check_size(size=len(data))
+    return data
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("it is an old or a protected Excel file; save it as xlsx or CSV")
+    encodings = [encoding for mark, encoding in _MARKS.items() if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:200]:
+        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").rstrip("\x1a")
+    raise ValueError("it is neither xlsx nor text in UTF-8, UTF-16 or Windows-1252")
+
+
+def _rank(row: Sequence[Any], keys: set[str]) -> tuple[int, ...]:
+    """How much a row looks like the header: by known names, then by filled cells, then by words."""
+    filled = [text for cell in row if (text := str(cell).strip())]
+    known = len(keys.intersection(map(header_key, filled)))
+    return known, len(filled), sum(not text[0].isdigit() for text in filled)
+
+
+def _find_header(rows: Sequence[Sequence[Any]], keys: set[str]) -> tuple[tuple[int, ...], int]:
+    ranks = [_rank(row, keys) for row in rows] or [(0, 0, 0)]
+    return max(ranks), ranks.index(max(ranks))
+
+
+def _from_text(text: str, keys: set[str]) -> Table:
+    check_size(rows=max(text.count("\n"), text.count("\r")))
+    declared = re.match(r'"?sep=(.)"?[,;\t ]*[\r\n]', text, re.IGNORECASE)
+    head, found = io.StringIO(text[:2_000_000], newline=""), []
+    for separator in declared[1] if declared else ",;\t|":
+        head.seek(0)
+        rows, starts = [], [0]
+        try:
+            for row in islice(csv.reader(iter(head.readline, ""), delimiter=separator), TITLE_ROWS):
+                rows.append(row)
+                starts.append(head.tell())
+        except csv.Error:  # a huge cell, which pandas can still read
+            pass
+        rank, place = _find_header(rows, keys)
+        if rank[1]:
+            found.append((rank, separator, place, starts[place], len(rows[place])))
+    if not found:
+        raise ValueError("it is empty")
+    _, separator, place, start, width = max(found, key=lambda candidate: candidate[0])
+    if width == 1:  # then a comma is part of a number
+        separator = "\x1f"
+    grid = _parse(text[start:], separator, width)
+    if "'" in text:
+        grid = grid.map(unguard)
+    return _under_header(grid.set_axis(grid.index + place + 1), width, separator)
+
+
+def _parse(text: str, separator: str, width: int) -> pd.DataFrame:
+    spaced = f'{separator} "' in text
+    options = {"header": None, "dtype": object, "na_filter": False, "skip_blank_lines": False}
+    for attempt in range(2):
+        check_size(cells=width * max(text.count("\n"), text.count("\r")))
+        try:
+            source = io.BytesIO(text.encode())
+            return pd.read_csv(source, sep=separator, names=range(width), skipinitialspace=spaced, **options)
+        except pd.errors.ParserError as error:
+            if attempt or "EOF inside string" in str(error):
+                break
+            rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=spaced)
+            width = max(map(len, rows))
+    raise ValueError("a quotation mark opens a cell, and none closes it")
+
+
+def _from_workbook(data: bytes, keys: set[str]) -> Table:
+    sheets = {name: rows for name, rows in read_sheets(data).items() if any(any(row) for row in rows)}
+    if not sheets:
+        raise ValueError("it is empty")
+    headers = {name: _find_header(rows[:TITLE_ROWS], keys) for name, rows in sheets.items()}
+    name = max(headers, key=lambda name: headers[name][0][0])
+    place = headers[name][1]
+    grid = pd.DataFrame(sheets[name][place:], dtype=object)
+    table = _under_header(grid.where(grid.notna(), "").set_axis(grid.index + place + 1), grid.shape[1], "")
+    if len(sheets) > 1:
+        table.notes.append(f"read the sheet {name!r}, and none of the other {len(sheets) - 1}")
+    return table
+
+
+def _under_header(grid: pd.DataFrame, width: int, separator: str) -> Table:
+    """Name the columns by the first row, and drop empty rows, and empty columns that have no name."""
+    values = grid.to_numpy()
+
+    def filled(cells: Any) -> Any:
+        return [cell != "" and not (isinstance(cell, str) and cell.isspace()) for cell in cells]
+
+    doubtful = (~pd.Series(filled(values[:, 0]))).to_numpy().nonzero()[0]
+    grid = grid.drop(grid.index[[row for row in doubtful if not any(filled(values[row]))]])
+    grid = grid[[column for column in grid if str(grid[column].iloc[0]).strip() or any(filled(grid[column]))]]
+    spilled = [row for column in grid if column >= width for row in grid.index[filled(grid[column])]]
+    fault = f"it has more cells than the header; put quotes around a value that contains {separator!r}"
+    cells = grid.iloc[1:].set_axis([str(header).strip() for header in grid.iloc[0]], axis="columns")
+    return Table(cells, separator, dict.fromkeys(spilled, fault))

@@ -1,0 +1,60 @@
+"""Rerun the committed notebooks in place, and rewrite the docs that are generated. Usage: refresh.py [NAME ...]"""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+from fuzzyinv import plots
+from fuzzyinv.bundled import NOTEBOOKS
+from fuzzyinv.papers import PAPERS, count_verdicts, full_ledger
+from fuzzyinv.runner import OwnKernel, read_notebook
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+
+
+def rerun(path: Path) -> None:
+    """Store fresh outputs, without what differs between runs or machines: timings, versions, widget ids."""
+    notebook = read_notebook(path)
+    options = {"record_timing": False, "store_widget_state": False, "coalesce_streams": True}
+    NotebookClient(notebook, kernel_manager_class=OwnKernel, **options).execute(cwd=path.parent)
+    notebook.metadata = {
+        "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
+        "language_info": {"name": "python"},
+    }
+    for cell in notebook.cells:
+        for output in cell.get("outputs", ()):
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+    nbformat.write(notebook, path)
+    print(f"reran {path.name}")
+
+
+def errata_page() -> str:
+    """The text of docs/errata.md."""
+    parts = [
+        "# Errata",
+        "`make notebooks` writes this page from `data/published/errata.toml`. Each erratum is shown by a cell\n"
+        "in its paper's notebook. We have only an extracted text of each paper, so a slip may be the extraction's.",
+    ]
+    for paper in PAPERS.values():
+        parts += [f"## {paper.name}", f"{paper.citation} [Notebook](../notebooks/{paper.notebook}.ipynb)."]
+        parts += [f"**{erratum.id}: {erratum.title}.** {erratum.text}" for erratum in paper.errata]
+    return "\n\n".join(parts) + "\n"
+
+
+def main(names: list[str]) -> None:
+    """Rerun the notebooks whose file names contain one of `names`, or all."""
+    paths = [p for p in sorted(NOTEBOOKS.glob("*.ipynb")) if not names or any(n in p.name for n in names)]
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(rerun, paths))
+    (DOCS / "errata.md").write_text(errata_page(), encoding="utf-8")
+    ax = plots.verdicts(
+        count_verdicts(full_ledger()), title="Few printed values follow from the papers as printed"
+    )
+    (DOCS / "verdicts.png").write_bytes(plots.render(ax))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
