@@ -1,4 +1,4 @@
-"""Rerun the committed notebooks in place, and rewrite the docs that are generated. Usage: refresh.py [NAME ...]"""
+"""Rerun the committed notebooks in place, and rewrite the docs that are generated."""
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -35,8 +35,9 @@ def errata_page() -> str:
     """The text of docs/errata.md."""
     parts = [
         "# Errata",
-        "`make notebooks` writes this page from `data/published/errata.toml`. Each erratum is shown by a cell\n"
-        "in its paper's notebook. We have only an extracted text of each paper, so a slip may be the extraction's.",
+        "`make notebooks` writes this page from `data/published/errata.toml`. Each erratum is shown by a\n"
+        "cell in its paper's notebook. We have only an extracted text of each paper, so a slip may be\n"
+        "the extraction's.",
     ]
     for paper in PAPERS.values():
         parts += [f"## {paper.name}", f"{paper.citation} [Notebook](../notebooks/{paper.notebook}.ipynb)."]

@@ -23,7 +23,9 @@ class _Renderer(mistune.HTMLRenderer):
         return convert(text)
 
     def block_math(self, text: str) -> str:
-        return f'<div class="wide">{convert(text, display="block")}</div>'
+        """Equations that stand side by side may wrap on a narrow screen."""
+        parts = "".join(convert(part, display="block") for part in text.split(r"\qquad"))
+        return f'<div class="wide equations">{parts}</div>'
 
     def block_code(self, code: str, info: str | None = None) -> str:
         return _code(code) if info == "python" else super().block_code(code, info)

@@ -16,6 +16,7 @@ from fuzzyinv.papers import PAPERS, count_verdicts
 from fuzzyinv.papers.ledger import MEANINGS, like_printed
 from fuzzyinv.papers.paper import Paper
 
+NUMBERS = ["literal", "computed", "exact"]
 SOURCES = {"arithmetic": "Fuzzy arithmetic", "example": "Numerical example", "text": "Values in the text"}
 
 
@@ -36,6 +37,11 @@ def _render(template: str, **values: Any) -> bytes:
     return pages.get_template(template).render(values).encode()
 
 
+def parse_ledger(content: bytes) -> pd.DataFrame:
+    """A saved ledger, with every cell as text."""
+    return pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
+
+
 def index_page(ledger: pd.DataFrame, runs: Mapping[str, Any]) -> bytes:
     """The first page: each paper's verdicts at a glance."""
     counts = count_verdicts(ledger).to_dict("index")
@@ -47,8 +53,8 @@ def index_page(ledger: pd.DataFrame, runs: Mapping[str, Any]) -> bytes:
 
 def paper_pages(paper: Paper, run: Mapping[str, Any], files: Mapping[str, bytes]) -> dict[str, bytes]:
     """A paper's page and its notebook's, from the `files` that its run wrote."""
-    texts = dict.fromkeys(["row", "column", "printed", "errata", "note"], str)
-    ledger = pd.read_csv(io.BytesIO(files["ledger.csv"]), converters=texts)
+    ledger = parse_ledger(files["ledger.csv"])
+    ledger[NUMBERS] = ledger[NUMBERS].replace("", "nan").astype(float)
     tables, figures = {}, {}
     for name, content in files.items():
         if name.startswith("tables/") and name.endswith(".csv"):

@@ -1,6 +1,5 @@
 """Running the papers' notebooks into one output folder, with its ledger, manifest and report."""
 
-import io
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -61,9 +60,7 @@ def reproduce(
         if name not in runs and (earlier := output / name / "ledger.csv").is_file():
             runs[name], ledgers[name] = run, earlier.read_bytes()
     runs = {name: runs[name] for name in PAPERS if name in runs}
-    ledger = pd.concat(
-        pd.read_csv(io.BytesIO(ledgers[name]), dtype=str, keep_default_na=False) for name in runs
-    )
+    ledger = pd.concat([report.parse_ledger(ledgers[name]) for name in runs], ignore_index=True)
     files["ledger.csv"] = ledger.to_csv(index=False, lineterminator="\n").encode()
     files["index.html"] = report.index_page(ledger, runs)
     folder.publish(

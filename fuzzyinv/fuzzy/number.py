@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, reduce
 from numbers import Real
 from typing import Any
 
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from fuzzyinv.fuzzy.levels import Array, Sides, sample_sides
 
 DEFUZZIFIERS = ("graded_mean", "signed_distance", "centroid")
+_ENDS = np.array([0.0, 1.0])
 
 
 def check_defuzzifier(method: str) -> None:
@@ -91,21 +92,24 @@ class FuzzyNumber:
     def _sample(self) -> tuple[Array, Array, Array, Array]:
         return sample_sides(self._sides, self._tolerance)
 
+    def _mean_midpoint(self, weight: Array) -> float:
+        _, _, low, high = self._sample
+        return float(weight @ (low + high) / (2 * weight.sum()))
+
     def graded_mean(self) -> float:
         """The mean of the cuts' midpoints, each weighted by its α."""
-        level, weight, low, high = self._sample
-        return float(np.average((low + high) / 2, weights=weight * level))
+        level, weight, _, _ = self._sample
+        return self._mean_midpoint(weight * level)
 
     def signed_distance(self) -> float:
         """The plain mean of the cuts' midpoints."""
-        _, weight, low, high = self._sample
-        return float(np.average((low + high) / 2, weights=weight))
+        return self._mean_midpoint(self._sample[1])
 
     def centroid(self) -> float:
         """The centre of the area under the membership: the cuts' midpoints, weighted by their widths."""
         _, weight, low, high = self._sample
         area = weight * np.abs(high - low)
-        return float(np.average((low + high) / 2, weights=area if area.any() else weight))
+        return self._mean_midpoint(area if area.any() else weight)
 
     def defuzzify(self, method: str = "graded_mean") -> float:
         """Apply the defuzzifier named `method`."""
@@ -114,14 +118,14 @@ class FuzzyNumber:
 
     def to_trapezoid(self) -> Trapezoid:
         """The function principle: the same support and core, joined by straight sides."""
-        low, high = self._sides(np.array([0.0, 1.0]))
-        a, b, c, d = sorted([*low, *high])
+        low, high = self._sides(_ENDS)
+        a, b, c, d = sorted([*low.tolist(), *high.tolist()])
         return Trapezoid(a, b, c, d, self.height)
 
     def _combine(self, other: Any, operation: Callable[[Any, Any], Any]) -> FuzzyNumber:
         """Interval arithmetic on each cut. Each of + − × ÷ has its extremes at the corners."""
-        linear = operation in (np.add, np.subtract) or isinstance(other, Real)
-        if isinstance(other, Real):
+        crisp = isinstance(other, Real)
+        if crisp:
             other = _crisp(other, self.height)
         if not isinstance(other, FuzzyNumber):
             return NotImplemented
@@ -129,10 +133,13 @@ class FuzzyNumber:
             raise ValueError(f"cannot divide by {other!r}: its support contains zero")
 
         def sides(level: Array) -> tuple[Array, Array]:
-            corners = operation(np.array(self._sides(level))[:, None], np.array(other._sides(level)))
-            return corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
+            low, high = self._sides(level)
+            ends = other.support[:1] if crisp else other._sides(level)
+            corners = [operation(ours, theirs) for ours in (low, high) for theirs in ends]
+            return reduce(np.minimum, corners), reduce(np.maximum, corners)
 
         result = FuzzyNumber(sides, common_height(self, other), max(self._tolerance, other._tolerance))
+        linear = crisp or operation in (np.add, np.subtract)
         straight = linear and isinstance(self, Trapezoid) and isinstance(other, Trapezoid)
         return result.to_trapezoid() if straight else result
 
@@ -187,9 +194,14 @@ class Trapezoid(FuzzyNumber):
         """The four corners, rising. A triangle repeats its peak."""
         return self._vertices
 
+    @property
+    def support(self) -> tuple[float, float]:
+        """The widest cut: all that is possible."""
+        return self._vertices[0], self._vertices[3]
+
     def _straight_sides(self, level: Array) -> tuple[Array, Array]:
         a, b, c, d = self.vertices
-        return np.interp(level, (0, 1), (a, b)), np.interp(level, (0, 1), (d, c))
+        return np.interp(level, _ENDS, (a, b)), np.interp(level, _ENDS, (d, c))
 
     def _level_on_slope(self, x: Array) -> Array:
         a, b, c, d = self.vertices

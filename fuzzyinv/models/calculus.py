@@ -54,6 +54,17 @@ def e3(a: Values, b: Values) -> Values:
     return np.where(small, series, (np.exp(a) * e1(b) - e1(a)) / (c + small))
 
 
+def power_over_line(m: Values, z: Values) -> Values:
+    """∫₀¹ sᵐ/(1 + zs) ds for z ≥ 0, by Gauss's continued fraction; SciPy's `hyp2f1` is many times slower."""
+    root = np.sqrt(1 + np.max(z, initial=1e-6, where=z > 0))
+    steps = int(16 / np.log((root + 1) / (root - 1))) + 1
+    tail = m + (2 * steps + 1)
+    for j in range(steps, 0, -1):
+        even = m + 2 * j
+        tail = z * (m + j) ** 2 / (z * (j * j) / tail + even) + (even - 1)
+    return 1 / tail
+
+
 @cache
 def clustered_rule(count: int) -> tuple[Values, Values]:
     """Gauss nodes and weights on [0, 1], drawn towards both ends, where fractional powers are singular.

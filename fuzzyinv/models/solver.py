@@ -53,8 +53,10 @@ def rising_root(
             negative = value < 0
             below, above = np.where(negative, u, below), np.where(negative, above, u)
             step = np.clip(value / slope, -8, 8)
+            # After a secant step, the error is about the product of the last two steps.
+            settled = np.abs(step * (u - last[0])) < 1e-11 if secant and turn > 1 else False
+            done = ((np.abs(step) < 1e-8) | settled & (np.abs(step) < 1e-6)) & (slope < np.inf)
             last, u = (u, value), u - step
-            done = (np.abs(step) < 1e-8) & (slope < np.inf)
             astray = ~(done | (below < u) & (u < above) & (turn < 12 or turn % 2 == 0))
             if astray.any():
                 middle = (np.maximum(below, last[0] - 8) + np.minimum(above, last[0] + 8)) / 2

@@ -1,8 +1,9 @@
 """Demand that grows with the stock on display, a non-linear holding cost, and decay after a fresh period.
 
 With a = 1 − β, the variable x = qᵃ falls along a line while stock is fresh and along an exponential
-after that. So stock is known in closed form, and only the costs need a quadrature. A cycle's cost is
-convex in its length, so the first-order condition has one root, the global optimum.
+after that. So stock is known in closed form. So are the costs, but on the time basis and under strong decay,
+where they need a quadrature. A cycle's cost is convex in its length, so the first-order condition has one
+root, the global optimum.
 """
 
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fuzzyinv.models.base import FREE_STOCK, KEEPS_FALLING, Model, within_cycle
-from fuzzyinv.models.calculus import clustered_rule, e1, l1
+from fuzzyinv.models.calculus import clustered_rule, e1, l1, power_over_line
 from fuzzyinv.models.errors import NoOptimumError, refuse
 from fuzzyinv.models.fields import Values, declare, positive, price
 from fuzzyinv.models.policy import Policy
@@ -102,7 +103,7 @@ def _excess(T: Values, K: Values, *terms: Values) -> tuple[Values, Values]:
 
 def _costs(T: Values, *terms: Values) -> Values:
     """A cycle's holding cost, its spoilage cost, and the derivative of their sum by the cycle's length."""
-    return in_blocks(_costs_of_block, 512, T, *terms)
+    return in_blocks(_costs_of_block, 2048, T, *terms)
 
 
 def _costs_of_block(
@@ -119,26 +120,48 @@ def _costs_of_block(
     """Holding costs h·t^age·q^power per unit time, and spoilage c·q, where q = xᵖ and x′ = −speed − kx."""
     m, fresh = p * power, np.minimum(fresh, T)
     span = T - fresh
+    spoiled, more_spoiled = _decaying(span, speed, k, p)
+    if np.any(age):
+        held, more_held = in_blocks(_by_quadrature, 256, span, speed, k, m, fresh, age)
+    else:
+        held, more_held = _decaying(span, speed, k, m)
+        onset = speed * span * e1(k * span) + 1e-200
+        start, log_fall = onset + speed * fresh, -np.log1p(speed * fresh / onset)
+        top = start**m
+        held = held - top * start * np.expm1((m + 1) * log_fall) / ((m + 1) * speed)
+        more_held = more_held - top * np.expm1(m * log_fall) * (1 + k * onset / speed)
+    return np.array([h * held, c * spoiled, h * more_held + c * more_spoiled])
+
+
+def _decaying(span: Values, speed: Values, k: Values, m: Values) -> tuple[Values, Values]:
+    """∫xᵐ dt over a decaying phase of length `span`, and its derivative by `span`, which is xᵐ at its start."""
+    strong = k * span > 3
+    length = span * e1(k * span)
+    top = (speed * length) ** m
+    area = top * length * power_over_line(m, np.where(strong, 0, k * length))
+    if strong.any():
+        area[strong] = _by_quadrature(
+            *(v[strong] if np.ndim(v) else v for v in (span, speed, k, m)), 0.0, 0.0
+        )[0]
+    return area, top
+
+
+def _by_quadrature(span: Values, speed: Values, k: Values, m: Values, fresh: Values, age: Values) -> Values:
+    """∫t^age·xᵐ dt over a whole cycle, and its derivative by the cycle's length."""
     sharpness = np.nan_to_num(np.max(m * (1 + k * span) + age, initial=0), posinf=0)
     nodes, weights = clustered_rule(int(min(8 * np.ceil(2.5 + np.sqrt(sharpness) / 2.2), 256)))
-    ahead, behind = nodes[:, None], nodes[::-1, None]
+    ahead, behind, k = nodes[:, None], nodes[::-1, None], k + 1e-100
 
-    def holding(x: Values, t: Values) -> tuple[Values, Values]:
-        log_x = np.log(x)
-        return log_x, np.exp(m * log_x + age * np.log(t) if np.any(age) else m * log_x)
+    def integrals(x: Values, log_t: Values) -> tuple[Values, Values]:
+        over_x = np.exp((m - 1) * np.log(x) + age * log_t)
+        return weights @ (over_x * x), weights @ over_x
 
-    # While it decays. Lengthening the cycle raises x at the rate speed + kx.
-    k = k + 1e-100
+    # Lengthening the cycle raises x at the rate speed + kx while it decays, and as at the onset before.
     x = np.expm1(k * span * behind) * (speed / k) + 1e-200
-    log_x, rate = holding(x, fresh + span * ahead)
-    stock = np.exp(p * log_x)
-    growth = speed / x + k
-    held, spoiled = span * (weights @ rate), span * (weights @ stock)
-    marginal = span * (h * m * (weights @ (rate * growth)) + c * p * (weights @ (stock * growth)))
+    plain, over_x = integrals(x, np.log((fresh + 1e-300) + span * ahead))
+    area, more = span * plain, span * m * (speed * over_x + k * plain)
     if np.any(fresh):
-        x_onset = np.expm1(k * span) * (speed / k)
-        x = x_onset + speed * fresh * behind + 1e-200
-        _, rate = holding(x, fresh * ahead + 1e-300)
-        held += fresh * (weights @ rate)
-        marginal += fresh * h * m * (speed + k * x_onset) * (weights @ (rate / x))
-    return np.array([h * held, c * spoiled, marginal])
+        onset = np.expm1(k * span) * (speed / k) + 1e-200
+        plain, over_x = integrals(onset + speed * fresh * behind, np.log(fresh + 1e-300) + np.log(ahead))
+        area, more = area + fresh * plain, more + fresh * m * (speed + k * onset) * over_x
+    return np.array([area, more])

@@ -75,8 +75,8 @@ class Calendar:
                 if end - start < step:
                     raise ValueError(f"{after} follows {before}{whose}, but a period is {self.length(step)}")
                 raise ValueError(
-                    f"there is a gap between {before} and {after}{whose}: {self.name(start + step)} is missing. "
-                    "Give it a row, with a demand of 0 if there is none"
+                    f"there is a gap between {before} and {after}{whose}: {self.name(start + step)} is "
+                    "missing. Give it a row, with a demand of 0 if there is none"
                 )
         return step
 

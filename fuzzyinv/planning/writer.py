@@ -1,11 +1,12 @@
 """Writing tables: whole or not at all, and so that a spreadsheet takes text for text."""
 
+import csv
+import io
 import os
 import re
 import shutil
 import sys
 from pathlib import Path
-from typing import Any
 from uuid import uuid4
 
 import pandas as pd
@@ -17,10 +18,9 @@ _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|\.\d+)([eE][+-]?\d+)?")
 
 
-def guard(cell: Any) -> Any:
+def guard(cell: str) -> str:
     """Put `'` before text that a spreadsheet would run as a formula."""
-    risky = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
-    return "'" + cell if risky else cell
+    return "'" + cell if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
 
 
 def unguard(cell: str) -> str:
@@ -30,19 +30,26 @@ def unguard(cell: str) -> str:
 
 def to_csv(frame: pd.DataFrame, separator: str = ",") -> bytes:
     """UTF-8, with a decimal point and twelve significant digits."""
-    columns = []
-    for _, column in frame.items():
-        values = column.tolist()
-        if column.dtype.kind == "f":
-            columns.append(["" if x != x else f"{x + 0.0:.12g}" for x in values])
-        else:
-            suspect = re.search(r"\0['\s=+\-@]", "\0" + "\0".join(map(str, values)))
-            columns.append(list(map(guard, values)) if suspect else values)
-    text = pd.DataFrame(dict(enumerate(columns)), dtype=object)
-    header = [guard(str(name)) for name in frame.columns]
-    # A carriage return inside a cell is quoted only if it is part of the line ending.
-    lines = text.to_csv(index=False, header=header, sep=separator, lineterminator="\r\n")
-    return (lines.replace("\r\n", "\n") if lines.count("\r") == len(text) + 1 else lines).encode()
+    blocks = [_lines([[guard(str(name))] for name in frame.columns], separator)]
+    for start in range(0, len(frame), 20_000):  # text takes many times the memory of numbers
+        block = frame.iloc[start : start + 20_000]
+        blocks.append(_lines([_texts(column) for _, column in block.items()], separator))
+    return b"".join(blocks)
+
+
+def _texts(column: pd.Series) -> list[str]:
+    if column.dtype.kind == "f":
+        return ["" if x != x else f"{x + 0.0:.12g}" for x in column.tolist()]
+    texts = list(map(str, column.to_numpy(dtype=object, na_value="")))
+    return list(map(guard, texts)) if re.search(r"\0['\s=+\-@]", "\0" + "\0".join(texts)) else texts
+
+
+def _lines(columns: list[list[str]], separator: str) -> bytes:
+    buffer = io.StringIO()
+    # A carriage return inside a cell is quoted only if the line ending has one too.
+    csv.writer(buffer, delimiter=separator, lineterminator="\r\n").writerows(zip(*columns, strict=True))
+    text = buffer.getvalue()
+    return (text.replace("\r\n", "\n") if text.count("\r") == len(columns[0]) else text).encode()
 
 
 def check_output(output: str | None, source: str) -> None:

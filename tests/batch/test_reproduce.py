@@ -1,0 +1,159 @@
+import json
+import re
+import shutil
+import signal
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+
+from fuzzyinv.batch import reproduce
+from fuzzyinv.batch.folder import checksum, files_under
+from fuzzyinv.bundled import NOTEBOOKS
+from fuzzyinv.cli import main
+from fuzzyinv.papers import PAPERS
+
+FIGURES = {"misra": 5, "mahata": 1, "panda": 0, "mandal": 4, "sarkar": 2}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run") / "out {puts}"
+    assert main(["reproduce", "--output", str(folder)]) == 0
+    return folder
+
+
+@pytest.fixture
+def outputs(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "outputs")
+
+
+def test_every_table_and_figure_is_written_and_listed(finished):
+    files = files_under(finished)
+    assert sum(bool(re.fullmatch(r"\w+/tables/table\w\.csv", name)) for name in files) == 8
+    for paper, count in FIGURES.items():
+        names = [f"figures/figure{n + 1}.{kind}" for n in range(count) for kind in ("png", "pdf")]
+        sources = PAPERS[paper].ledger["source"].unique()
+        names += [f"tables/{source}{end}" for source in sources for end in (".csv", ".tex", "_exact.csv")]
+        assert all(f"{paper}/{name}" in files for name in [*names, "tables/policy.csv", f"{paper}.ipynb"])
+    assert json.loads(files.pop("manifest.json"))["checksums"] == {n: checksum(c) for n, c in files.items()}
+    assert len(pd.read_csv(finished / "ledger.csv")) == 553
+    assert pd.read_csv(finished / "mandal/tables/policy_two_warehouse.csv")["cost"][0] == pytest.approx(
+        774.125826
+    )
+
+
+def test_rerunning_one_paper_gives_the_same_tables_and_keeps_everything_else(cli, outputs):
+    (outputs / "misra" / "notes.txt").write_text("mine")
+    before = files_under(outputs)
+    result = cli("reproduce", "misra")
+    assert result.status == 0 and re.search(r"all +53 +344 +68 +62 +6 +20 +553", result.out)
+    after = files_under(outputs)
+    assert {name for name in before | after if before.get(name) != after.get(name)} == {
+        "manifest.json",
+        "misra/misra.ipynb",
+    }
+
+
+def test_parameters_go_to_their_own_folder_and_hide_the_printed_values(cli, outputs):
+    before = files_under(outputs)
+    assert cli("reproduce", "misra", "-p", "demand", 800, "-p", "order_cost_values", "[1, 2]").status == 0
+    custom = outputs / "custom" / "misra"
+    assert pd.read_csv(custom / "tables/policy.csv")["quantity"][0] == pytest.approx(
+        (3 * 400 * 800**2 / 40) ** (1 / 3)
+    )
+    assert pd.read_csv(custom / "tables/table1.csv")["row"].tolist()[-2:] == ["A=1", "A=2"]
+    assert "188.2072" not in (custom / "index.html").read_text() + (custom / "notebook.html").read_text()
+    assert (custom / "ledger.csv").read_bytes() == before["misra/ledger.csv"]
+    assert before.items() <= files_under(outputs).items()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("misra -p demnad 5", "demnad"),
+        ("mahata -p decay 0,03", "decay is '0,03'"),
+        ("misra -p order_cost -5", "order_cost is -5"),
+        ("-p demand 5", "exactly one PAPER"),
+        ("misar", "Did you mean misra"),
+        ("--jobs 0", "at least 1"),
+    ],
+)
+def test_bad_input_writes_nothing(arguments, message, cli, tmp_path):
+    result = cli("reproduce", *arguments.split())
+    assert result.status == 2 and message in result.err and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("code", ["1 / 0", "import os; os._exit(1)"])
+def test_a_failed_run_leaves_the_earlier_outputs(code, cli, outputs, tmp_path, monkeypatch):
+    cells = [nbformat.v4.new_code_cell(source) for source in ("open('ledger.csv', 'w').close()", code)]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "01_misra.ipynb")
+    monkeypatch.setattr(reproduce, "NOTEBOOKS", tmp_path)
+    before, result = files_under(outputs), cli("reproduce", "misra")
+    assert result.status == 1 and "01_misra.ipynb stopped" in result.err and files_under(outputs) == before
+
+
+def test_an_interrupted_run_leaves_the_earlier_outputs(outputs):
+    before = files_under(outputs)
+    command = [sys.executable, "-m", "fuzzyinv", "reproduce", "--output", outputs]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+        seen = b""
+        while b"1/5" not in seen and process.poll() is None:
+            seen += process.stderr.read(1)
+        process.send_signal(signal.SIGTERM)
+        rest = process.stderr.read()
+    assert process.returncode == 130 and b"Traceback" not in rest and files_under(outputs) == before
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"), [("demand", "nan", "demand is nan"), ("demnad", "5", "Did you mean demand")]
+)
+def test_plain_papermill_stops_at_a_bad_parameter(name, value, message, tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "papermill",
+        NOTEBOOKS / "01_misra.ipynb",
+        "out.ipynb",
+        "-p",
+        name,
+        value,
+    ]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 1 and message in result.stderr.strip().splitlines()[-1]
+
+
+def test_the_report_links_to_everything_and_to_nothing_outside(finished):
+    linked = set()
+    for page in finished.rglob("*.html"):
+        for address in re.findall(r'(?:href|src)="(?!data:)([^"]*)"', page.read_text(encoding="utf-8")):
+            path, _, anchor = address.partition("#")
+            target = (page.parent / path).resolve() if path else page
+            assert target.is_relative_to(finished.resolve()) and target.is_file()
+            assert not anchor or f'id="{anchor}"' in target.read_text(encoding="utf-8")
+            linked.add(target)
+    assert {path.resolve() for path in finished.rglob("*.*")} <= linked
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_report_has_each_value_and_erratum_and_no_raw_tex(paper, finished):
+    page, notebook = (
+        (finished / paper / n).read_text(encoding="utf-8") for n in ("index.html", "notebook.html")
+    )
+    assert all(f"<td>{value}" in page for value in PAPERS[paper].ledger["printed"])
+    assert all(f'id="{erratum.id}"' in page for erratum in PAPERS[paper].errata)
+    prose = re.sub(r"(?s)<pre.*?</pre>|<img[^>]*>|<style.*?</style>", "", notebook)
+    assert "<mfrac>" in prose and not re.search(r"[$\\]", prose)
+
+
+def test_the_report_fits_a_phone_and_needs_no_network(finished, browser):
+    page, requests = browser.new_page(viewport={"width": 375, "height": 740}, offline=True), []
+    page.on("request", lambda request: requests.append(request.url))
+    for path in finished.rglob("*.html"):
+        page.goto(path.as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert all(url.startswith(("file:", "data:")) for url in requests)
+    page.goto((finished / "index.html").as_uri())
+    assert page.locator(".paper").last.bounding_box()["y"] < 700

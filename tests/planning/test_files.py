@@ -1,0 +1,135 @@
+import csv
+import io
+import os
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+from fuzzyinv.planning import limits
+
+ROWS = [
+    ["item", "demand", "order_cost", "holding_cost", "decay", "spoilage_cost"],
+    ["Crème fraîche", 1300, 8, 0.225, 2, 0.75],
+    ["007", 52.5, 40, 1.5, 0, 0],
+]
+CLEAN = "".join(",".join(map(str, row)) + "\n" for row in ROWS)
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+HEADER = "demand,order_cost,holding_cost"
+
+
+def workbook(*sheets):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+VARIANTS = {
+    "mark": CLEAN.encode("utf-8-sig"),
+    "UTF-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "UTF-16 with no mark": CLEAN.encode("utf-16-be"),
+    "Windows": EUROPEAN.replace("\n", "\r\n").replace("1300", "1.300,0").encode("cp1252"),
+    "old Mac": CLEAN.replace("\n", "\r"),
+    "sep line": "sep=;\n" + EUROPEAN,
+    "title": "Demand\n\nStock list, March;;\n;;\n" + EUROPEAN.replace("\n007", "\n;;;;;\n \n007"),
+    "headers": CLEAN.replace("order_cost,holding_cost", "Order Cost (€), HOLDING-COST "),
+    "currency": CLEAN.replace("1300,8,", '"1,300",$8.00,').replace(",40,", ",40 EUR,"),
+    "spaces": EUROPEAN.replace("1300;8;0,225;2", "1\u202f300;8,00\xa0€;0,225;200%"),
+    "thousands by the other numbers": EUROPEAN.replace("1300", "1.300"),
+    "trailing separators": CLEAN.replace("\n", ",,\n"),
+    "xlsx": workbook([["Notes"]], [["Stock list"], [], *ROWS]),
+}
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_files_as_people_save_them(name, cli, file):
+    result = cli("solve", file(VARIANTS[name]))
+    assert result.status == 0 and result.table["item"].tolist() == ["Crème fraîche", "007"]
+    assert result.numbers("optimal_quantity") == pytest.approx([112.858904, 52.915026])
+
+
+@pytest.mark.parametrize("text", ["demand;order_cost;holding_cost\n1.300;8;2", f'{HEADER}\n"1,300",8,2'])
+def test_an_open_decimal_mark_needs_the_option(text, cli, file):
+    refused = cli("solve", file(text))
+    assert refused.status == 2 and "row 2" in refused.err and "--decimal" in refused.err
+    assert {cli("solve", file(text), "--decimal", mark).numbers("demand")[0] for mark in ".,"} == {1.3, 1300}
+
+
+def test_a_value_that_contradicts_the_mark_is_a_bad_row(cli, file):
+    result = cli("solve", file(EUROPEAN.replace("52,5", "52.5")), "--decimal", ",")
+    assert result.status == 2 and "demand is '52.5" in result.table["error"][1]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "it is empty"),
+        (HEADER, "no rows"),
+        (f'{HEADER}\n"1,2,3\n4,5,6', "quotation mark"),
+        (f"{HEADER},Demand\n1,2,3,4", "both give demand"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\r\x81\0\0\0", "neither xlsx nor text"),
+        (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
+        (workbook(ROWS)[:900], "damaged workbook"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_file_that_cannot_be_read(content, message, cli, file):
+    result = cli("solve", file(content))
+    assert result.status == 2 and message in result.err
+
+
+def test_the_size_limits(cli, file):
+    os.truncate(file(CLEAN), limits.MOST_BYTES + 1)
+    assert "limit of 1,000,000,000 bytes" in cli("solve", "table.csv").err
+    assert "limit of 5,000,000 rows" in cli("solve", file(HEADER + "\n1" * 5_000_001)).err
+
+
+def test_a_workbooks_errors_and_uncomputed_formulas_are_not_taken_for_blanks(cli, file):
+    rows = [ROWS[0], ["a", 1, 1, 1, "#DIV/0!"], ["b", 1, 1, 1, "=B2*2"]]
+    errors = cli("solve", file(workbook(rows))).table["error"]
+    assert "#DIV/0!" in errors[0] and "=B2*2" in errors[1]
+
+
+def test_a_workbooks_dates(cli, file):
+    rows = [["date", "demand"], [datetime(2026, 3, 1), 1.125], [datetime(2026, 3, 2), 3]]
+    result = cli("plan", file(workbook(rows)), "-p", "order_cost", 1, "-p", "holding_cost", 1)
+    assert result.table[["date", "demand"]].values.tolist() == [["2026-03-01", "1.125"], ["2026-03-02", "3"]]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx"])
+def test_text_stays_text_and_reads_back(suffix, cli, file):
+    names = ["=1+1", "@x", "+49 30", "007", "-5", "NA", "#N/A", "'tis", 'a "b",\nc']
+    text = io.StringIO()
+    csv.writer(text).writerows([["=h", *HEADER.split(",")], *([name, 1300, 8, 0.225] for name in names)])
+    direct = cli("solve", file(text.getvalue()))
+    assert direct.table["'=h"].tolist() == ["'" + name for name in names[:3]] + names[3:]
+    assert cli("solve", "table.csv", "--output", f"out.{suffix}").out == ""
+    assert cli("solve", f"out.{suffix}").out == direct.out
+    if suffix == "xlsx":
+        sheet = openpyxl.load_workbook("out.xlsx").active
+        assert [(cell.value, cell.data_type) for cell in sheet["A"]] == [
+            (name, "s") for name in ["=h", *names]
+        ]
+        assert sheet["B2"].value == 1300
+
+
+def test_the_output_never_replaces_the_input(cli, file, tmp_path):
+    (tmp_path / "link.csv").symlink_to(file(CLEAN))
+    for output in ("./table.csv", "link.csv"):
+        assert "which is the input" in cli("solve", "table.csv", "--output", output).err
+    assert (tmp_path / "table.csv").read_text(encoding="utf-8") == CLEAN
+
+
+def test_a_failed_write_leaves_the_earlier_file(cli, file, tmp_path, monkeypatch):
+    def full(*arguments):
+        raise OSError(28, "No space left on device")
+
+    earlier = file("earlier", "out.csv")
+    monkeypatch.setattr(os, "replace", full)
+    result = cli("solve", file(CLEAN), "--output", earlier)
+    assert result.status == 1 and "No space left" in result.err and earlier.read_text() == "earlier"
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["out.csv", "table.csv"]

@@ -1,0 +1,117 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from examples import AGING, PERISHABLE, STOCK, WAREHOUSES
+
+from fuzzyinv import FuzzyModel, Triangle, solve_items
+from fuzzyinv.models.fields import specs
+from fuzzyinv.planning.items import MODELS
+
+EOQ, HEADER = 304.046780, "item,demand,order_cost,holding_cost"
+
+
+def row(model, **changes):
+    return {name: getattr(model, name) for name in specs(model)} | changes
+
+
+@pytest.mark.parametrize(
+    ("name", "model"), list(zip(MODELS, [PERISHABLE, AGING, STOCK, WAREHOUSES], strict=True))
+)
+def test_each_model_with_a_crisp_a_bad_and_a_fuzzy_row(name, model, cli):
+    vague = model.demand * Triangle(0.5, 1, 3)
+    items = pd.DataFrame(
+        [row(model), row(model, order_cost=0), row(model, demand=vague.to_text())], [7, 7, 3]
+    )
+    solved = solve_items(items, name, "centroid")
+    costs = [model.solve().cost, np.nan, FuzzyModel(model, demand=vague).solve("centroid").cost]
+    assert solved["optimal_cost"].tolist() == pytest.approx(costs, nan_ok=True)
+    assert solved["error"].tolist() == ["", "order_cost is 0; it must be finite and above 0", ""]
+    assert solved[items.columns].equals(items)
+    assert solved.loc[:, "ordering":].iloc[0, :-1].sum() == pytest.approx(costs[0])
+    manual = cli("solve", "--help").out
+    assert all(field in manual and spec.unit in manual for field, spec in specs(model).items())
+
+
+def test_a_row_with_no_optimum_or_a_clash_of_fields_stops_no_other():
+    changes = [
+        {"holding_cost": 0, "decay": 0},
+        {"production_rate": 5},
+        {},
+        {"decay": "3~2~1"},
+        {"decay": True},
+    ]
+    errors = solve_items(pd.DataFrame([row(PERISHABLE, **change) for change in changes]))["error"]
+    for error, words in zip(
+        errors, ["keeps falling", "production_rate is 5", "", "3~2~1", "True"], strict=True
+    ):
+        assert words in error and bool(error) == bool(words)
+
+
+def test_the_holding_basis_may_differ_by_row():
+    items = pd.DataFrame([row(STOCK, holding_basis=basis) for basis in ("Time", None, "age", 3)])
+    solved = solve_items(items, "stock-dependent")
+    assert solved["optimal_cost"][:2].tolist() == [
+        replace(STOCK, holding_basis="time").solve().cost,
+        STOCK.solve().cost,
+    ]
+    assert solved["error"][2:].str.contains("stock or time").all()
+
+
+def test_bad_rows_keep_their_place(cli, file):
+    rows = [
+        "good,1300,8,0.225",
+        "a,-5,8,0.225",
+        "b,about 40,8,0.225",
+        "c,1300,,0.225",
+        "d,1300,8,0,225",
+        "e,nan,8,1",
+    ]
+    result = cli("solve", file("\n".join([HEADER, *rows, "=1+1,1300,8,0.225"])))
+    assert result.status == 2 and "Solved 2 of 7 items" in result.err and "row 3: demand is -5" in result.err
+    assert result.numbers("optimal_quantity") == pytest.approx([EOQ, *[np.nan] * 5, EOQ], nan_ok=True)
+    expected = [
+        "",
+        "demand is -5",
+        "demand is 'about 40'",
+        "order_cost is empty",
+        "it has more cells",
+        "demand is 'nan'",
+    ]
+    assert all(map(str.startswith, result.table["error"], expected))
+    assert result.table["demand"][1] == "-5" and result.table["item"][6] == "'=1+1"
+
+
+def test_a_parameter_stands_for_a_column_and_fills_its_blanks(cli, file):
+    result = cli(
+        "solve", file("demand,order_cost\n1300,\n1300,32"), "-p", "order_cost", 8, "-p", "holding_cost", 0.225
+    )
+    assert result.numbers("optimal_quantity") == pytest.approx([EOQ, 2 * EOQ])
+
+
+def test_a_misspelt_column_is_pointed_out(cli, file):
+    result = cli("solve", file(f"{HEADER},decya,supplier\nx,1300,8,0.225,2,Acme"))
+    assert "'decya' is not used. Did you mean decay?" in result.err and "supplier" not in result.err
+    with pytest.warns(UserWarning, match="Did you mean decay"):
+        solve_items(result.table.iloc[:, :6])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "holding_cost is missing"),
+        (["-p", "holdingcost", "1"], "Did you mean holding_cost?"),
+        (["-p", "holding_cost", "-1e-3"], "holding_cost is -0.001"),
+        (["-p", "decay", "1", "-p", "decay", "2"], "-p gives decay twice"),
+    ],
+)
+def test_a_fault_of_the_whole_table(arguments, message, cli, file):
+    result = cli("solve", file("demand,order_cost\n1,1"), *arguments)
+    assert (result.status, result.out) == (2, "") and message in result.err
+
+
+def test_solving_again_replaces_the_results_and_keeps_a_users_own_error_column(cli, file):
+    once = cli("solve", file(f"{HEADER},error\n-x,1300,8,0.225,mine"))
+    assert once.table["input_error"][0] == "mine"
+    assert cli("solve", file(once.out)).out == once.out

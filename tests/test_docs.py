@@ -1,0 +1,82 @@
+import ast
+import os
+import re
+import shutil
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+import fuzzyinv
+from fuzzyinv.bundled import PACKAGE
+from fuzzyinv.models.fields import specs
+from fuzzyinv.papers import count_verdicts, full_ledger
+from tools.refresh import errata_page
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# These build an environment, run these very tests or wait for a user; .ci/run and test_jupyterlab cover them.
+SET_UP = ("python3 -m venv", "source ", "pip install", "conda ", "pytest", "jupyter lab")
+
+
+def blocks(language):
+    found = ((p, re.findall(rf"(?s)```{language}\n(.*?)```", p.read_text(encoding="utf-8"))) for p in PAGES)
+    return [pytest.param(block, id=page.stem) for page, texts in found for block in texts]
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_a_python_example_prints_what_its_comments_say(code, capsys):
+    exec(code, {"__name__": "__main__"})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"(?m)^# (.*)", code)
+
+
+@pytest.mark.parametrize("script", [b for b in blocks("sh") if not b.values[0].startswith(SET_UP)])
+def test_a_shell_example_runs(script, tmp_path):
+    for name in ("data", "notebooks"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    env = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
+    for line in (line for line in script.splitlines() if not line.startswith(SET_UP)):
+        if line.startswith("make "):
+            assert re.search(rf"(?m)^{line.split()[1]}:", (ROOT / "Makefile").read_text())
+        else:
+            result = subprocess.run(line, shell=True, cwd=tmp_path, env=env, capture_output=True, text=True)
+            assert result.returncode == 0 and "warning:" not in result.stderr, result.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_errata_page_and_the_readmes_verdicts_are_current():
+    assert (ROOT / "docs" / "errata.md").read_text(encoding="utf-8") == errata_page(), "run make notebooks"
+    readme = PAGES[0].read_text(encoding="utf-8")
+    for paper, counts in count_verdicts(full_ledger()).iterrows():
+        assert re.search(rf"{paper}\S* \| " + r" \| ".join(map(str, counts)), readme)
+
+
+def test_the_manual_names_every_field():
+    page = (ROOT / "docs" / "models.md").read_text(encoding="utf-8")
+    models = [
+        kind for kind in vars(fuzzyinv).values() if isinstance(kind, type) and hasattr(kind, "decisions")
+    ]
+    assert (
+        len(models) == 7
+        and [name for kind in models for name in specs(kind) if f"`{name}`" not in page] == []
+    )
+
+
+def test_each_part_imports_only_from_those_above_it():
+    table = (ROOT / "docs" / "adding-a-paper.md").read_text(encoding="utf-8")
+    order = re.findall(r"`(\w+)(?:/|\.py)`[ ,]", table[table.index("| Part |") :])
+    for path in PACKAGE.rglob("*.py"):
+        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        names = [f"{n.module}.{n.names[0].name}" for n in nodes if isinstance(n, ast.ImportFrom)]
+        used = {name.split(".")[1] for name in names if name.startswith("fuzzyinv.")}
+        if not part.startswith("__"):
+            assert used <= set(order[: order.index(part) + 1]) - ({"fuzzy"} if part == "models" else set()), (
+                path
+            )

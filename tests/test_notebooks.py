@@ -1,0 +1,72 @@
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from fuzzyinv.batch.sweep import Template
+from fuzzyinv.bundled import NOTEBOOKS
+from fuzzyinv.papers import PAPERS
+from fuzzyinv.runner import Job, read_notebook, running
+
+ALL = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
+# Far from the defaults, so that the solutions and the prose's cells are also tried there.
+ELSEWHERE = {
+    "00a_primer": {},
+    "01_misra": {"demand": 1e6, "fuzzy_order_cost": 300, "holding_slope_values": [5]},
+    "02_mahata": {"decay": 0, "fresh_period": 50, "holding_power": 2.5, "holding_power_values": [1, 2.5]},
+    "03_panda": {"decay": 0, "temperature_range": [20, 30], "change_values": [0.1]},
+    "04_mandal": {"growth": 0, "decay": 0, "rented_holding_cost": 0.1, "cycle": 3, "capacity": 0},
+    "05_sarkar": {"rate_multiples": [2], "switch_times": [], "cycle": 2, "alpha": 1, "backlog_cost": "inf"},
+}
+
+
+def cells(name):
+    return read_notebook(NOTEBOOKS / f"{name}.ipynb").cells
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_a_notebook_is_committed_with_outputs_that_nbval_can_compare(name):
+    code = [cell for cell in cells(name) if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    for output in (output for cell in code for output in cell.outputs):
+        assert output.output_type != "error" and output.get("name") != "stderr"
+        assert "<td>...</td>" not in output.get("data", {}).get("text/html", "")
+    links = re.findall(r"\]\((\w+)\.ipynb\)", "".join(cell.source for cell in cells(name)))
+    assert set(links) <= set(ALL)
+
+
+@pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
+def test_a_papers_notebook_has_its_defaults_and_demonstrates_each_erratum(paper):
+    assert Template(paper.name).defaults == paper.parameters
+    shown = {
+        f"{paper.name}-{number}": len(cell.outputs)
+        for cell in cells(paper.notebook)
+        for number in re.findall(r"run\.erratum\((\d+)\)", cell.source)
+    }
+    assert list(shown) == [erratum.id for erratum in paper.errata] and min(shown.values()) >= 2
+
+
+@pytest.mark.parametrize("name", ELSEWHERE)
+def test_a_notebook_and_its_solutions_run_with_other_parameters(name, tmp_path):
+    notebook = read_notebook(NOTEBOOKS / f"{name}.ipynb")
+    solutions = [cell.source for cell in notebook.cells if "solution" in cell.metadata.get("tags", ())]
+    assert 3 <= len(solutions) <= 5
+    for solution in solutions:
+        (code,) = re.findall(r"(?s)```python\n(.*?)```", solution)
+        assert "assert" in code
+        notebook.cells.append(nbformat.v4.new_code_cell(code))
+    nbformat.write(notebook, tmp_path / "in.ipynb")
+    with running([Job(tmp_path / "in.ipynb", ELSEWHERE[name], tmp_path, tmp_path / "out.ipynb")]) as results:
+        assert [error for _, error in results] == [None]
+    assert '"stderr"' not in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
+    assert len(list(tmp_path.iterdir())) == 2  # nothing is written without output_dir
+
+
+def test_nbval_fails_when_a_number_changes(tmp_path):
+    text = (NOTEBOOKS / "01_misra.ipynb").read_text(encoding="utf-8")
+    (tmp_path / "changed.ipynb").write_text(text.replace("1650.9636", "1650.9637"), encoding="utf-8")
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "changed.ipynb"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 1 and "1 failed" in result.stdout and "Cell outputs differ" in result.stdout

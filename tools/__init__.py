@@ -1,0 +1,1 @@
+"""Scripts that maintain the compendium. They are not part of the package."""

@@ -1,0 +1,99 @@
+"""Run every measurement, and rewrite the results in docs/speed.md."""
+
+import os
+import platform
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+from tools.bench import alone, peers
+
+PAGE, HEADING = Path(__file__).resolve().parents[2] / "docs" / "speed.md", "## Results\n"
+
+
+def _time(seconds: float) -> str:
+    return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def _row(*cells: str) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+def _head(*cells: str) -> str:
+    return f"\n{_row(*cells)}\n{'|---' * len(cells)}|"
+
+
+def _met(holds: bool) -> str:
+    return "yes" if holds else "**no**"
+
+
+def results(folder: Path) -> Iterator[str]:
+    """The section's lines, as they are measured."""
+    packages = ", ".join(
+        f"{n} {version(n)}" for n in ("numpy", "scipy", "pandas", "stockpyl", "scikit-fuzzy")
+    )
+    yield f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}."
+    yield _head("Work", "Against", "Ours", "Theirs", "Answers differ by", "Faster by", "Goal", "Met")
+    loop = "`quad` and `minimize_scalar`"
+    for work, peer, race, goal in (
+        ("100,000 `StockDependent` items", loop, partial(peers.stock_dependent, "stock"), 500),
+        ("The same on the time basis", loop, partial(peers.stock_dependent, "time"), 500),
+        ("100,000 `Perishable` items with decay", "`minimize_scalar`", peers.perishable, 300),
+        ("100,000 classical EOQs", "stockpyl", peers.classical, 20),
+        ("A plan of 500 periods", "stockpyl's `wagner_whitin`", peers.plan, 1000),
+        ("Centroid of `K*D/300 + 150*h`", "scikit-fuzzy, 101 points", peers.centroid, 50),
+    ):
+        ours, theirs, gap = race()
+        ratio = theirs / ours
+        yield _row(
+            work,
+            peer,
+            _time(ours),
+            _time(theirs),
+            f"{gap:.0e}",
+            f"{ratio:,.0f}×",
+            f"{goal}×",
+            _met(ratio >= goal),
+        )
+    yield _head("Work", "Against", "Ours", "Theirs", "Time ratio", "At most", "Met")
+    for work, peer, pair, most in (
+        (
+            "`fuzzyinv solve`, 100,000 rows",
+            "pandas, reading and writing only",
+            partial(peers.command, folder),
+            1.5,
+        ),
+        ("`fuzzyinv reproduce`", "five notebooks that only import", partial(alone.notebooks, folder), 3),
+    ):
+        ours, theirs, *_ = pair()
+        yield _row(
+            work,
+            peer,
+            _time(ours),
+            _time(theirs),
+            f"{ours / theirs:.2f}",
+            str(most),
+            _met(ours <= most * theirs),
+        )
+    crisp, fuzzy = map(_time, alone.rate_model())
+    yield f"\nThe first `RateModel` of notebook 06 solves in {crisp}, and with fuzzy demand and decay in {fuzzy}."
+    yield _head("Work", "Time", "At ten times the size", "Memory", "At ten times the size")
+    for work, ((small, few), (large, many)) in alone.growth(folder):
+        yield _row(work, _time(small), _time(large), f"{few:,.2f} MB", f"{many:,.2f} MB")
+
+
+def main() -> None:
+    """Print the results, and put them under the page's last heading."""
+    lines = []
+    with tempfile.TemporaryDirectory() as folder:
+        for line in results(Path(folder)):
+            print(line, flush=True)
+            lines.append(line)
+    method = PAGE.read_text(encoding="utf-8").partition(HEADING)[0]
+    PAGE.write_text("\n".join([method + HEADING, *lines, ""]), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
