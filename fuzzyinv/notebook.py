@@ -28,6 +28,11 @@ def setup(digits: int = 6) -> None:
     pd.set_option("display.float_format", lambda x: f"{x + 0.0:.{digits}g}")
 
 
+def show(ax: Axes) -> None:
+    """Show the figure of `ax`, with its title as the text for those who cannot see it."""
+    _display(ax, plots.render(ax))
+
+
 def claims(holds: Mapping[str, Any]) -> pd.DataFrame:
     """A table that says whether each claim holds."""
     return pd.DataFrame({"holds": ["yes" if value else "no" for value in holds.values()]}, index=list(holds))
@@ -81,7 +86,7 @@ class Run:
         png = self._files[f"figures/{name}.png"] = plots.render(ax)
         if self._output_dir:
             self._files[f"figures/{name}.pdf"] = plots.render(ax, "pdf")
-        display(Image(png, width=_width(ax), alt=plots.title_of(ax)))
+        _display(ax, png)
 
     def erratum(self, number: int) -> None:
         """Show the text of one of the paper's errata."""
@@ -143,6 +148,10 @@ def _text(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_text, value))}]"
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _display(ax: Axes, png: bytes) -> None:
+    display(Image(png, width=_width(ax), alt=plots.title_of(ax)))
 
 
 def _width(ax: Axes) -> int:

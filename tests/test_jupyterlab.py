@@ -41,7 +41,7 @@ def test_the_primer_runs_and_a_slider_changes_its_figure(lab, browser):
     page.get_by_text("| Idle").wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu-item[data-command='runmenu:run-all']").click()
-    page.locator(".jp-InputPrompt", has_text="[12]").or_(page.locator(".widget-label")).first.wait_for()
+    page.locator(".widget-label").first.wait_for(state="attached")
     caption = page.locator(".widget-label", has_text="The best order is 200 cartons")
     page.get_by_text("| Idle").wait_for()
     page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 0)")

@@ -18,8 +18,13 @@ DOCS = Path(__file__).resolve().parent.parent / "docs"
 def rerun(path: Path) -> None:
     """Store fresh outputs, without what differs between runs or machines: timings, versions, widget ids."""
     notebook = read_notebook(path)
-    options = {"record_timing": False, "store_widget_state": False, "coalesce_streams": True}
-    NotebookClient(notebook, kernel_manager_class=OwnKernel, **options).execute(cwd=path.parent)
+    NotebookClient(
+        notebook,
+        kernel_manager_class=OwnKernel,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+    ).execute(cwd=path.parent)
     notebook.metadata = {
         "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
         "language_info": {"name": "python"},

@@ -134,15 +134,14 @@ def _costs_of_block(
 
 
 def _decaying(span: Values, speed: Values, k: Values, m: Values) -> tuple[Values, Values]:
-    """∫xᵐ dt over a decaying phase of length `span`, and its derivative by `span`, which is xᵐ at its start."""
+    """∫xᵐ dt over a decaying phase of length `span`, and its derivative by `span`: xᵐ at its start."""
     strong = k * span > 3
     length = span * e1(k * span)
     top = (speed * length) ** m
     area = top * length * power_over_line(m, np.where(strong, 0, k * length))
     if strong.any():
-        area[strong] = _by_quadrature(
-            *(v[strong] if np.ndim(v) else v for v in (span, speed, k, m)), 0.0, 0.0
-        )[0]
+        span, speed, k, m = (v[strong] if np.ndim(v) else v for v in (span, speed, k, m))
+        area[strong] = _by_quadrature(span, speed, k, m, 0.0, 0.0)[0]
     return area, top
 
 

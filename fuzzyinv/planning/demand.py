@@ -11,7 +11,7 @@ from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import Values, check_names, specs
 from fuzzyinv.papers.parameters import read_value
 from fuzzyinv.planning.dates import Calendar, read_calendars, read_date
-from fuzzyinv.planning.headers import find_columns, misspelt
+from fuzzyinv.planning.headers import find_columns, is_total, misspelt
 from fuzzyinv.planning.numbers import as_floats, plain_numbers
 from fuzzyinv.planning.orders import BY_PERIOD, Periods
 from fuzzyinv.planning.reader import Table
@@ -76,7 +76,8 @@ class _Layout:
         if "demand" in self.places:
             self.demands = {self.places["demand"]: ""}
             return
-        self.demands = {i: headers[i] for i in others if headers[i] and _has_digits(table.cells.iloc[:, i])}
+        items = [i for i in others if headers[i] and not is_total(headers[i])]
+        self.demands = {i: headers[i] for i in items if _has_digits(table.cells.iloc[:, i])}
         if "item" in self.places or not self.demands:
             raise ValueError(
                 f"no column is named demand; the columns are: {', '.join(headers)}. "

@@ -13,6 +13,11 @@ def header_key(header: Any) -> str:
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]\s*$", "", text))
 
 
+def is_total(label: Any) -> bool:
+    """Whether a label is that of a spreadsheet's sum."""
+    return header_key(label) in ("total", "totals", "grandtotal", "sum")
+
+
 def find_columns(headers: Iterable[Any], names: Iterable[str]) -> dict[str, int]:
     """The position of each of `names` that the table has."""
     headers, known = list(headers), {header_key(name): name for name in names}

@@ -13,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from fuzzyinv.planning.headers import header_key
+from fuzzyinv.planning.headers import header_key, is_total
 from fuzzyinv.planning.limits import MOST_BYTES, check_size
 from fuzzyinv.planning.workbook import read_sheets
 from fuzzyinv.planning.writer import unguard
@@ -66,7 +66,7 @@ def _decode(data: bytes) -> str:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("it is an old or a protected Excel file; save it as xlsx or CSV")
     encodings = [encoding for mark, encoding in _MARKS.items() if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:200]:
+    if not encodings and data[:200].count(0) > len(data[:200]) / 4:
         encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
@@ -75,7 +75,7 @@ def _decode(data: bytes) -> str:
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff").rstrip("\x1a")
-    raise ValueError("it is neither xlsx nor text in UTF-8, UTF-16 or Windows-1252")
+    raise ValueError("it is neither xlsx nor text in UTF-8, UTF-16 or Windows-1252, or it holds a NUL byte")
 
 
 def _rank(row: Sequence[Any], keys: set[str]) -> tuple[int, ...]:
@@ -140,8 +140,9 @@ def _from_workbook(data: bytes, keys: set[str]) -> Table:
     headers = {name: _find_header(rows[:TITLE_ROWS], keys) for name, rows in sheets.items()}
     name = max(headers, key=lambda name: headers[name][0][0])
     place = headers[name][1]
-    grid = pd.DataFrame(sheets[name][place:], dtype=object)
-    table = _under_header(grid.where(grid.notna(), "").set_axis(grid.index + place + 1), grid.shape[1], "")
+    width = max(map(len, sheets[name]))
+    grid = pd.DataFrame([row + [""] * (width - len(row)) for row in sheets[name][place:]], dtype=object)
+    table = _under_header(grid.set_axis(grid.index + place + 1), width, "")
     if len(sheets) > 1:
         table.notes.append(f"read the sheet {name!r}, and none of the other {len(sheets) - 1}")
     return table
@@ -160,4 +161,6 @@ def _under_header(grid: pd.DataFrame, width: int, separator: str) -> Table:
     spilled = [row for column in grid if column >= width for row in grid.index[filled(grid[column])]]
     fault = f"it has more cells than the header; put quotes around a value that contains {separator!r}"
     cells = grid.iloc[1:].set_axis([str(header).strip() for header in grid.iloc[0]], axis="columns")
-    return Table(cells, separator, dict.fromkeys(spilled, fault))
+    totals = [row for row, *texts in cells.tail(1).itertuples() if any(map(is_total, texts))]
+    notes = [f"row {row} looks like a total, but is read like the others" for row in totals]
+    return Table(cells, separator, dict.fromkeys(spilled, fault), notes)

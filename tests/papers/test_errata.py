@@ -86,8 +86,8 @@ def test_mahata_7():
 
 
 def test_mahata_8():
-    assert mahata.cycle_time(TABLE_I["n=8 beta=0.9"], np.array([0.003, 0.03])) == approx(
-        [4.62, 5.83], abs=0.02
+    assert mahata.cycle_time(TABLE_I["n=8 beta=0.9"], np.array([0.0029, 0.03])) == approx(
+        [4.62, 5.83], abs=0.005
     )
 
 

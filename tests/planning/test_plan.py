@@ -68,7 +68,7 @@ def test_other_periods(dates, first, plan):
 
 def test_a_column_per_item_is_the_same_as_an_item_column(plan):
     wide = pd.DataFrame({"date": DAYS, "007": DEMAND, "=x": [0, 0, *DEMAND[2:]]})
-    result = plan(wide.assign(weekday=DAYS.day_name()))
+    result = plan(wide.assign(weekday=DAYS.day_name(), Total=9))
     assert result.out == plan(wide.melt("date", var_name="item", value_name="demand")).out
     assert result.table["item"].unique().tolist() == ["007", "'=x"] and "'weekday'" in result.err
     assert result.numbers("order")[8:10] == [0, 0]

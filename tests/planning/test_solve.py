@@ -77,7 +77,7 @@ def test_bad_rows_keep_their_place(cli, file):
         "demand is 'about 40'",
         "order_cost is empty",
         "it has more cells",
-        "demand is 'nan'",
+        "demand is nan",
     ]
     assert all(map(str.startswith, result.table["error"], expected))
     assert result.table["demand"][1] == "-5" and result.table["item"][6] == "'=1+1"
@@ -88,6 +88,10 @@ def test_a_parameter_stands_for_a_column_and_fills_its_blanks(cli, file):
         "solve", file("demand,order_cost\n1300,\n1300,32"), "-p", "order_cost", 8, "-p", "holding_cost", 0.225
     )
     assert result.numbers("optimal_quantity") == pytest.approx([EOQ, 2 * EOQ])
+
+
+def test_a_total_row_is_pointed_out(cli, file):
+    assert "row 3 looks like a total" in cli("solve", file(f"{HEADER}\nx,1,1,1\nTotal,1,1,1")).err
 
 
 def test_a_misspelt_column_is_pointed_out(cli, file):

@@ -34,7 +34,8 @@ def results(folder: Path) -> Iterator[str]:
     packages = ", ".join(
         f"{n} {version(n)}" for n in ("numpy", "scipy", "pandas", "stockpyl", "scikit-fuzzy")
     )
-    yield f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}."
+    yield f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores."
+    yield f"Python {platform.python_version()}, {packages}."
     yield _head("Work", "Against", "Ours", "Theirs", "Answers differ by", "Faster by", "Goal", "Met")
     loop = "`quad` and `minimize_scalar`"
     for work, peer, race, goal in (
@@ -78,7 +79,7 @@ def results(folder: Path) -> Iterator[str]:
             _met(ours <= most * theirs),
         )
     crisp, fuzzy = map(_time, alone.rate_model())
-    yield f"\nThe first `RateModel` of notebook 06 solves in {crisp}, and with fuzzy demand and decay in {fuzzy}."
+    yield f"\nThe first `RateModel` of notebook 06 solves in {crisp}; with two fuzzy rates, in {fuzzy}."
     yield _head("Work", "Time", "At ten times the size", "Memory", "At ten times the size")
     for work, ((small, few), (large, many)) in alone.growth(folder):
         yield _row(work, _time(small), _time(large), f"{few:,.2f} MB", f"{many:,.2f} MB")

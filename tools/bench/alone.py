@@ -43,7 +43,7 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 
 
 def notebooks(folder: Path) -> tuple[float, float]:
-    """The times of `fuzzyinv reproduce`, and of five notebooks cut down to their imports, run the same way."""
+    """The times of `fuzzyinv reproduce`, and of its notebooks cut down to their imports."""
     paths = [folder / f"{name}.ipynb" for name in PAPERS]
     for path, paper in zip(paths, PAPERS.values(), strict=True):
         imports = read_notebook(NOTEBOOKS / f"{paper.notebook}.ipynb").cells[1].source.split("\npaper =")[0]

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,7 @@ STOCK_DEPENDENT = {
 }
 
 
-def draw(ranges: dict[str, tuple[float, float]], count: int = ITEMS) -> dict[str, Any]:
+def draw(ranges: Mapping[str, tuple[float, float]], count: int = ITEMS) -> dict[str, Any]:
     """Items whose fields are uniform over `ranges`."""
     random = np.random.default_rng(1)
     return {name: random.uniform(*ends, count) for name, ends in ranges.items()}
