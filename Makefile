@@ -11,7 +11,7 @@ test: $(READY)
 	$(BIN)/pytest -n auto --maxprocesses 4
 
 lab: $(READY)
-	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab notebooks/00_start.ipynb --ServerApp.root_dir=.
+	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab notebooks/00_start.ipynb --ServerApp.root_dir=. --allow-root
 
 notebooks: $(READY)
 	$(BIN)/python -m tools.refresh

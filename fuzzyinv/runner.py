@@ -101,7 +101,7 @@ def _describe(job: Job, error: BaseException) -> Exception:
     if not isinstance(error, papermill.PapermillExecutionError):
         return RunError(f"{job.notebook.name} stopped: {error or type(error).__name__}")
     where = f"{job.notebook.name} stopped in cell {error.exec_count}"
-    if error.ename in ("ValueError", "ItemError", "NoOptimumError"):
+    if error.ename in ("ValueError", "ItemError", "NoOptimumError", "RateError"):
         return ValueError(f"{where}: {error.evalue}")
     return RunError(f"{where}: {error.ename}: {error.evalue}")
 

@@ -11,7 +11,7 @@ from fuzzyinv.papers import PAPERS
 from fuzzyinv.runner import Job, read_notebook, running
 
 ALL = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
-# Far from the defaults, so that the solutions and the prose's cells are also tried there.
+# nbval runs the defaults. These are far from them, and the solutions must hold there too.
 ELSEWHERE = {
     "00a_primer": {},
     "01_misra": {"demand": 1e6, "fuzzy_order_cost": 300, "holding_slope_values": [5]},
@@ -20,6 +20,11 @@ ELSEWHERE = {
     "04_mandal": {"growth": 0, "decay": 0, "rented_holding_cost": 0.1, "cycle": 3, "capacity": 0},
     "05_sarkar": {"rate_multiples": [2], "switch_times": [], "cycle": 2, "alpha": 1, "backlog_cost": "inf"},
 }
+AT_BOTH_ENDS = """
+def sliders(draw, **ranges):
+    for values in zip(*ranges.values()):
+        assert plots.render(draw(**dict(zip(ranges, values))))
+"""
 
 
 def cells(name):
@@ -57,6 +62,8 @@ def test_a_notebook_and_its_solutions_run_with_other_parameters(name, tmp_path):
         (code,) = re.findall(r"(?s)```python\n(.*?)```", solution)
         assert "assert" in code
         notebook.cells.append(nbformat.v4.new_code_cell(code))
+    slid = [line for cell in notebook.cells for line in re.findall(r"(?m)^sliders\(.*", cell.source)]
+    notebook.cells.append(nbformat.v4.new_code_cell("\n".join([AT_BOTH_ENDS, *slid])))
     nbformat.write(notebook, tmp_path / "in.ipynb")
     with running([Job(tmp_path / "in.ipynb", ELSEWHERE[name], tmp_path, tmp_path / "out.ipynb")]) as results:
         assert [error for _, error in results] == [None]

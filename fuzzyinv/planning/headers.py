@@ -38,7 +38,9 @@ def misspelt(headers: Iterable[Any], names: Iterable[str]) -> dict[Any, str]:
     lacking = [key for key in known if key not in keys.values()]
     found = {}
     for header, key in keys.items():
-        near = difflib.get_close_matches(key, lacking, n=1, cutoff=0.75) or [k for k in lacking if k in key]
+        near = difflib.get_close_matches(key, lacking, n=1, cutoff=0.75) or [
+            k for k in lacking if k in key and len(k) > 4
+        ]
         if near and key not in known:
             found[header] = known[near[0]]
     return found

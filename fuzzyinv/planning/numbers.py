@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from fuzzyinv.planning.reader import Table
 MARKS = (".", ",")
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|Rs\\.?|kr\\.?|zł|Kč|Fr\\."
 _CURRENCY = rf"(?:(?:[A-Z]{{1,2}}(?=\$))?[$£¥₹\u20a0-\u20bf]|{_CODES})"
+_SIMPLE = re.compile(r"[0-9]+(?:([.,])[0-9]+)?")
 _DRESSED = re.compile(
     rf"(\()?([+-]?) ?(?:{_CURRENCY} ?)?([+-]?)"
     rf"([\d.,](?:[\d.,' ]*[\d.,])?)([eE][+-]?\d+)? ?(%)?(?:{_CURRENCY})?(?(1)\))"
@@ -29,6 +31,8 @@ _DIGITS = {
 
 def _plain(text: str, mark: str) -> str | None:
     """`text` as Python spells it, if it is a number, or a fuzzy one, under this decimal mark."""
+    if (simple := _SIMPLE.fullmatch(text)) and simple[1] in (None, mark):
+        return text.replace(",", ".")
     if "~" in text:
         vertices = [_plain(part, mark) for part in text.split("~")]
         return None if None in vertices else "~".join(map(str, vertices))
@@ -53,46 +57,52 @@ def plain_numbers(table: Table, columns: Collection[int], decimal: str | None = 
     that leaves a value such as 1.300 open. A value that contradicts the mark is marked as not a number.
     """
     cells = table.cells.copy()
-    texts = {i: [cell for cell in pd.unique(cells.iloc[:, i]) if isinstance(cell, str)] for i in columns}
+    texts = {
+        i: [cell for cell in cells.iloc[:, i].tolist() if isinstance(cell, str) and cell] for i in columns
+    }
     if not decimal and table.separator == "," and not any("," in "".join(t) for t in texts.values()):
         decimal = "."
-    if decimal == ".":
-        texts = {i: found for i, found in texts.items() if not _all_plain(found)}
-    readings = {
-        i: {text: [_plain(text, mark) for mark in decimal or MARKS] for text in found}
-        for i, found in texts.items()
-    }
-    votes = {
-        i: Counter(r.index(None) ^ 1 for r in found.values() if len(r) > 1 and r.count(None) == 1)
-        for i, found in readings.items()
-    }
-    overall = sum(votes.values(), Counter())
-    for i, found in readings.items():
-        choice = 0 if decimal else _winner(votes[i] if len(votes[i]) == 1 else overall)
-        spelt = {}
-        for text, options in found.items():
-            if choice is None and len(set(options) - {None}) > 1:
-                row = cells.index[cells.iloc[:, i] == text][0]
-                raise ValueError(
-                    f"row {row}: {cells.columns[i]} is {text!r}, which may be {options[0]} or {options[1]}; "
-                    "say which mark is the decimal one with --decimal . or --decimal ,"
-                )
-            fitting = options[0] or options[1] if choice is None else options[choice]
-            clash = fitting is None and "." in text and _plain(text, ".")
-            spelt[text] = f"{text} (where decimals follow a comma)" if clash else fitting or text
-        cells.isetitem(
-            i, pd.Series([spelt.get(cell, cell) for cell in cells.iloc[:, i]], cells.index, object)
-        )
+    votes = {i: Counter(islice(_evidence(() if decimal else texts[i]), 1000)) for i in columns}
+    for i in columns:
+        mark = decimal or _winner(votes[i] if len(votes[i]) == 1 else sum(votes.values(), Counter()))
+        if mark != "." or not _all_plain(texts[i]):
+            column = cells.iloc[:, i]
+            spelt = [_respell(cell, mark, row, column.name) for row, cell in column.items()]
+            cells.isetitem(i, pd.Series(spelt, cells.index, object))
     return cells
 
 
-def _winner(votes: Counter[int]) -> int | None:
-    return None if votes[0] == votes[1] else int(votes[1] > votes[0])
+def _evidence(texts: Iterable[str]) -> Iterator[str]:
+    """The mark of each text that is a number under one mark only."""
+    for text in texts:
+        fitting = [mark for mark in MARKS if _plain(text, mark)]
+        if len(fitting) == 1:
+            yield fitting[0]
+
+
+def _winner(votes: Counter[str]) -> str | None:
+    return None if votes["."] == votes[","] else votes.most_common(1)[0][0]
+
+
+def _respell(cell: Any, mark: str | None, row: Any, header: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    if mark and (plain := _plain(cell, mark)):
+        return plain
+    point, comma = (_plain(cell, either) for either in MARKS)
+    if mark:  # as it stands, a number with a point would pass for a plain one
+        return f"{cell} (where decimals follow a comma)" if point else cell
+    if point and comma and point != comma:
+        raise ValueError(
+            f"row {row}: {header} is {cell!r}, which may be {point} or {comma}; "
+            "say which mark is the decimal one with --decimal . or --decimal ,"
+        )
+    return point or comma or cell
 
 
 def _all_plain(texts: list[str]) -> bool:
     try:
-        np.array([text for text in texts if text], dtype=object).astype(float)
+        np.array(texts, dtype=object).astype(float)
     except ValueError:
         return False
     return True

@@ -59,6 +59,21 @@ def test_an_open_decimal_mark_needs_the_option(text, cli, file):
     assert {cli("solve", file(text), "--decimal", mark).numbers("demand")[0] for mark in ".,"} == {1.3, 1300}
 
 
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("1'300.5", "1300.5"),
+        ("1,00,000", "100000"),
+        ("(5)", "-5"),
+        ("1,5E+03", "1.5E+03"),
+        ("0,1~0,2~1.000", "0.1~0.2~1000"),
+        ("1,2,3", "1,2,3"),
+    ],
+)
+def test_other_spellings_of_numbers(text, plain, cli, file):
+    assert cli("solve", file(f'{HEADER}\n"{text}",8,2')).table["demand"][0] == plain
+
+
 def test_a_value_that_contradicts_the_mark_is_a_bad_row(cli, file):
     result = cli("solve", file(EUROPEAN.replace("52,5", "52.5")), "--decimal", ",")
     assert result.status == 2 and "demand is '52.5" in result.table["error"][1]
