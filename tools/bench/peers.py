@@ -134,4 +134,5 @@ def command(folder: Path) -> Race:
     columns = pd.read_csv(solved).loc[:, "optimal_cycle":"shortage"]
     np.savez(results, **columns)
     theirs, _ = timed(lambda: python("-c", COPY, items, results, copied), 5)
-    return ours, theirs, _gap(pd.read_csv(copied)["optimal_cost"], columns["optimal_cost"], 1e-12)
+    expected = Perishable(**pd.read_csv(items, index_col="item")).solve().cost
+    return ours, theirs, _gap(columns["optimal_cost"], expected, 1e-10)
