@@ -6,12 +6,11 @@ import re
 import signal
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import MISSING, fields
 from typing import Any
 
 from fuzzyinv import commands
 from fuzzyinv.fuzzy.number import DEFUZZIFIERS
-from fuzzyinv.models.fields import specs
+from fuzzyinv.models.fields import defaults, specs
 from fuzzyinv.papers import PAPERS
 from fuzzyinv.planning.dates import ORDERS
 from fuzzyinv.planning.items import MODELS
@@ -22,17 +21,16 @@ TABLE = "a CSV, TSV or xlsx file, or - for standard input"
 
 
 def _fields(title: str, kind: Any) -> str:
-    lines = [f"{title}:"]
-    for field in fields(kind):
-        spec, default = specs(kind)[field.name], field.default
-        given = "required" if default is MISSING else f"default {str(default).removesuffix('.0')}"
-        lines.append(f"  {field.name:<21}{spec.unit} ({spec.allowed}; {given})")
+    lines, optional = [f"{title}:"], defaults(kind)
+    for name, spec in specs(kind).items():
+        given = f"default {str(optional[name]).removesuffix('.0')}" if name in optional else "required"
+        lines.append(f"  {name:<21}{spec.unit} ({spec.allowed}; {given})")
     return "\n".join(lines)
 
 
-def _parameters(name: str, defaults: Mapping[str, Any]) -> str:
+def _parameters(name: str, values: Mapping[str, Any]) -> str:
     return "\n".join(
-        [f"parameters of {name}, with their defaults:", *(f"  {k:<25}{v}" for k, v in defaults.items())]
+        [f"parameters of {name}, with their defaults:", *(f"  {k:<25}{v}" for k, v in values.items())]
     )
 
 

@@ -16,7 +16,7 @@ from fuzzyinv.models.policy import Policy, Schedule
 from fuzzyinv.papers import find_paper
 from fuzzyinv.papers.ledger import side_by_side
 from fuzzyinv.papers.parameters import plain
-from fuzzyinv.planning.writer import write_whole
+from fuzzyinv.planning.writer import to_csv, write_whole
 
 
 def setup(digits: int = 6) -> None:
@@ -40,7 +40,7 @@ def claims(holds: Mapping[str, Any]) -> pd.DataFrame:
 
 def save_policy(policy: Policy | Schedule, output_dir: Any) -> None:
     """Write `tables/policy.csv`, which `fuzzyinv sweep` collects. An empty `output_dir` writes nothing."""
-    _write({"tables/policy.csv": _csv(policy.to_frame())}, output_dir)
+    _write({"tables/policy.csv": to_csv(policy.to_frame())}, output_dir)
 
 
 class Run:
@@ -96,15 +96,15 @@ class Run:
         """Write the ledger, tables, figures and any further `policies` into `output_dir`, if there is one."""
         if not self._output_dir:
             return
-        files = self._files | {"ledger.csv": _csv(self.paper.ledger)}
+        files = self._files | {"ledger.csv": to_csv(self.paper.ledger)}
         for method, suffix in {"recipe": "", "exact": "_exact"}.items():
             for source, table in self.paper.tables(self.inputs, method).items():
                 shaped = self.paper.reshape(table).reset_index()
                 tex = shaped.to_latex(index=False, escape=True, na_rep="", float_format="%.7g")
-                files[f"tables/{source}{suffix}.csv"] = _csv(shaped)
+                files[f"tables/{source}{suffix}.csv"] = to_csv(shaped)
                 files[f"tables/{source}{suffix}.tex"] = tex.encode()
         for name, policy in {"policy": self.inputs.policy, **policies}.items():
-            files[f"tables/{name}.csv"] = _csv(policy.to_frame())
+            files[f"tables/{name}.csv"] = to_csv(policy.to_frame())
         _write(files, self._output_dir)
 
 
@@ -156,10 +156,6 @@ def _display(ax: Axes, png: bytes) -> None:
 
 def _width(ax: Axes) -> int:
     return round(95 * ax.figure.bbox.width / ax.figure.dpi)
-
-
-def _csv(table: pd.DataFrame) -> bytes:
-    return table.to_csv(index=False, float_format="%.12g", lineterminator="\n").encode()
 
 
 def _write(files: Mapping[str, bytes], output_dir: Any) -> None:

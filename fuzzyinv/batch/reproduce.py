@@ -13,6 +13,7 @@ from fuzzyinv.bundled import NOTEBOOKS
 from fuzzyinv.papers import PAPERS, find_paper
 from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.parameters import plain
+from fuzzyinv.planning.writer import to_csv
 from fuzzyinv.runner import Job, running
 
 
@@ -61,7 +62,7 @@ def reproduce(
             runs[name], ledgers[name] = run, earlier.read_bytes()
     runs = {name: runs[name] for name in PAPERS if name in runs}
     ledger = pd.concat([report.parse_ledger(ledgers[name]) for name in runs], ignore_index=True)
-    files["ledger.csv"] = ledger.to_csv(index=False, lineterminator="\n").encode()
+    files["ledger.csv"] = to_csv(ledger)
     files["index.html"] = report.index_page(ledger, runs)
     folder.publish(
         files, lambda name: name.startswith(tuple(f"{paper.name}/" for paper in papers)), papers=runs

@@ -110,6 +110,11 @@ def specs(model: Any) -> dict[str, Spec]:
     return {f.name: f.metadata["spec"] for f in fields(model) if "spec" in f.metadata}
 
 
+def defaults(model: Any) -> dict[str, Any]:
+    """The fields that may be left out, with the values that they then take."""
+    return {f.name: f.default for f in fields(model) if f.default is not MISSING}
+
+
 def check_names(names: Iterable[str], known: Iterable[str], what: str) -> None:
     """Refuse a name that is not among `known`, and offer the nearest one."""
     known = list(known)

@@ -1,14 +1,14 @@
 """From a table of demand by date, for one item or many, to each item's order plan."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fuzzyinv.models.errors import ItemError
-from fuzzyinv.models.fields import Values, check_names, specs
+from fuzzyinv.models.fields import Values, check_names, defaults, specs
 from fuzzyinv.papers.parameters import read_value
 from fuzzyinv.planning.dates import Calendar, read_calendars, read_date
 from fuzzyinv.planning.headers import find_columns, is_total, misspelt
@@ -19,7 +19,7 @@ from fuzzyinv.planning.reader import Table
 DATES = ("date", "period", "week", "month", "day")
 FIELDS = specs(Periods)
 HEADERS = (*DATES, "item", *FIELDS)
-DEFAULTS = {field.name: field.default for field in fields(Periods) if field.default is not MISSING}
+DEFAULTS = defaults(Periods)
 
 
 @dataclass(frozen=True)

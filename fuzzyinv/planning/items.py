@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import MISSING, fields
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from fuzzyinv.fuzzy.number import FuzzyNumber, check_defuzzifier
 from fuzzyinv.models.aging_cost import AgingCost
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.errors import ItemError
-from fuzzyinv.models.fields import Spec, Values, check_names, specs
+from fuzzyinv.models.fields import Spec, Values, check_names, defaults, specs
 from fuzzyinv.models.perishable import Perishable
 from fuzzyinv.models.policy import PARTS, Policy
 from fuzzyinv.models.stock_dependent import StockDependent
@@ -40,11 +39,6 @@ def result_columns(kind: type[Model]) -> dict[str, str]:
     """The column for each attribute of a policy. `rent` is an input too, so its part is `rent_paid`."""
     names = ["cycle", "quantity", *_RESULTS[kind]]
     return {n: "rent_paid" if n == "rent" else n if n in PARTS else f"optimal_{n}" for n in names}
-
-
-def defaults(kind: type[Model]) -> dict[str, Any]:
-    """The fields that an item may leave out."""
-    return {field.name: field.default for field in fields(kind) if field.default is not MISSING}
 
 
 def solve_items(
@@ -85,12 +79,7 @@ def solve_table(
     for rows, choices in items.crisp_groups():
         while rows.size:
             try:
-                keep(
-                    rows,
-                    kind(
-                        **{n: v[rows] if np.ndim(v) else v for n, v in items.values.items()} | choices
-                    ).solve(),
-                )
+                keep(rows, kind(**items.at(rows) | choices).solve())
                 break
             except ItemError as error:
                 reasons = error.reasons(len(rows))
@@ -98,8 +87,7 @@ def solve_table(
                 rows = np.delete(rows, list(reasons))
     for row in progress([row for row in items.fuzzy if row not in items.errors]):
         try:
-            crisp = kind(**{name: v[row] if np.ndim(v) else v for name, v in items.values.items()})
-            keep(row, FuzzyModel(crisp, **items.fuzzy[row]).solve(defuzzify))
+            keep(row, FuzzyModel(kind(**items.at(row)), **items.fuzzy[row]).solve(defuzzify))
         except ValueError as error:
             items.errors[row] = str(error)
     errors = np.full(len(frame), "", dtype=object)
@@ -186,6 +174,10 @@ class _Items:
         if given and not rows.size:
             self.notes.append(f"the parameter {name} is not used: its column has a value in every row")
         self.values[name] = values
+
+    def at(self, rows: Any) -> dict[str, Any]:
+        """The fields of one row, or of an array of rows."""
+        return {name: value[rows] if np.ndim(value) else value for name, value in self.values.items()}
 
     def crisp_groups(self) -> Iterable[tuple[Values, dict[str, str]]]:
         """The sound crisp rows, in groups that one call can solve, each with its choice of any text field."""

@@ -7,6 +7,7 @@ does so for good, and the earlier one is dropped.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,7 @@ class Periods:
     def _life(self) -> int:
         return int(min(self.shelf_life, len(self.demand) + 1))
 
+    @cached_property
     def _initial(self) -> tuple[Values, Values, Values]:
         """The demand that the initial stock leaves unmet; what is left of it each period, and what spoils."""
         unmet, (left, spoiled), stock = (
@@ -71,7 +73,7 @@ class Periods:
     @np.errstate(over="ignore")
     def best_times(self) -> Values:
         """The periods in which the cheapest plan orders."""
-        unmet, count, life, growth = self._initial()[0], len(self.demand), self._life, math.exp(self.decay)
+        unmet, count, life, growth = self._initial[0], len(self.demand), self._life, math.exp(self.decay)
         carry = (growth * self.holding_cost + math.expm1(self.decay) * self.spoilage_cost).tolist()
         # For a last order in each period: the cost of all demand so far, and of one more unit now.
         total, unit = self.order_cost.copy(), np.zeros(count)
@@ -105,7 +107,7 @@ class Periods:
 
     def trace(self, times: Values) -> dict[str, Values]:
         """By period, for orders at `times` that each last just until the next: the flows and their costs."""
-        unmet, left, spoiled = self._initial()
+        unmet, left, spoiled = self._initial
         ordered = np.zeros(len(unmet), dtype=bool)
         ordered[times] = True
         growth, kept, needed = math.exp(self.decay), [], 0.0
@@ -158,7 +160,7 @@ def price_orders(demand: Values, times: Values, **inputs: Any) -> Schedule:
     `inputs` are those of `plan_orders`. An order that would be empty is not placed.
     """
     periods = Periods(demand=demand, **inputs)
-    count, unmet = len(periods.demand), periods._initial()[0]
+    count, unmet = len(periods.demand), periods._initial[0]
     chosen = np.array(Spec(below=count, sequence=True).check("times", times))
     refuse((chosen % 1 > 0) | (np.diff(chosen, prepend=-1) <= 0), "times must be whole and rising{at}")
     source = np.full(count, -1)
