@@ -108,7 +108,9 @@ def _make_room(frame: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, lis
     """Drop the results of an earlier run, and rename a user's own column that has the name of a result."""
     if {"optimal_cycle", "optimal_quantity", "optimal_cost", "error"} <= set(frame.columns):
         ours = {name for kind in _RESULTS for name in result_columns(kind).values()}
-        return frame.drop(columns=[*ours, "error"], errors="ignore"), []
+        # A column before the results is the user's own, even if another model has a result of that name.
+        after = list(frame.columns)[list(frame.columns).index("optimal_cycle") :]
+        frame = frame.drop(columns=[name for name in after if name in ours | {"error"}])
     renamed = {name: f"input_{name}" for name in names if name in frame}
     notes = [
         f"the column {old!r} has the name of a result, so it is now {new!r}" for old, new in renamed.items()

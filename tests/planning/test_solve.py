@@ -119,3 +119,10 @@ def test_solving_again_replaces_the_results_and_keeps_a_users_own_error_column(c
     once = cli("solve", file(f"{HEADER},error\n-x,1300,8,0.225,mine"))
     assert once.table["input_error"][0] == "mine"
     assert cli("solve", file(once.out)).out == once.out
+
+
+def test_solving_again_keeps_a_column_named_like_another_models_result():
+    once = solve_items(pd.DataFrame([row(AGING, spoilage="mine")]), "aging-cost")
+    assert solve_items(once, "aging-cost").equals(once)
+    with pytest.warns(UserWarning, match="input_spoilage"):
+        assert solve_items(once.drop(columns="holding_slope"), holding_cost=1)["input_spoilage"][0] == "mine"
