@@ -50,6 +50,11 @@ def _default(value):
     return repr(value) if isinstance(value, str | bool | tuple | None) else "optional"
 
 
+def label(path):
+    """A file of released code, by its release and its name."""
+    return f"{path.parts[-3]}-{path.stem}"
+
+
 def commands():
     """Each command's arguments: an option by its flag, any other by its place."""
     (subparsers,) = build_parser()._subparsers._group_actions

@@ -1,4 +1,4 @@
-"""The names, signatures, flags and notebook parameters of the release, and its docs' examples."""
+"""The names, signatures, flags and notebook parameters of each release, and its docs' examples."""
 
 import json
 import re
@@ -13,7 +13,10 @@ import fuzzyinv
 from fuzzyinv.bundled import NOTEBOOKS
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "interface.json").read_text(encoding="utf-8"))
+RELEASES = {
+    path.parent.name: json.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(HERE.glob("*/interface.json"))
+}
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -57,28 +60,39 @@ def test_only_optional_arguments_may_be_added(later, broken):
     assert breaks(interface.signature(lambda a, b=1, *, c=2: 0), interface.signature(later)) == broken
 
 
-def test_every_name_and_attribute_is_still_there():
-    assert set(RELEASED["all"]) <= set(fuzzyinv.__all__)
-    for path in RELEASED["signatures"]:
+def each(kind):
+    """The commands, or the notebooks' parameters, of every release."""
+    return [
+        pytest.param(name, entry, id=f"{commit}-{name}")
+        for commit, release in RELEASES.items()
+        for name, entry in release[kind].items()
+    ]
+
+
+@pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
+def test_every_name_and_attribute_is_still_there(release):
+    assert set(release["all"]) <= set(fuzzyinv.__all__)
+    for path in release["signatures"]:
         resolve_name(path)
     examples = interface.examples()
-    for path, names in RELEASED["members"].items():
+    for path, names in release["members"].items():
         absent = set(names) - set(interface.members(path, examples))
         assert [name for name in absent if not hasattr(examples.get(path), name)] == [], path
 
 
-def test_every_call_still_suits_its_signature():
+@pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
+def test_every_call_still_suits_its_signature(release):
     broken = {
         path: breaks(old, interface.signature(resolve_name(path)) or {})
-        for path, old in RELEASED["signatures"].items()
+        for path, old in release["signatures"].items()
         if old
     }
     assert {path: names for path, names in broken.items() if names} == {}
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_a_command_keeps_its_arguments(command):
-    released, today = RELEASED["commands"][command], interface.commands()[command]
+@pytest.mark.parametrize(("command", "released"), each("commands"))
+def test_a_command_keeps_its_arguments(command, released):
+    today = interface.commands()[command]
     assert [flag for flag in today if today[flag]["required"] and flag not in released] == []
     for flag, old in released.items():
         new = today[flag]
@@ -87,17 +101,16 @@ def test_a_command_keeps_its_arguments(command):
         assert old["required"] or not new["required"], flag
 
 
-@pytest.mark.parametrize("name", RELEASED["parameters"])
-def test_a_notebook_keeps_its_parameters_and_their_defaults(name):
+@pytest.mark.parametrize(("name", "released"), each("parameters"))
+def test_a_notebook_keeps_its_parameters_and_their_defaults(name, released):
     today = {}
     for cell in nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4).cells:
         if "parameters" in cell.metadata.get("tags", ()):
             exec(cell.source, {}, today)
-    released = RELEASED["parameters"][name]
     assert {parameter: today[parameter] for parameter in released} == released
 
 
-@pytest.mark.parametrize("path", sorted(HERE.glob("code/docs_*")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(HERE.glob("*/code/docs_*")), ids=interface.label)
 def test_the_docs_examples_print_what_they_did(path, capsys):
     for example in path.read_text(encoding="utf-8").split("# %%\n"):
         exec(example, {"__name__": "__main__"})

@@ -1,25 +1,14 @@
-"""People hold copies of the release's notebooks. Their code, and their solutions' asserts, must still run."""
+"""People hold copies of released notebooks. Their code, and their solutions' asserts, must still run."""
 
 from pathlib import Path
 
-import matplotlib
-import pandas as pd
 import pytest
+from released import interface
 
-CODE = sorted(Path(__file__).parent.glob("code/0*"))
-SET_BY_NOTEBOOKS = ("max_rows", "max_columns", "max_colwidth", "width", "float_format")
-
-
-@pytest.fixture(autouse=True)
-def settings_are_restored():
-    options = {name: pd.get_option(f"display.{name}") for name in SET_BY_NOTEBOOKS}
-    with matplotlib.rc_context():
-        yield
-    for name, value in options.items():
-        pd.set_option(f"display.{name}", value)
+CODE = sorted(Path(__file__).parent.glob("*/code/[0n]*"))
 
 
-@pytest.mark.parametrize("path", CODE, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", CODE, ids=interface.label)
 def test_a_released_notebook_runs_and_saves(path, tmp_path):
     code = path.read_text(encoding="utf-8")
     writes = 'output_dir = ""' in code

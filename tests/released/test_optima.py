@@ -1,0 +1,18 @@
+"""The optima that release eb3a8a6 found, which a change to the search or the integration must not move."""
+
+import json
+from pathlib import Path
+
+import pytest
+from released import optima
+
+RECORD = json.loads((Path(__file__).parent / "eb3a8a6" / "optima.json").read_text(encoding="utf-8"))
+GOALS = ("cost", "profit", "total_cost")
+
+
+@pytest.mark.parametrize(("seed", "name"), [(seed, name) for seed in RECORD for name in RECORD[seed]])
+def test_an_optimum_stays(seed, name):
+    recorded, found = RECORD[seed][name], optima.problems(int(seed))[name]().summary()
+    assert found == pytest.approx(recorded, rel=1e-4)  # an optimum is flat, so it has half the goal's digits
+    goal = "profit" if "profit" in recorded else next(goal for goal in GOALS if goal in recorded)
+    assert found[goal] == pytest.approx(recorded[goal], rel=1e-8)
