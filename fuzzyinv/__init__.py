@@ -2,11 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from fuzzyinv.analysis.audit import Audit, Fit, audit, fit_inputs
 from fuzzyinv.analysis.compromise import Compromise
 from fuzzyinv.analysis.curvature import Hessian, hessian
 from fuzzyinv.analysis.fuzzy_model import FuzzyModel
-from fuzzyinv.analysis.printed import printed_cells, printed_values
 from fuzzyinv.analysis.sensitivity import sensitivity
 from fuzzyinv.fuzzy.extension import extend
 from fuzzyinv.fuzzy.number import FuzzyNumber
@@ -30,6 +28,8 @@ from fuzzyinv.papers.ledger import Erratum
 from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.table import Table
 from fuzzyinv.planning.items import solve_items
+from fuzzyinv.referee.audit import Audit, Fit, audit, fit_inputs
+from fuzzyinv.referee.printed import printed_cells, printed_values
 
 if TYPE_CHECKING:
     from fuzzyinv.notebook import Run

@@ -17,7 +17,7 @@ from fuzzyinv.planning.demand import plan_table
 from fuzzyinv.planning.items import MODELS, solve_table, spell_plainly
 from fuzzyinv.planning.layout import HEADERS
 from fuzzyinv.planning.timeline import Rules
-from fuzzyinv.tables.reader import Table, read_table
+from fuzzyinv.tables.reader import Sheet, read_table
 from fuzzyinv.tables.writer import check_output, write_table
 
 MOST_LISTED = 10
@@ -57,7 +57,7 @@ def _progress(rows: list[int]) -> Iterable[int]:
 
 
 @contextmanager
-def _telling(table: Table) -> Iterator[Notes]:
+def _telling(table: Sheet) -> Iterator[Notes]:
     """Say how the table was understood, even if that led to a refusal."""
     notes = Notes(warnings=list(table.notes))
     try:

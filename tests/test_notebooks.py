@@ -13,7 +13,7 @@ from fuzzyinv.papers import PAPERS
 from tools.refresh import SOLUTION
 
 ALL = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
-# These run in a real kernel. test_claims.py runs many more changes, without one.
+# These run in a real kernel. The tests of claims run many more changes, without one.
 ELSEWHERE = {
     "00a_primer": {},
     "05_sarkar": {"rate_multiples": [2], "switch_times": [], "cycle": 2, "alpha": 1, "backlog_cost": "inf"},

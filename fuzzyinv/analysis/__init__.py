@@ -1,1 +1,1 @@
-"""What joins fuzzy numbers and models, and the audit of printed values."""
+"""What joins fuzzy numbers and models: fuzzy optima, sensitivity and the Hessian."""

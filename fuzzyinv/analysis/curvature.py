@@ -15,7 +15,7 @@ from fuzzyinv.models.base import Model
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.policy import html_table
 from fuzzyinv.models.space import Decisions
-from fuzzyinv.numerics.newton import Slopes, differences
+from fuzzyinv.numerics.optimize.newton import Slopes, differences
 from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import Array
 

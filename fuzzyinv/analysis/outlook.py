@@ -16,7 +16,7 @@ from fuzzyinv.models.fields import specs
 from fuzzyinv.models.policy import Result
 from fuzzyinv.models.pricing import Pricer
 from fuzzyinv.models.space import Decisions
-from fuzzyinv.numerics.search import WIDE
+from fuzzyinv.numerics.optimize.search import WIDE
 from fuzzyinv.numerics.values import Array
 
 

@@ -14,8 +14,8 @@ from fuzzyinv.models.policy import Result
 from fuzzyinv.models.pricing import Pricer
 from fuzzyinv.models.problem import Objective, Problem
 from fuzzyinv.models.space import Decisions, Ranges
-from fuzzyinv.numerics.landscape import Outcome
-from fuzzyinv.numerics.search import LEAN, WIDE
+from fuzzyinv.numerics.optimize.landscape import Outcome
+from fuzzyinv.numerics.optimize.search import LEAN, WIDE
 from fuzzyinv.numerics.values import Array
 
 T = TypeVar("T")

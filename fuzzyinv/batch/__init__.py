@@ -1,1 +1,1 @@
-"""What the commands do with whole notebooks: reproduce, sweep, report and copy."""
+"""What the commands do with whole notebooks: reproduce, sweep and copy."""

@@ -2,7 +2,7 @@
 
 import re
 
-from fuzzyinv.batch.report import COURSE
+from fuzzyinv.report.pages import COURSE
 
 TAKEN = {
     "all": "the ledger's totals",

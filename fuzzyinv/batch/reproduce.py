@@ -10,11 +10,11 @@ from typing import Any
 
 import pandas as pd
 
-from fuzzyinv.batch import report
 from fuzzyinv.batch.folder import Folder, versions
 from fuzzyinv.batch.names import check_paper_name
 from fuzzyinv.batch.runner import Job, running
 from fuzzyinv.batch.source import ABOUT, Source, about_paper, bundled_notebooks, written_by
+from fuzzyinv.report.pages import pages, parse_ledger
 from fuzzyinv.tables.writer import to_csv
 
 LEDGER = "ledger.csv"
@@ -83,12 +83,12 @@ def publish_papers(results: Sequence[Result], folder: Folder) -> tuple[pd.DataFr
             notes += _check_place(result, runs, folder)
         runs = _in_order(runs | {name: _record(result) for name, result in rerun.items()})
         ledgers = [
-            report.parse_ledger(rerun[name].files[LEDGER]) if name in rerun else _earlier_ledger(name, folder)
+            parse_ledger(rerun[name].files[LEDGER]) if name in rerun else _earlier_ledger(name, folder)
             for name in runs
         ]
         ledger = pd.concat(ledgers, ignore_index=True)
         files[LEDGER] = to_csv(ledger)
-        files |= report.pages(runs, files, folder.path)
+        files |= pages(runs, files, folder.path)
         notes += folder.publish(files, lambda path: path.partition("/")[0] in rerun, papers=runs)
     return ledger, notes
 
@@ -140,9 +140,9 @@ def _check_place(result: Result, runs: Mapping[str, Any], folder: Folder) -> lis
 def _earlier_ledger(name: str, folder: Folder) -> pd.DataFrame:
     """The verdicts of a paper that is not rerun, as they were computed and not as someone edited them."""
     if own := folder.unchanged(f"{name}/{LEDGER}"):
-        return report.parse_ledger(own)
+        return parse_ledger(own)
     if joined := folder.unchanged(LEDGER):
-        ledger = report.parse_ledger(joined)
+        ledger = parse_ledger(joined)
         return ledger[ledger["paper"] == name]
     raise ValueError(
         f"{folder.path / name / LEDGER} has been edited, and no other copy of its verdicts is left; "

@@ -14,7 +14,7 @@ from fuzzyinv.batch.source import Source
 from fuzzyinv.batch.values import BRACKETS, takes_number
 from fuzzyinv.tables.headers import find_columns, header_key, misspelt, split_header
 from fuzzyinv.tables.numbers import plain_numbers
-from fuzzyinv.tables.reader import Table, doubt_total
+from fuzzyinv.tables.reader import Sheet, doubt_total
 from fuzzyinv.tables.units import read_units
 
 LABELS = ("scenario", "name")
@@ -38,13 +38,13 @@ class Scenarios:
     notes: list[str]
 
 
-def has_other_columns(table: Table, source: Source) -> bool:
+def has_other_columns(table: Sheet, source: Source) -> bool:
     """Whether a column is neither a label nor surely a known parameter: `H` may be another than `h`."""
     words = {header_key(name) for name in (*source.defaults, *LABELS) if len(name) > 2}
     return any(h not in source.defaults and header_key(h) not in words for h in table.cells.columns)
 
 
-def read_scenarios(table: Table, source: Source, decimal: str | None) -> Scenarios:
+def read_scenarios(table: Sheet, source: Source, decimal: str | None) -> Scenarios:
     """Read each row. A fault of the whole table raises."""
     headers = list(table.cells.columns)
     label = next(iter(find_columns(headers, LABELS).values()), None)

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyinv.fuzzy.box import Function, grid, least
 from fuzzyinv.fuzzy.levels import sample_sides
 from fuzzyinv.fuzzy.number import FuzzyNumber, common_height
 from fuzzyinv.fuzzy.polygon import Polygon, shared_levels
-from fuzzyinv.numerics.box import Function, grid, least
-from fuzzyinv.numerics.starts import scatter
+from fuzzyinv.numerics.optimize.starts import scatter
 from fuzzyinv.numerics.values import Array
 
 MOST_ARGUMENTS = 6

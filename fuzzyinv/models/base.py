@@ -15,8 +15,8 @@ from fuzzyinv.models.pricing import Pricer
 from fuzzyinv.models.problem import Problem, with_bounds
 from fuzzyinv.models.space import ANY_TIME, Decisions, Ranges, Space, between, without
 from fuzzyinv.numerics.choose import Choose
+from fuzzyinv.numerics.optimize.search import WIDE, Effort
 from fuzzyinv.numerics.progress import progress
-from fuzzyinv.numerics.search import WIDE, Effort
 from fuzzyinv.numerics.values import Values, is_number
 
 

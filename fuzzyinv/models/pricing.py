@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fuzzyinv.models.errors import locate
 from fuzzyinv.models.policy import Result, as_result, read_constraints
 from fuzzyinv.models.space import Decisions, without
-from fuzzyinv.numerics.landscape import Outcome
+from fuzzyinv.numerics.optimize.landscape import Outcome
 from fuzzyinv.numerics.progress import tick
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ from fuzzyinv.models.policy import Result
 from fuzzyinv.models.pricing import Pricer
 from fuzzyinv.models.space import Decisions, Ranges, Space
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.landscape import UNPRICED, Outcome
-from fuzzyinv.numerics.limits import Limit
-from fuzzyinv.numerics.search import LEAN, Effort, Minimum, search
+from fuzzyinv.numerics.optimize.landscape import UNPRICED, Outcome
+from fuzzyinv.numerics.optimize.limits import Limit
+from fuzzyinv.numerics.optimize.search import LEAN, Effort, Minimum, search
 
 if TYPE_CHECKING:
     from fuzzyinv.models.base import Model

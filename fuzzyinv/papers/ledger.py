@@ -10,8 +10,8 @@ from functools import cache
 
 import pandas as pd
 
-from fuzzyinv.analysis.audit import AGREEING, VERDICTS
 from fuzzyinv.bundled import PUBLISHED
+from fuzzyinv.referee.audit import AGREEING, VERDICTS
 
 COLUMNS = ["paper", "source", "row", "column", "printed", "literal", "recipe", "computed", "exact"]
 COLUMNS += ["verdict", "errata", "note"]

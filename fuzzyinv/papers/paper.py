@@ -9,9 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from fuzzyinv.analysis.audit import audit
 from fuzzyinv.analysis.inputs import plain, read_fuzzy, read_value
-from fuzzyinv.analysis.printed import printed_cells, printed_values
 from fuzzyinv.fuzzy.polygon import Polygon
 from fuzzyinv.fuzzy.text import parse_fuzzy
 from fuzzyinv.models.base import Model
@@ -20,6 +18,8 @@ from fuzzyinv.numerics.values import is_number
 from fuzzyinv.papers.ledger import COLUMNS, Erratum, count_verdicts, read_errata, read_published, summarise
 from fuzzyinv.papers.rows import by_model, by_rows
 from fuzzyinv.papers.table import KINDS, Inputs, Labels, RowMethod, Table, kind_of, reason_for, table
+from fuzzyinv.referee.audit import audit
+from fuzzyinv.referee.printed import printed_cells, printed_values
 
 __all__ = ["CHANGES", "Inputs", "Paper", "Table", "Tables", "table"]
 

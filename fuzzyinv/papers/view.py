@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyinv.analysis.audit import AGREEING
 from fuzzyinv.papers.ledger import like_printed, side_by_side
 from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.table import Inputs, Table, kind_of, reason_for, title_of
+from fuzzyinv.referee.audit import AGREEING
 from fuzzyinv.tables.latex import to_latex
 from fuzzyinv.tables.writer import to_csv
 

@@ -13,10 +13,10 @@ from fuzzyinv.planning.layout import FIELDS
 from fuzzyinv.tables.dates import calendar_part, is_date, period_kind
 from fuzzyinv.tables.headers import header_key, is_total, mentions_total
 from fuzzyinv.tables.numbers import is_numeric
-from fuzzyinv.tables.reader import Table
+from fuzzyinv.tables.reader import Sheet
 
 
-def periods_down(table: Table, chosen: Chosen, notes: Notes) -> tuple[Table, Chosen]:
+def periods_down(table: Sheet, chosen: Chosen, notes: Notes) -> tuple[Sheet, Chosen]:
     """The table with a row for each period, and the `--column`s that it then needs.
 
     Each row is an item's demand, unless a column names what the rows hold: `Demand`, `Order cost`.

@@ -19,7 +19,7 @@ from fuzzyinv.planning.timeline import Rules, Series, Timeline, read_timeline
 from fuzzyinv.planning.units import find_factors, in_percent, scaled, with_units_row
 from fuzzyinv.tables.headers import mentions_total
 from fuzzyinv.tables.numbers import as_floats, plain_numbers
-from fuzzyinv.tables.reader import Table
+from fuzzyinv.tables.reader import Sheet
 
 DEFAULTS = defaults(Periods)
 _DASHES = ("-", "–", "—")
@@ -34,7 +34,7 @@ class Plans:
 
 
 def plan_table(
-    table: Table,
+    table: Sheet,
     parameters: Mapping[str, Any],
     chosen: Chosen,
     decimal: str | None,
@@ -75,7 +75,7 @@ def plan_table(
 
 
 def _read_columns(
-    table: Table, layout: Layout, timeline: Timeline, decimal: str | None, rules: Rules, notes: Notes
+    table: Sheet, layout: Layout, timeline: Timeline, decimal: str | None, rules: Rules, notes: Notes
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """The numbers of each field, in the period's units, and of each demand. A blank is NaN."""
     places = {name: place for name, place in layout.places.items() if name in FIELDS}

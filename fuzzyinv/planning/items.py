@@ -26,7 +26,7 @@ from fuzzyinv.planning.columns import Chosen, Notes, find_fields, tell_columns
 from fuzzyinv.planning.units import find_factors, in_percent, scaled, with_units_row
 from fuzzyinv.tables.headers import misspelt
 from fuzzyinv.tables.numbers import as_floats, plain_numbers
-from fuzzyinv.tables.reader import Table, doubt_total
+from fuzzyinv.tables.reader import Sheet, doubt_total
 
 MODELS: dict[str, type[Model]] = {
     "perishable": Perishable,
@@ -53,14 +53,14 @@ def solve_items(
     does one that is converted from the unit in its header.
     """
     notes = Notes()
-    solved = solve_table(Table(pd.DataFrame(frame)), model, defuzzify, parameters, notes)
+    solved = solve_table(Sheet(pd.DataFrame(frame)), model, defuzzify, parameters, notes)
     for note in notes.changed + notes.warnings:
         warnings.warn(note, stacklevel=2)
     return solved
 
 
 def solve_table(
-    table: Table,
+    table: Sheet,
     model: str,
     defuzzify: str,
     parameters: Mapping[str, Any],
@@ -110,7 +110,7 @@ def solve_table(
     return frame.rename(columns=renamed).assign(**solved, error=errors)
 
 
-def spell_plainly(table: Table, model: str, chosen: Chosen, decimal: str | None, notes: Notes) -> Table:
+def spell_plainly(table: Sheet, model: str, chosen: Chosen, decimal: str | None, notes: Notes) -> Sheet:
     """A file's table, with the numbers in the model's fields spelt as Python reads them."""
     table = with_units_row(table, notes)
     known, headers = specs(MODELS[model]), list(table.cells.columns)

@@ -13,7 +13,7 @@ from fuzzyinv.planning.columns import ITEM, Chosen, Notes, find_fields, find_hea
 from fuzzyinv.tables.dates import calendar_part, is_date, period_kind, read_period
 from fuzzyinv.tables.headers import header_key, header_words, is_total, mentions_total, misspelt
 from fuzzyinv.tables.numbers import is_numeric
-from fuzzyinv.tables.reader import Table
+from fuzzyinv.tables.reader import Sheet
 
 FIELDS = specs(Periods)
 HEADERS = ("date", "period", "week", "month", "day", "item", *FIELDS)
@@ -175,7 +175,7 @@ def _kind(header: str, first: object) -> str:
     return spelt if named not in ("", "hour") and spelt not in ("", "period", "date") else named
 
 
-def drop_totals(table: Table, chosen: Chosen, notes: Notes) -> Table:
+def drop_totals(table: Sheet, chosen: Chosen, notes: Notes) -> Sheet:
     """Leave out the rows that add up others. `rye total` is one only if it lacks a date or stands for one."""
     cells, named = table.cells, {header_key(header): name for name, header in chosen}
     roles = [named.get(header_key(header), header_key(header)) for header in cells.columns]

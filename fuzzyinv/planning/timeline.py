@@ -13,7 +13,7 @@ from fuzzyinv.tables.calendars import Calendar, read_calendars
 from fuzzyinv.tables.dates import calendar_part
 from fuzzyinv.tables.limits import MOST_ROWS
 from fuzzyinv.tables.numbers import is_numeric
-from fuzzyinv.tables.reader import Table
+from fuzzyinv.tables.reader import Sheet
 from fuzzyinv.tables.units import UNITS, Unit
 
 
@@ -45,7 +45,7 @@ class Timeline:
     period: Unit | None
 
 
-def read_timeline(table: Table, layout: Layout, rules: Rules, notes: Notes) -> Timeline:
+def read_timeline(table: Sheet, layout: Layout, rules: Rules, notes: Notes) -> Timeline:
     """The timeline under the one reading of the dates that is even."""
     cells = table.cells
     codes, items = _items(cells, layout)

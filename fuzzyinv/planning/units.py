@@ -12,7 +12,7 @@ from fuzzyinv.numerics.values import Array
 from fuzzyinv.planning.columns import Notes, listed, split_unit
 from fuzzyinv.tables.headers import split_header
 from fuzzyinv.tables.numbers import is_numeric
-from fuzzyinv.tables.reader import Table
+from fuzzyinv.tables.reader import Sheet
 from fuzzyinv.tables.units import UNITS, Unit, read_units
 
 _NO_UNIT = re.compile(r"[-–—]*|[dmy]+([-./][dmy]+)+|units?", re.IGNORECASE)
@@ -41,7 +41,7 @@ POWERS: dict[str, dict[str, int]] = {
 """The kinds of unit that each field has, with their powers."""
 
 
-def with_units_row(table: Table, notes: Notes) -> Table:
+def with_units_row(table: Sheet, notes: Notes) -> Sheet:
     """The table with a row of units under its header, if it has one, moved into the header."""
     cells, headers, found = table.cells, list(table.cells.columns), False
     for i, cell in enumerate(cells.iloc[0] if len(cells) > 1 else ()):

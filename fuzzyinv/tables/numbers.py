@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzyinv.numerics.values import Array, is_number
-from fuzzyinv.tables.reader import Table
+from fuzzyinv.tables.reader import Sheet
 from fuzzyinv.tables.workbook import Percent
 
 MARKS = (".", ",")
@@ -57,7 +57,7 @@ def is_numeric(cell: object) -> bool:
 
 
 def plain_numbers(
-    table: Table, columns: Collection[int], decimal: str | None = None, percent: Collection[int] = ()
+    table: Sheet, columns: Collection[int], decimal: str | None = None, percent: Collection[int] = ()
 ) -> pd.DataFrame:
     """The table's cells, with the numbers in `columns` spelt plainly. What is no number stays as it is.
 

@@ -26,7 +26,7 @@ _MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16", codecs.
 
 
 @dataclass(frozen=True)
-class Table:
+class Sheet:
     """A file's cells, indexed by row number. They are text, but for a workbook's numbers and dates."""
 
     cells: pd.DataFrame
@@ -36,7 +36,7 @@ class Table:
     epoch: date = EXCEL_EPOCH  # the day whose number is 0
 
 
-def read_table(path: str | Path, names: Iterable[str], encoding: str | None = None) -> Table:
+def read_table(path: str | Path, names: Iterable[str], encoding: str | None = None) -> Sheet:
     """Read a file, or standard input for `-`. The header is the row that has most of `names`."""
     keys = {header_key(name) for name in names}
     try:
@@ -124,7 +124,7 @@ def _heads(above: Sequence[Any], row: Sequence[Any], keys: set[str]) -> bool:
     return not upper[0]
 
 
-def _from_text(text: str, keys: set[str]) -> Table:
+def _from_text(text: str, keys: set[str]) -> Sheet:
     declared = re.match(r'"?sep=(.)"?[,;\t ]*[\r\n]', text, re.IGNORECASE)
     head, found = io.StringIO(text[:2_000_000], newline=""), []
     for separator in declared[1] if declared else ",;\t|":
@@ -166,7 +166,7 @@ def _parse(text: str, separator: str, width: int) -> pd.DataFrame:
     raise ValueError("a quotation mark opens a cell, and none closes it")
 
 
-def _from_workbook(data: bytes, keys: set[str]) -> Table:
+def _from_workbook(data: bytes, keys: set[str]) -> Sheet:
     book = read_workbook(data)
     sheets = {name: rows for name, rows in book.sheets.items() if any(any(row) for row in rows)}
     if not sheets:
@@ -188,7 +188,7 @@ def _from_workbook(data: bytes, keys: set[str]) -> Table:
     return replace(table, epoch=book.epoch)
 
 
-def _under_header(grid: pd.DataFrame, width: int, separator: str) -> Table:
+def _under_header(grid: pd.DataFrame, width: int, separator: str) -> Sheet:
     """Name the columns by the first row, and drop empty rows, and empty columns that have no name."""
     values = grid.to_numpy()
 
@@ -201,7 +201,7 @@ def _under_header(grid: pd.DataFrame, width: int, separator: str) -> Table:
     spilled = [row for column in grid if column >= width for row in grid.index[filled(grid[column])]]
     fault = f"it has more cells than the header; put quotes around a value that contains {separator!r}"
     cells = grid.iloc[1:].set_axis([str(header).strip() for header in grid.iloc[0]], axis="columns")
-    return Table(cells, separator, dict.fromkeys(spilled, fault))
+    return Sheet(cells, separator, dict.fromkeys(spilled, fault))
 
 
 def doubt_total(cells: pd.DataFrame) -> list[str]:

@@ -21,7 +21,7 @@ from fuzzyinv.models.rates.names import METHODS, library_base, misnamed
 from fuzzyinv.models.rates.stepping import Stepper
 from fuzzyinv.models.space import Decisions, Ranges, Space, StockPhase
 from fuzzyinv.numerics.chebyshev import Rough
-from fuzzyinv.numerics.search import LEAN
+from fuzzyinv.numerics.optimize.search import LEAN
 from fuzzyinv.numerics.values import Values
 
 

@@ -28,11 +28,11 @@ from fuzzyinv.models.rates.names import library_base
 from fuzzyinv.models.season import Season, bent_seasons
 from fuzzyinv.models.space import SHARE, Decisions, Ranges, Space, StockPhase, without
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.descent import descend, polish
-from fuzzyinv.numerics.landscape import Chart, Landscape, Outcome, Point
-from fuzzyinv.numerics.limits import limit_of
-from fuzzyinv.numerics.newton import Slopes, differences
-from fuzzyinv.numerics.search import LEAN, search
+from fuzzyinv.numerics.optimize.descent import descend, polish
+from fuzzyinv.numerics.optimize.landscape import Chart, Landscape, Outcome, Point
+from fuzzyinv.numerics.optimize.limits import limit_of
+from fuzzyinv.numerics.optimize.newton import Slopes, differences
+from fuzzyinv.numerics.optimize.search import LEAN, search
 from fuzzyinv.numerics.values import Array
 
 if TYPE_CHECKING:

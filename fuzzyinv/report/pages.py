@@ -13,14 +13,14 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
-from fuzzyinv.analysis.audit import VERDICTS
-from fuzzyinv.batch.markup import CODE_STYLE, Writer, data_address, slug
-from fuzzyinv.batch.notebook_html import Block, Json, parted, story, title
-from fuzzyinv.batch.written import Written
 from fuzzyinv.bundled import DOCS, EXAMPLES, NOTEBOOKS
 from fuzzyinv.papers.ledger import MEANINGS, like_printed, summarise
 from fuzzyinv.papers.table import title_of
 from fuzzyinv.papers.view import to_html
+from fuzzyinv.referee.audit import VERDICTS
+from fuzzyinv.report.markup import CODE_STYLE, Writer, data_address, slug
+from fuzzyinv.report.notebook_html import Block, Json, parted, story, title
+from fuzzyinv.report.written import Written
 from fuzzyinv.tables.writer import unguard
 
 COURSE = "course"

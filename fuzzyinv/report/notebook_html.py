@@ -8,7 +8,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from fuzzyinv.batch.markup import Writer, data_address, python, slug
+from fuzzyinv.report.markup import Writer, data_address, python, slug
 
 Json = Mapping[str, Any]
 

@@ -6,8 +6,8 @@ import re
 import textwrap
 from dataclasses import dataclass
 
-from fuzzyinv.analysis.pasted_latex import latex_rows, without_markup
-from fuzzyinv.analysis.printed_number import DASHES, as_decimal, is_blank
+from fuzzyinv.referee.pasted_latex import latex_rows, without_markup
+from fuzzyinv.referee.printed_number import DASHES, as_decimal, is_blank
 
 Grid = list[list[str]]
 """The header, and then the rows."""

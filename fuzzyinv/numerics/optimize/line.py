@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, count
 
-from fuzzyinv.numerics.landscape import BOTTOMLESS, FARTHEST, Landscape, Point, Ruler, moved
+from fuzzyinv.numerics.optimize.landscape import BOTTOMLESS, FARTHEST, Landscape, Point, Ruler, moved
 
 Heights = dict[float, float]
 GOLDEN = (3 - math.sqrt(5)) / 2

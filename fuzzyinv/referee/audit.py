@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from fuzzyinv.analysis.printed import printed_cells
-from fuzzyinv.analysis.printed_number import how_shortened, read_printed, within
 from fuzzyinv.models.fields import Spec, check_names
 from fuzzyinv.models.policy import html_table
 from fuzzyinv.numerics.values import Array, is_number
+from fuzzyinv.referee.printed import printed_cells
+from fuzzyinv.referee.printed_number import how_shortened, read_printed, within
 
 AGREEING = ("reproduced", "amended", "reconstructed")
 VERDICTS = (*AGREEING, "close", "misprint", "unexplained")

@@ -4,8 +4,8 @@ import re
 import nbformat.v4 as v4
 import pytest
 
-from fuzzyinv.batch.markup import Writer, equation
-from fuzzyinv.batch.notebook_html import story
+from fuzzyinv.report.markup import Writer, equation
+from fuzzyinv.report.notebook_html import story
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.landscape import FARTHEST, Landscape, Point, Ruler
-from fuzzyinv.numerics.line import survey, valleys
+from fuzzyinv.numerics.optimize.landscape import FARTHEST, Landscape, Point, Ruler
+from fuzzyinv.numerics.optimize.line import survey, valleys
 from fuzzyinv.numerics.values import Array
 
 

@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 from fuzzyinv import Audit, Perishable, audit, fit_inputs
-from fuzzyinv.analysis.audit import AGREEING
 from fuzzyinv.bundled import DOCS
 from fuzzyinv.papers import full_ledger
+from fuzzyinv.referee.audit import AGREEING
 
 
 def one(printed, computed, column="x", **options):

@@ -1,64 +1,13 @@
-"""A notebook's titles, labels and remarks stay true when a reader makes large changes to its parameters.
+"""The words of each paper's notebook follow its numbers."""
 
-A notebook joins by an entry in `NOTEBOOKS`: a function that holds its words against its numbers, the values
-that its parameters may be drawn from, and any changes that must always be tried.
-"""
-
-import random
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from math import inf
 
 import numpy as np
 import pytest
-from matplotlib.contour import ContourSet
-from reader import labels, lines, read, title
-
-DRAWS = 3  # runs for each notebook
-CHANGED = 4  # parameters in each
-
-
-@dataclass
-class Entry:
-    check: Callable
-    large: dict  # values by parameter
-    always: list = field(default_factory=list)
-    solutions: bool = True  # whether they hold at any parameters
-
-    def draw(self, rng):
-        names = rng.sample(list(self.large), min(CHANGED, len(self.large)))
-        return {name: rng.choice(self.large[name]) for name in names}
-
-
-def numbers(found):
-    return [float(group) for group in found.groups()]
-
-
-def check_any_notebook(seen):
-    """No panel is empty, no legend repeats itself or names what is not there, and nothing reads NaN."""
-    assert not seen.says(r"\b(nan|NaN)\b")
-    for ax in (ax for figure in seen.figures for ax in figure if title(ax)):
-        visible = [
-            line
-            for line, (x, _) in zip(ax.lines, lines(ax), strict=True)
-            if len(x) > 1 or (len(x) and line.get_marker() != "None")
-        ]
-        assert visible or ax.patches or ax.collections or ax.images, title(ax)
-        named = [line for line in ax.lines if not line.get_label().startswith("_")]
-        contours = sum(isinstance(drawn, ContourSet) for drawn in ax.collections)  # an empty line names them
-        assert sum(line not in visible for line in named) <= contours, title(ax)
-        words = ax.get_legend_handles_labels()[1] if contours else labels(ax)  # a level may recur
-        assert len(set(words)) == len(words), title(ax)
-
-
-def check_blanks(seen):
-    """Each table of the paper says why it has a blank row, and shows no printed value from other inputs."""
-    for source, table in seen.paper.tables(seen.inputs).items():
-        shown = seen.run.table(source)._repr_mimebundle_()[0]["text/html"]
-        if table.empty or table.isna().all(axis=1).any():
-            assert re.search("No recipe value", shown) and "the method gives none" not in shown
-        assert seen.inputs.at_defaults or ">printed<" not in shown
+from claims import Entry, check_any_notebook, check_blanks, numbers, runs
+from reader import lines, read, title
 
 
 def misra(seen):
@@ -142,58 +91,6 @@ def sarkar(seen):
     check_blanks(seen)
 
 
-def own_model(seen):
-    (ax,) = seen.panels("Stock lasts for")
-    t, level = lines(ax)[-1]
-    lasts = t[(level > 0) & (t < seen.best.cycle)].max() / seen.best.cycle
-    assert numbers(seen.says(r"lasts for (\d+)%")) == pytest.approx([100 * lasts], abs=1)
-    (ax,) = seen.panels("The best quantity")
-    Q, goal = lines(ax)[0]
-    best = Q[np.argmin(seen.best.sense * goal)]
-    assert numbers(seen.says(r"best quantity is (\S+)")) == pytest.approx([best], rel=1e-3)
-    assert seen.says(r"From the rates: (\S+)\. From the textbook: \1\.")
-    (ax,) = seen.panels("In this table")
-    assert seen.says(r"table, (\w+) moves")[1] == ax.get_yticklabels()[-1].get_text()
-    assert all(error[:40] in seen.text for error in seen.table["error"])
-
-
-def shop(seen):
-    assert seen.text.count("They agree") == 8 and "DIFFER" not in seen.text
-    order, takes = seen.says(r"orders (\d+) kg, and (takes|does without)").groups()
-    assert (takes == "takes") == (seen.rebate > 0 and float(order) >= seen.threshold)
-    # Each step of these only adds a choice, or a saving.
-    profits = [policy.profit for policy in (seen.first, seen.priced, seen.cooled, seen.lent, seen.bulk)]
-    assert (np.diff(profits) > -1e-6 * profits[-1]).all()
-    assert seen.schedule.total_profit >= seen.even.total_profit * (1 - 1e-7)
-    (ax,) = seen.panels("The best outlay")
-    outlay, profit = lines(ax)[0]
-    assert numbers(seen.says(r"best outlay is (\d+)")) == pytest.approx([outlay[profit.argmax()]], abs=1)
-    assert seen.plain.price <= seen.priced.price * (1 + 1e-6)
-
-
-def restaurant(seen):
-    def said(pattern):
-        return pytest.approx(numbers(seen.says(pattern))[0] / 100, abs=6e-4)
-
-    def named(pattern):
-        words = seen.says(pattern)[1]
-        return [item in words or words == "every ingredient" for item in seen.demand]
-
-    exact = sum(plan.total_cost for plan in seen.plans.values())
-    costs = [seen.rules(item) for item in seen.demand]
-    extra = {rule: sum(cost[rule] for cost in costs) / exact - 1 for rule in costs[0]}
-    assert extra["ignoring decay"] == said(r"Ignoring decay costs (\S+)%")
-    assert extra[seen.says("no rule beats “(.*)”")[1]] == pytest.approx(min(extra.values()), abs=1e-8)
-    assert named(r"improves the EOQ for (.*?)\.") == [
-        c["EOQ with decay"] < c["EOQ"] * (1 - 1e-9) for c in costs
-    ]
-    paid = list(seen.costs.values())
-    assert sum(c["fuzzy demand"] for c in paid) / sum(seen.least.values()) - 1 == said(r"policy costs (\S+)%")
-    assert named(r"does better for (.*?), and worse") == [c["fuzzy demand"] < c["mean demand"] for c in paid]
-    assert named(r"beats the fuzzy policy for (.*?)\.") == [c["daily"] < c["fuzzy demand"] for c in paid]
-    assert all(abs(Q["fuzzy"] - Q["mean"]) <= 1 + 0.05 * Q["mean"] for Q in seen.quantities.values())
-
-
 def yang(seen):
     model, best = seen.model, seen.best
     assert [seen.by_rates.cost, seen.by_rates.quantity] == pytest.approx([best.cost, best.Q], rel=1e-4)
@@ -209,8 +106,6 @@ def yang(seen):
     assert seen.run.inputs.at_defaults or not seen.says(">printed<")
 
 
-PRODUCTION = "    def production_rate(self, t, stock):\n        return 400\n\n"
-REVENUE = "\n\n    def revenue_rate(self, t, sales):\n        return self.price * sales\n"
 NOTEBOOKS = {
     "01_misra": Entry(
         misra,
@@ -310,52 +205,6 @@ NOTEBOOKS = {
             {"growth": 0, "decay": 0.003, "fuzzy_demand": "1~200~300", "alpha": 0},
         ],
     ),
-    "06_own_model": Entry(
-        own_model,
-        {
-            "peak": [60, 1e4],
-            "ramp_time": [1e-9, 5],
-            "decay": [0, 2],
-            "decay_shape": [0.5, 1, 4],
-            "impatience": [0, 3],
-            "holding_cost": [0.05, 3],
-            "order_cost": [1, 400],
-            "backlog_cost": [inf, 50],
-        },
-        [
-            {"edits": {"holding_cost * stock": "holding_cost * (1 + t) * stock**1.2"}},
-            {"edits": {"    def backlog_fraction": PRODUCTION + "    def backlog_fraction"}},
-            {"edits": {"class Ramp(RateModel):": "class Ramp(RateModel):\n    price: float = 9" + REVENUE}},
-        ],
-    ),
-    "06a_shop": Entry(
-        shop,
-        {
-            "market": [2500, 6000],
-            "order_cost": [30, 400],
-            "unit_cost": [2, 14],
-            "holding_cost": [0.5, 20],
-            "interest": [0, 0.5],
-            "decay": [0, 6],
-            "credit": [0, 0.5],
-            "threshold": [1, 400, inf],
-            "rebate": [0, 0.15],
-            "swing": [0, 1],
-        },
-        [{"decay": 0, "interest": 0, "credit": 0.5, "threshold": inf}],
-        solutions=False,
-    ),
-    "08_restaurant": Entry(
-        restaurant,
-        {
-            "order_cost": [0.1, 40, 5000],
-            "holding_cost": [0, 2],
-            "spoilage_cost": [0, 50],
-            "decay": [0, 0.5],
-            "shelf_life": [1, 3.5, 30, inf],
-        },
-        [{"order_cost": 40}, {"holding_cost": 0, "shelf_life": 3.5}],
-    ),
     "09_yang": Entry(
         yang,
         {
@@ -371,27 +220,8 @@ NOTEBOOKS = {
 }
 
 
-def runs():
-    for name, entry in NOTEBOOKS.items():
-        rng = random.Random(name)
-        for number, changes in enumerate([*entry.always, *(entry.draw(rng) for _ in range(DRAWS))]):
-            yield pytest.param(name, changes, id=f"{name}-{number}")
-
-
-@pytest.mark.parametrize(("name", "changes"), list(runs()))
+@pytest.mark.parametrize(("name", "changes"), list(runs(NOTEBOOKS)))
 def test_a_notebooks_words_follow_its_numbers(name, changes):
     seen = read(name, solutions=NOTEBOOKS[name].solutions, **changes)
     check_any_notebook(seen)
     NOTEBOOKS[name].check(seen)
-
-
-def test_a_change_with_no_optimum_has_its_reason_in_the_sensitivity_table():
-    seen = read("06_own_model", {"1 / (1 + impatience * wait)": "exp(-wait)"}, lost_sale_cost=1.7)
-    check_any_notebook(seen)
-    own_model(seen)
-    assert seen.says("cheapest to lose every sale")
-
-
-def test_the_own_model_has_the_special_case_that_its_notebook_names():
-    seen = read("06_own_model", ramp_time=1e-9, decay_shape=1, impatience=0)
-    assert seen.best.cost == pytest.approx(seen.textbook.solve().cost, rel=1e-7)

@@ -13,12 +13,12 @@ import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from fuzzyinv.batch import report
 from fuzzyinv.batch.folder import files_under
 from fuzzyinv.bundled import DOCS, NOTEBOOKS
 from fuzzyinv.cli import main
 from fuzzyinv.papers import PAPERS
 from fuzzyinv.papers.ledger import MEANINGS
+from fuzzyinv.report import pages as report
 
 PHONE, LAPTOP = (375, 667), (1280, 720)
 ODD = "<b>A & B</b> <script>document.title = 'ran'</script> *x*"

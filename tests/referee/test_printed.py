@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fuzzyinv.analysis.printed import printed_cells, printed_values
-from fuzzyinv.analysis.printed_number import read_printed
+from fuzzyinv.referee.printed import printed_cells, printed_values
+from fuzzyinv.referee.printed_number import read_printed
 
 ROWS = ["K +20%", "K -20%", "h +20%", "h -20%"]
 VALUES = [[0.55, 96336.94, 12.5], [0.45, 894.4, -3.2], [np.nan, 1095.4, 9.5], [0.56, 894.4, np.nan]]

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from fuzzyinv.analysis.pasted import CHANGE, CHANGE_HEADING, VALUE_HEADING, split_cells
-from fuzzyinv.analysis.printed_number import DASHES, as_decimal, is_blank, read_printed
+from fuzzyinv.referee.pasted import CHANGE, CHANGE_HEADING, VALUE_HEADING, split_cells
+from fuzzyinv.referee.printed_number import DASHES, as_decimal, is_blank, read_printed
 
 LONG = ["row", "column", "printed"]
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from fuzzyinv.numerics.landscape import BOTTOMLESS, FARTHEST, Landscape, Point, moved
+from fuzzyinv.numerics.optimize.landscape import BOTTOMLESS, FARTHEST, Landscape, Point, moved
 
 NEAR = 1e-3  # a point is at an open end if it is within this share of the range from it
 FURTHER = 4  # the factor by which a minimum is checked towards infinity

@@ -11,11 +11,11 @@ from itertools import combinations, product
 from typing import Any
 
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.descent import descend, glide
-from fuzzyinv.numerics.landscape import BOTTOMLESS, Landscape, Outcome, Point
-from fuzzyinv.numerics.limits import Limit, limit_of, lower_beyond
-from fuzzyinv.numerics.line import dips, lowest
-from fuzzyinv.numerics.starts import central, scatter, scattered
+from fuzzyinv.numerics.optimize.descent import descend, glide
+from fuzzyinv.numerics.optimize.landscape import BOTTOMLESS, Landscape, Outcome, Point
+from fuzzyinv.numerics.optimize.limits import Limit, limit_of, lower_beyond
+from fuzzyinv.numerics.optimize.line import dips, lowest
+from fuzzyinv.numerics.optimize.starts import central, scatter, scattered
 
 Case = tuple[int, ...]  # the place of each listed choice in its list
 

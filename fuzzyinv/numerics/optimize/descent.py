@@ -8,10 +8,10 @@ from itertools import permutations
 import numpy as np
 import scipy
 
-from fuzzyinv.numerics.landscape import Chart, Landscape, Outcome, Point, moved
-from fuzzyinv.numerics.limits import limit_of
-from fuzzyinv.numerics.line import lowest
-from fuzzyinv.numerics.newton import STEP, Slopes, differences, newton
+from fuzzyinv.numerics.optimize.landscape import Chart, Landscape, Outcome, Point, moved
+from fuzzyinv.numerics.optimize.limits import limit_of
+from fuzzyinv.numerics.optimize.line import lowest
+from fuzzyinv.numerics.optimize.newton import STEP, Slopes, differences, newton
 from fuzzyinv.numerics.values import Array
 
 MOST_ROUNDS = 25

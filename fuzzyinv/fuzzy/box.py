@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fuzzyinv.numerics import newton
+from fuzzyinv.numerics.optimize import newton
 from fuzzyinv.numerics.values import Array
 
 Function = Callable[[Array], Array]

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from fuzzyinv.analysis.audit import VERDICTS
-from fuzzyinv.batch.notebook_html import Json, title
+from fuzzyinv.referee.audit import VERDICTS
+from fuzzyinv.report.notebook_html import Json, title
 from fuzzyinv.tables.writer import unguard
 
 Rows = list[dict[str, str]]

@@ -1,0 +1,1 @@
+"""A referee's tools: reading printed tables, judging their values, and fitting inputs to them."""

@@ -1,0 +1,1 @@
+"""The pages of an output folder, made from what the notebooks wrote."""
