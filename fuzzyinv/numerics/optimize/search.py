@@ -34,6 +34,11 @@ class Effort:
     wary: bool = False  # see `Landscape`
     far: float = math.inf  # a start at this many times the best minimum's size must come close to its value
 
+    @property
+    def scans(self) -> bool:
+        """Whether the lines through the best minimum are scanned for others."""
+        return bool(self.ladder)
+
     def nearby(self) -> "Effort":
         """The same descents, with no scan."""
         return replace(self, ladder=())
@@ -52,6 +57,12 @@ WIDE = Effort(
 
 LEAN = Effort(3, 1.5, 3, (1.04, 1.12, 1.3, 1.7, 2.5, 5, 15, 100, 1e4), cases=32, depth=1, reach=1e7, far=1e3)
 """For one that integrates a differential equation."""
+
+MEDIUM = replace(LEAN, wary=True)
+"""For one that evaluates a formula many times, as a fuzzy cost does."""
+
+LOCAL = LEAN.nearby()
+"""Descents from the given starts, with no scan."""
 
 
 @dataclass(frozen=True)
