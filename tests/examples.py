@@ -102,3 +102,8 @@ def as_rates(m):
         lambda t, q: demand(t, q) * m.rate_multiples[0 if q == 0 else bisect_right(m.switch_times, t)],
         **costs,
     )
+
+
+def cost_of(result):
+    """The cost of a policy, or the total cost of a schedule."""
+    return getattr(result, result.COST)

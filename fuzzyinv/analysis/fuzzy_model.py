@@ -39,7 +39,7 @@ class FuzzyModel:
         self.model = replace(
             model, **{name: value for name, value in inputs.items() if name not in self.inputs}
         )
-        if shape := vars(self.model)["_shape"]:
+        if self.model.vectorised and (shape := self.model.shape):
             raise ValueError(f"FuzzyModel takes one item, but this model's fields have the shape {shape}")
         for name, number in self.inputs.items():
             if specs(model).get(name, Spec()).limit or not is_number(getattr(model, name)):
@@ -114,7 +114,7 @@ class FuzzyModel:
         if not self.inputs or (linear and arithmetic != "vertices"):
             return crisp.solve(cycle, **decisions)  # the cost is linear in prices, as these methods are
         with np.errstate(all="ignore"), progress("solving the fuzzy model"):
-            search = FuzzySearch(outlook, crisp, crisp._ask({"cycle": cycle, **decisions}))
+            search = FuzzySearch(outlook, crisp, crisp.asked_ranges({"cycle": cycle, **decisions}))
             best = search.best()
             policy: Any = search.policy(best)
             return replace(policy, **{policy.goal: policy.sense * search.loss(best)})
@@ -147,7 +147,7 @@ class FuzzyModel:
             raise ValueError(f"alpha is {alpha!r}; it must be from 0 to the height, {self.height:g}")
         outlook, crisp = Outlook(self.model, self.inputs, remember=True), self.defuzzified()
         with np.errstate(all="ignore"), progress("solving the fuzzy model"):
-            search = FuzzySearch(outlook, crisp, crisp._ask({"cycle": cycle, **decisions}))
+            search = FuzzySearch(outlook, crisp, crisp.asked_ranges({"cycle": cycle, **decisions}))
 
             def run() -> tuple[Compromise, list[Decisions]]:
                 found = Compromise(

@@ -12,11 +12,9 @@ from fuzzyinv.fuzzy.extension import COARSE, FINE, MEDIUM, Image, Search, corner
 from fuzzyinv.fuzzy.number import Defuzzifier, FuzzyNumber
 from fuzzyinv.fuzzy.polygon import Triangle, shared_levels
 from fuzzyinv.models.base import Model
-from fuzzyinv.models.fields import specs
+from fuzzyinv.models.evaluator import Evaluator
 from fuzzyinv.models.policy import Result
-from fuzzyinv.models.pricing import Pricer
 from fuzzyinv.models.space import Decisions
-from fuzzyinv.numerics.optimize.search import WIDE
 from fuzzyinv.numerics.values import Array
 
 
@@ -50,7 +48,7 @@ class Optimum:
 
 
 class Outlook:
-    """`model` with fuzzy `inputs`, under one arithmetic and one defuzzifier. See `Pricer` for `remember`."""
+    """`model` with fuzzy `inputs`, under one arithmetic and one defuzzifier."""
 
     def __init__(
         self,
@@ -63,8 +61,8 @@ class Outlook:
         self.model, self.inputs, self.numbers = model, inputs, list(inputs.values())
         self.arithmetic, self.weights = arithmetic, weights_of(method, arithmetic)
         self.method = cast(Defuzzifier, method)  # where there are weights, nothing reads it
-        self.price = Pricer(model, remember)
-        self.at_once = model.vectorised and model._solves_itself
+        self.price = Evaluator(model, remember)
+        self.at_once = model.vectorised and model.has_exact_solver
         self.vertices = None
         if arithmetic == "vertices":
             self.vertices = Vertices(inputs, 0 if self.weights is None else len(self.weights))
@@ -73,21 +71,15 @@ class Outlook:
 
     @cached_property
     def prices(self) -> Array:
-        """Which inputs the cost is known to rise with, and linearly.
-
-        Only the class that declares a price and solves the model can vouch for that: in a subclass, or in a
-        `RateModel`, a user's own code may read it.
-        """
-        vouched = self.model._solves_itself and "_solve" in vars(type(self.model))
-        declared = specs(self.model) if vouched else {}
-        return np.array([name in declared and declared[name].price for name in self.inputs], dtype=bool)
+        """Which inputs the cost is known to rise with, and linearly."""
+        return np.array([name in self.model.linear_prices for name in self.inputs], dtype=bool)
 
     @cached_property
     def search(self) -> Search:
         """How finely the cuts are searched."""
         if self.at_once:
             return FINE
-        quick = self.model._effort == WIDE and not self.model._solves_itself
+        quick = not (self.model.slow_to_evaluate or self.model.has_exact_solver)
         return replace(MEDIUM if quick else COARSE, noise=10 * self.model.noise)
 
     @cached_property

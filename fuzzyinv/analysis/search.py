@@ -10,8 +10,8 @@ from fuzzyinv.analysis.outlook import Outlook
 from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.errors import is_infeasible
+from fuzzyinv.models.evaluator import Evaluator
 from fuzzyinv.models.policy import Result
-from fuzzyinv.models.pricing import Pricer
 from fuzzyinv.models.problem import Objective, Problem
 from fuzzyinv.models.space import Decisions, Ranges
 from fuzzyinv.numerics.optimize.landscape import Outcome
@@ -32,7 +32,7 @@ class DecisionSearch:
 
     def __init__(self, model: Model, asked: Ranges, corners: Sequence[Model] = ()) -> None:
         self.model, self.problem = model, Problem.of(model, asked, corners)
-        scans = self.problem.effort == WIDE and not (model.unimodal and model._solves_itself)
+        scans = self.problem.effort == WIDE and not (model.unimodal and model.has_exact_solver)
         self._effort = replace(LEAN, wary=self.problem.effort.wary) if scans else LEAN.nearby()
 
     def starts(self) -> list[Decisions]:
@@ -50,7 +50,7 @@ class DecisionSearch:
 
     def policy(self, decisions: Decisions) -> Result:
         """What `decisions` come to in the model."""
-        return self.problem.finished(Pricer(self.model).policy(decisions))
+        return self.problem.finished(Evaluator(self.model).policy(decisions))
 
     def _noise(self) -> float:
         return self.problem.noise
@@ -108,7 +108,7 @@ class FuzzySearch(DecisionSearch):
 
     @property
     def _afresh(self) -> bool:
-        return self.problem.space.start is None and not self.model._solves_itself
+        return self.problem.space.start is None and not self.model.has_exact_solver
 
     def starts(self) -> list[Decisions]:
         """The minima of a sketch of the fuzzy goal, sought from the model's own optimum if it has one."""

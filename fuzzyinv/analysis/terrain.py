@@ -32,8 +32,8 @@ class Terrain:
         self.model, self.policy, self.fuzzy = vague.defuzzified(method), policy, bool(vague.inputs)
         self._outlook = Outlook(vague.model, vague.inputs, method, arithmetic, remember=True)
         self._typical = self._outlook.typical()
-        self.decisions = without(self.model.decisions_of(policy), *self.model._tied())
-        self.ranges = self.model._ranges()
+        self.decisions = without(self.model.decisions_of(policy), *self.model.tied_decisions())
+        self.ranges = self.model.decision_ranges()
         self.sample = self.result(self.decisions)
         self.goal = self.sample.goal
         self._trends = self._outlook.trends(self.decisions, self.goal)

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fuzzyinv.models.base import Model
 from fuzzyinv.models.cycles import within_cycle
+from fuzzyinv.models.exact import ExactModel
 from fuzzyinv.models.fields import positive
 from fuzzyinv.models.policy import Policy
 from fuzzyinv.numerics.values import Values
 
 
 @dataclass(frozen=True, kw_only=True)
-class AgingCost(Model):
+class AgingCost(ExactModel):
     """Constant demand; a unit held for t costs `holding_slope * t` per unit time (Misra & Mishra).
 
     >>> AgingCost(demand=500, order_cost=400, holding_slope=40).solve()
@@ -31,18 +31,18 @@ class AgingCost(Model):
     @np.errstate(all="ignore")
     def evaluate(self, *, quantity: Values) -> Policy:
         """Price ordering `quantity` each cycle (eq. 3.7)."""
-        return self._price(self._decision("quantity", quantity) / self.demand, quantity)
+        return self._policy_for(self._decision("quantity", quantity) / self.demand, quantity)
 
     def stock(self, t: Values, policy: Policy) -> Values:
         """Stock at time `t` (eq. 3.3)."""
         T = policy.quantity / self.demand
         return self.demand * (T - within_cycle(t, T))
 
-    def _price(self, T: Values, Q: Values) -> Policy:
+    def _policy_for(self, T: Values, Q: Values) -> Policy:
         A, h, Q = self.order_cost, self.holding_slope, np.asarray(Q, dtype=float)
         return self._policy(cycle=T, quantity=Q, ordering=A / T, holding=h * Q * T / 6)
 
     def _solve(self, cycle: Values | None) -> Policy:
         """Solve the first-order condition (eq. 3.13)."""
         T = np.cbrt(3 * self.order_cost / (self.holding_slope * self.demand)) if cycle is None else cycle
-        return self._price(T, self.demand * T)
+        return self._policy_for(T, self.demand * T)

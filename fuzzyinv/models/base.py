@@ -9,25 +9,36 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, check_names, check_undeclared, specs
-from fuzzyinv.models.policy import Policy, Result
-from fuzzyinv.models.pricing import Pricer
-from fuzzyinv.models.problem import Problem, with_bounds
+from fuzzyinv.models.evaluator import Evaluator
+from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, check_field, check_names, specs
+from fuzzyinv.models.policy import Result
+from fuzzyinv.models.problem import Problem
 from fuzzyinv.models.space import ANY_TIME, Decisions, Ranges, Space, between, without
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.optimize.search import WIDE, Effort
 from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import Values, is_number
 
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """An inventory model. Subclass it with your fields, and an `evaluate` that prices any decisions.
+    """An inventory model. Subclass it as a frozen dataclass with your fields, and define `evaluate`.
 
-    The decisions are `evaluate`'s arguments, each from 0 to inf unless `decisions` gives it a range.
-    A field that is given a `Choose` is one more.
+    `evaluate` takes the decisions by keyword, and returns their `Policy`, their `Schedule` or their cost.
+    A field that is given a `Choose` is one more decision.
 
+    Attributes
+    ----------
+    decisions
+        In your class, a `Choose` for each decision whose range is not 0 to inf. In a model, their names.
+    noise
+        The relative error of `evaluate`. The search takes smaller differences for ties.
+    vectorised
+        Whether fields and decisions may be arrays, with an entry for each item.
+
+    Examples
+    --------
     >>> from dataclasses import dataclass
+    >>> from fuzzyinv import Policy
     >>> @dataclass(frozen=True, kw_only=True)
     ... class Lots(Model):
     ...     demand: float
@@ -39,174 +50,210 @@ class Model:
     (Policy(quantity=20, cost=20), ('quantity',))
     """
 
-    decisions: ClassVar[tuple[str, ...] | Mapping[str, Choose]] = ()
-    vectorised: ClassVar[bool] = False  # whether fields and decisions may be arrays
+    decisions: ClassVar[tuple[str, ...] | Ranges] = ()
+    vectorised: ClassVar[bool] = False
+    noise: ClassVar[float] = 1e-13
+    slow_to_evaluate: ClassVar[bool] = False
     unimodal: ClassVar[bool] = False  # whether the cost has one minimum, so that no fuzzy search need scan
-    noise: ClassVar[float] = 1e-13  # the relative error of `evaluate`
     results: ClassVar[tuple[str, ...]] = ()  # what a table of solved items shows of a policy
-    _effort: ClassVar[Effort] = WIDE
 
     evaluate: ClassVar[Callable[..., Any]]
 
     def __post_init__(self) -> None:
-        shapes, choices, declared = {}, {}, specs(type(self))
         for field in fields(self):
-            name, value = field.name, getattr(self, field.name)
-            if isinstance(value, Choose):
-                choices[name] = value
-            elif name in declared:
-                value = vars(self)[name] = declared[name].check(name, value)
-                if isinstance(value, np.ndarray):
-                    shapes[name] = value.shape
-            elif type(value) is not float or math.isnan(value):
-                check_undeclared(field, value)
-        if shapes and not self.vectorised:
-            raise ValueError(f"{type(self).__name__} takes one number for {next(iter(shapes))}, not an array")
-        try:
-            shape = np.broadcast_shapes(*shapes.values()) if shapes else ()
-        except ValueError:
-            raise ValueError(f"the fields' shapes do not broadcast: {shapes}") from None
-        vars(self).update(_shape=shape, _choices=choices, decisions=(*self._stated_ranges(), *choices))
-        solver = self._solver()
-        if solver and (fixed := choices.keys() & specs(solver).keys()):
-            raise ValueError(
-                f"{solver.__name__} takes a number for {fixed.pop()}; to decide it, use RateModel or formula"
-            )
+            object.__setattr__(self, field.name, check_field(field, getattr(self, field.name)))
+        if self._shapes:
+            self._check_shapes(self._shapes)
+        object.__setattr__(self, "decisions", (*self._stated_ranges(), *self._choices))
         self._check()
 
-    @cached_property
-    def shape(self) -> tuple[int, ...]:
-        """The shape to which the fields broadcast; () for one item."""
-        return vars(self)["_shape"]
-
     def solve(self, cycle: Values | Choose | None = None, **decisions: Any) -> Any:
-        """The best policy. A decision given as a number is fixed, and one given a `Choose` has that range."""
+        """Find the policy with the least cost, or with the greatest profit if the model has one.
+
+        Parameters
+        ----------
+        cycle, **decisions
+            A number fixes that decision, and a `Choose` gives it another range. The others are free.
+
+        Returns
+        -------
+        Policy, or Schedule for a model with a finite horizon
+            It has each decision as an attribute. `at_bounds` names those on an end of their range.
+
+        Raises
+        ------
+        NoOptimumError
+            If the cost keeps falling, or the profit rising, as a decision grows or nears an open end.
+        """
         with np.errstate(all="ignore"), progress(f"solving {type(self).__name__}"):
-            if self._solves_itself and not decisions and not isinstance(cycle, Choose):
-                best = self._solve(None if cycle is None else self._decision("cycle", cycle))
-                return with_bounds(best, without(self._ranges(), *(() if cycle is None else ["cycle"])))
-            return self._search(self._ask({"cycle": cycle, **decisions}))
+            return self._search(self.asked_ranges({"cycle": cycle, **decisions}))
 
     def stock(self, t: Values, policy: Any) -> Values:
-        """Stock at time `t` under `policy`; a backlog is negative."""
+        """The stock over time, in a model that has a stock equation.
+
+        Parameters
+        ----------
+        t
+            A time from the first order, or an array of times.
+        policy
+            A result of this model's `solve` or `evaluate`.
+
+        Returns
+        -------
+        float or array
+            The units on hand at `t`. A backlog is negative.
+        """
         raise ValueError(f"{type(self).__name__} has no stock curve: it states costs, and no stock equation")
 
     def constraints(self, policy: Any) -> Iterable[float]:
-        """Values that must be at least 0 under `policy`, such as the capacity less the quantity."""
+        """Define this to limit the policies that `solve` may return.
+
+        Parameters
+        ----------
+        policy
+            What `evaluate` gave for the decisions that are being tried.
+
+        Returns
+        -------
+        list of float
+            Values that must be at least 0, such as the capacity less `policy.quantity`.
+        """
         return ()
 
     def decisions_of(self, policy: Any) -> Decisions:
-        """A policy's decisions, as `evaluate` takes them."""
+        """Read the decisions from a policy, as when it is to be evaluated in a model with other inputs.
+
+        Parameters
+        ----------
+        policy
+            A result of a model that has the same decisions.
+
+        Returns
+        -------
+        dict
+            The keywords for `evaluate`.
+        """
         values = {name: getattr(policy, name, None) for name in self.decisions}
         for name, value in values.items():
             if value is None and name not in getattr(policy, "others", ()):
                 raise ValueError(f"{policy!r} is no policy of {type(self).__name__}: it has no {name}")
         return values
 
-    # A subclass may override the rest.
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The shape to which the fields broadcast; () for one item."""
+        return np.broadcast_shapes(*self._shapes.values())
+
+    # What a search needs. `Searchable`, in interface.py, explains each.
+
+    def decision_ranges(self) -> dict[str, Choose]:
+        """The range of each decision that is free."""
+        return without({**self._stated_ranges(), **self._choices}, *self.tied_decisions())
+
+    def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
+        """The coordinates of a search. By default they are the decisions."""
+        return Space(self.decision_ranges() | dict(asked))
+
+    @property
+    def chosen_fields(self) -> Ranges:
+        """The decisions that reach `evaluate` as fields, and not as arguments."""
+        return self._choices
+
+    def cached_evaluate(self, hints: dict[Any, Any]) -> Callable[..., Any]:
+        """A function like `evaluate`, for one search. By default it keeps nothing."""
+        return self.evaluate
+
+    @property
+    def has_constraints(self) -> bool:
+        """Whether the model's class defines `constraints`."""
+        return type(self).constraints is not Model.constraints
+
+    def is_rough_near(self, decisions: Decisions) -> bool:
+        """Whether jumps or kinks near these decisions call for a finer scan."""
+        return False
+
+    def why_unbounded(self, far: Any) -> str:
+        """Words to follow "the cost keeps falling as the cycle grows", given a policy `far` out."""
+        return ""
+
+    def check_optimum(self, best: Result) -> None:
+        """Raise if a finer evaluation contradicts `best`."""
+
+    # What the fuzzy search and the plots need besides.
+
+    def asked_ranges(self, given: Mapping[str, Any]) -> dict[str, Choose]:
+        """The keywords of `solve` as ranges. A fixed decision is a list of one, and None leaves it free."""
+        given = {name: value for name, value in given.items() if value is not None}
+        ranges = self.decision_ranges()
+        check_names(given, dict.fromkeys(self._keywords()), f"a decision of {type(self).__name__}")
+        if self._shapes:
+            raise ValueError(f"with these decisions {type(self).__name__} solves one item, and not an array")
+        return {name: _as_range(name, value, ranges.get(name, ANY_TIME)) for name, value in given.items()}
+
+    def tied_decisions(self) -> tuple[str, ...]:
+        """The decisions that follow from the others, as the stock-out does where shortage is forbidden."""
+        return ()
+
+    @property
+    def has_exact_solver(self) -> bool:
+        """Whether `solve` needs no general search."""
+        return False
+
+    @property
+    def linear_prices(self) -> list[str]:
+        """The fields with which the cost of any one policy is known to rise, and linearly."""
+        return []
+
+    # What a subclass in this package may replace, or use.
 
     def _check(self) -> None:
         """Refuse fields that are each in range but do not go together."""
 
-    def _solve(self, cycle: Any) -> Any:
-        """The best policy by a method of the model's own; with `cycle`, the best that has this cycle."""
-        raise NotImplementedError
-
-    def _tied(self) -> tuple[str, ...]:
-        """The decisions that follow from the others here, and that `evaluate` then does without."""
-        return ()
-
-    def _ranges(self) -> dict[str, Choose]:
-        """The range of each decision that is free."""
-        return without(self._stated_ranges() | vars(self)["_choices"], *self._tied())
-
     def _keywords(self) -> list[str]:
         """What `solve` takes."""
-        return list(dict.fromkeys([*self.decisions, *self._ranges(), *(["cycle"] if self._solver() else [])]))
-
-    def _space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
-        """The coordinates of a search, for decisions that are feasible in each of the models `corners`."""
-        if "cycle" not in asked or "cycle" in self.decisions:
-            return Space(self._ranges() | dict(asked))
-        if len(asked) > 1:
-            raise ValueError(f"{type(self).__name__}'s cycle settles its other decisions; give only one")
-        return Space(
-            asked,
-            decode=lambda x: self.decisions_of(self._solve(self._decision("cycle", x["cycle"]))),
-            encode=lambda decisions: {"cycle": self.evaluate(**decisions).moments()[-1]},
-        )
-
-    def _uneven(self, decisions: Decisions) -> bool:
-        """Whether narrow valleys may lie near these decisions, which the usual scan would step over."""
-        return False
-
-    def _why_endless(self, far: Any) -> str:
-        """Words to follow "the cost keeps falling as the cycle grows", given the policy `far` out."""
-        return ""
+        return [*self.decisions, *self.decision_ranges()]
 
     def _search(self, asked: Ranges) -> Result:
-        """The best policy by the general search."""
-        price, problem = Pricer(self, remember=True), Problem.of(self, asked)
+        """The best policy within the ranges `asked`, by the general search."""
+        evaluator, problem = Evaluator(self, remember=True), Problem.of(self, asked)
         starts = [] if problem.space.start is None else [problem.space.start]
-        return problem.finished(price.policy(problem.best(price.outcome, starts)))
-
-    # What those methods can use.
-
-    def _ask(self, given: Mapping[str, Any]) -> dict[str, Choose]:
-        """The keywords of `solve` as ranges. A fixed decision is a list of one, and None leaves it free."""
-        given = {name: value for name, value in given.items() if value is not None}
-        ranges = self._ranges()
-        check_names(given, self._keywords(), f"a decision of {type(self).__name__}")
-        if vars(self)["_shape"]:
-            raise ValueError(f"with these decisions {type(self).__name__} solves one item, and not an array")
-        return {name: _as_range(name, value, ranges.get(name, ANY_TIME)) for name, value in given.items()}
-
-    @property
-    def _chosen_fields(self) -> Mapping[str, Choose]:
-        """The decisions that reach `evaluate` as fields, and not as arguments."""
-        return vars(self)["_choices"]
-
-    @property
-    def _solves_itself(self) -> bool:
-        """Whether `_solve` exists, and was written for this `evaluate` and these constraints."""
-        solver = self._solver()
-        if solver is None or vars(self)["_choices"]:
-            return False
-        return not (self._overrides("evaluate", solver) or self._overrides("constraints", solver))
-
-    def _overrides(self, method: str, base: type | None = None) -> bool:
-        """Whether this model has a `method` other than that of `base`, by default `Model`."""
-        own = getattr(type(self), method) is not getattr(base or Model, method)
-        return own and callable(getattr(self, method))
+        return problem.finished(evaluator.policy(problem.best(evaluator.outcome, starts)))
 
     def _decision(self, name: str, value: Any, zero: bool = False) -> Any:
         """A decision's value, checked to be above 0, or with `zero` at least 0."""
         if type(value) is float and 0 < value < math.inf:
             return value
         value = (NON_NEGATIVE if zero else POSITIVE).check(name, value)
-        if np.ndim(value) and not self.vectorised:
-            raise ValueError(f"{type(self).__name__} takes one number for {name}, not an array")
+        if np.ndim(value):
+            self._check_shapes({name: value.shape})
         return value
 
-    def _policy(self, *, cycle: Values, **values: Any) -> Policy:
-        """A policy with one entry for each item, even where a field has no bearing on it."""
-        if shape := vars(self)["_shape"]:
-            cycle = np.broadcast_to(cycle, np.broadcast_shapes(shape, np.shape(cycle)))
-        return Policy(cycle=cycle, **values)
+    def _check_shapes(self, shapes: Mapping[str, tuple[int, ...]]) -> None:
+        if not self.vectorised:
+            raise ValueError(f"{type(self).__name__} takes one number for {next(iter(shapes))}, not an array")
+        try:
+            np.broadcast_shapes(*shapes.values())
+        except ValueError:
+            raise ValueError(f"the fields' shapes do not broadcast: {shapes}") from None
+
+    @cached_property
+    def _shapes(self) -> dict[str, tuple[int, ...]]:
+        """The shape of each declared field that is an array."""
+        return {name: x.shape for name in specs(self) if isinstance(x := getattr(self, name), np.ndarray)}
+
+    @cached_property
+    def _choices(self) -> Ranges:
+        """The fields that were given a `Choose`."""
+        return {f.name: value for f in fields(self) if isinstance(value := getattr(self, f.name), Choose)}
 
     @classmethod
     @cache
-    def _solver(cls) -> type | None:
-        """The class from which this one has its `_solve`, unless that is `Model`."""
-        owner = next(base for base in cls.__mro__ if "_solve" in vars(base))
-        return None if owner is Model else owner
-
-    @classmethod
-    @cache
-    def _stated_ranges(cls) -> dict[str, Choose]:
+    def _stated_ranges(cls) -> Ranges:
         """The ranges in `decisions`, and 0 to inf for any other argument that `evaluate` needs."""
         if not hasattr(cls, "evaluate"):
-            raise ValueError(f"{cls.__name__} must define evaluate(self, *, …), which prices its decisions")
+            raise ValueError(
+                f"{cls.__name__} must define evaluate(self, *, …), with its decisions as arguments"
+            )
         _, *arguments = inspect.signature(cls.evaluate).parameters.values()
         named = (a for a in arguments if a.kind not in (a.VAR_KEYWORD, a.VAR_POSITIONAL))
         needed = [argument.name for argument in named if argument.default is argument.empty]

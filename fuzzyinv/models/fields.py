@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyinv.models.errors import refuse
+from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import Values, is_number
 
 
@@ -102,14 +103,21 @@ def specs(model: Any) -> dict[str, Spec]:
     return {f.name: f.metadata["spec"] for f in fields(model) if "spec" in f.metadata}
 
 
-def check_undeclared(field: Field[Any], value: Any) -> None:
-    """Refuse, in a field with no declared range, what can only be a mistake for a number."""
+def check_field(field: Field[Any], value: Any) -> Any:
+    """`value` as the model keeps it. With no declared range, only a sure mistake for a number is refused."""
+    if isinstance(value, Choose):
+        return value
+    if spec := field.metadata.get("spec"):
+        return spec.check(field.name, value)
+    if type(value) is float and not math.isnan(value):  # the usual case, and a search makes many copies
+        return value
     fuzzy = hasattr(value, "cut") or (
         isinstance(value, str) and re.fullmatch(r"[\d.e\s@+-]+(~.+){2,}", value)
     )
     several = field.type in (float, "float") and isinstance(value, tuple | list)
     if fuzzy or several or (is_number(value) and math.isnan(value)):
         raise ValueError(f"{field.name} is {value!r}; it must be a number (fuzzy inputs go to FuzzyModel)")
+    return value
 
 
 def defaults(model: Any) -> dict[str, Any]:

@@ -24,7 +24,8 @@ class Formula(Model):
     _whole: ClassVar[frozenset[str]]  # the arguments that are annotated as int
 
     @property
-    def _chosen_fields(self) -> Mapping[str, Choose]:
+    def chosen_fields(self) -> Mapping[str, Choose]:
+        """None: a formula's decisions reach `evaluate` as arguments, which is quicker than a copy."""
         return {}
 
     @cached_property
@@ -39,7 +40,7 @@ class Formula(Model):
 
     def evaluate(self, **decisions: Any) -> Result:
         """Price these decisions."""
-        choices = vars(self)["_choices"]
+        choices = self._choices
         if decisions.keys() != choices.keys():
             check_names(decisions, choices, f"a decision of {type(self).__name__}")
             raise ValueError(f"evaluate needs {', '.join(name for name in choices if name not in decisions)}")

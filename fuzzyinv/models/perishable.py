@@ -11,7 +11,6 @@ from typing import Self
 
 import numpy as np
 
-from fuzzyinv.models.base import Model
 from fuzzyinv.models.cycles import (
     FREE_BACKLOG,
     FREE_STOCK,
@@ -21,6 +20,7 @@ from fuzzyinv.models.cycles import (
     within_cycle,
 )
 from fuzzyinv.models.errors import NoOptimumError, refuse
+from fuzzyinv.models.exact import ExactModel
 from fuzzyinv.models.fields import declare, positive, price
 from fuzzyinv.models.policy import Policy
 from fuzzyinv.models.space import Ranges, Space, StockPhase
@@ -31,7 +31,7 @@ from fuzzyinv.numerics.values import Values
 
 
 @dataclass(frozen=True, kw_only=True)
-class Perishable(Model):
+class Perishable(ExactModel):
     """The textbook order quantity for an item that decays. With the defaults, it is the classical EOQ.
 
     >>> best = Perishable(demand=1300, order_cost=8, holding_cost=0.225, decay=[0, 2]).solve()
@@ -67,7 +67,7 @@ class Perishable(Model):
         s = check_stockout(s, T, self.backlog_cost)
         too_old = "stock would be kept for {s:.9g}{at}; that must be at most shelf_life, {L:.9g}"
         refuse(s > self.shelf_life * ROUNDING, too_old, s=s, L=self.shelf_life)
-        return self._price(T, s)
+        return self._policy_for(T, s)
 
     @np.errstate(all="ignore")
     def stock(self, t: Values, policy: Policy) -> Values:
@@ -83,7 +83,7 @@ class Perishable(Model):
         """The share of production that demand takes: 0 when an order arrives at once."""
         return 0.0 if np.isinf(self.production_rate).all() else self.demand / self.production_rate
 
-    def _price(self, T: Values, s: Values) -> Policy:
+    def _policy_for(self, T: Values, s: Values) -> Policy:
         D, theta, r = self.demand, self.decay, self._load
         parts = {"quantity": D * T}
         if np.any(theta):
@@ -113,8 +113,8 @@ class Perishable(Model):
         if np.isfinite(self.shelf_life).any():
             s = np.minimum(s, self.shelf_life)
         if not backlog:
-            return self._price(s, s)
-        return self._price(np.sqrt(s * s + 2 * (K + c * _stock_phase(s, theta, r)[0]) / b), s)
+            return self._policy_for(s, s)
+        return self._policy_for(np.sqrt(s * s + 2 * (K + c * _stock_phase(s, theta, r)[0]) / b), s)
 
     def _decaying_stockout(self, undecayed: Values, K: Values, c: Values, ratio: Values) -> Values:
         theta, r = self.decay, self._load
@@ -153,17 +153,17 @@ class Perishable(Model):
         s = np.minimum(np.where(b > 0, s, 0), self.shelf_life)
         return np.where(np.isinf(b), T, s)
 
-    def _tied(self) -> tuple[str, ...]:
+    def tied_decisions(self) -> tuple[str, ...]:
         return () if np.isfinite(self.backlog_cost).any() else ("stockout",)
 
-    def _ranges(self) -> dict[str, Choose]:
-        ranges = super()._ranges()
-        if not self.shape:
-            ranges["cycle" if self._tied() else "stockout"] = Choose(0, float(self.shelf_life))
+    def decision_ranges(self) -> dict[str, Choose]:
+        ranges = super().decision_ranges()
+        if not self._shapes:
+            ranges["cycle" if self.tied_decisions() else "stockout"] = Choose(0, float(self.shelf_life))
         return ranges
 
-    def _space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
-        return StockPhase().space(self._ranges() | dict(asked), shortage=not self._tied())
+    def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
+        return StockPhase().space(self.decision_ranges() | dict(asked), shortage=not self.tied_decisions())
 
 
 def _stock_phase(s: Values, theta: Values, r: Values) -> tuple[Values, Values, Values]:

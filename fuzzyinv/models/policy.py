@@ -5,8 +5,9 @@ Both are open: they hold whatever decisions and parts their model has, each as a
 
 import html
 import math
+import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -18,6 +19,11 @@ from fuzzyinv.numerics.values import Array, Values, is_number
 PARTS = ("ordering", "holding", "spoilage", "shortage", "rent", "purchasing")
 TURNS = ("stockout", "stop", "restart", "rented_until")
 """The times within a cycle at which the stock curve turns."""
+
+LOOSE = (
+    "the policy's {0} is not added to its cost. If it should be, write parts={{'{0}': …}}; "
+    "if not, others={{'{0}': …}}"
+)
 
 
 def _short(value: Any) -> str:
@@ -297,6 +303,8 @@ class Schedule(Result):
 def as_result(returned: Any, decisions: Mapping[str, Any]) -> Result:
     """What a user's function `returned` for `decisions`: a result, a cost, or a mapping of named values."""
     if isinstance(returned, Result):
+        for name in returned._loose - decisions.keys():
+            warnings.warn(LOOSE.format(name), stacklevel=1)
         return returned
     if not isinstance(returned, Mapping):
         if isinstance(returned, str | tuple | list | None):
@@ -318,6 +326,10 @@ def as_result(returned: Any, decisions: Mapping[str, Any]) -> Result:
     return Policy(cost=cost, profit=profit, constraints=constraints, others={**decisions, **reported})
 
 
-def cost_of(result: Result) -> Values:
-    """The cost of a policy, or the total cost of a schedule."""
-    return getattr(result, result.COST)
+def with_decisions(result: Result, decisions: Mapping[str, Any]) -> Result:
+    """`result`, with those of `decisions` that it does not hold yet. One named like a part is refused."""
+    held = result._shown.keys() - result.parts.keys()
+    lacking = {name: value for name, value in decisions.items() if name not in held}
+    if twice := lacking.keys() & result.parts.keys():
+        raise ValueError(f"the name {twice.pop()!r} is used twice, for a decision and for a part of the cost")
+    return replace(result, others=lacking | dict(result.others)) if lacking else result

@@ -4,19 +4,17 @@ import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fuzzyinv.models.errors import ItemError, NoOptimumError, OutOfRangeError, is_infeasible, leaves_domain
+from fuzzyinv.models.evaluator import Evaluator
+from fuzzyinv.models.interface import Searchable
 from fuzzyinv.models.policy import Result
-from fuzzyinv.models.pricing import Pricer
 from fuzzyinv.models.space import Decisions, Ranges, Space
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.optimize.landscape import UNPRICED, Outcome
 from fuzzyinv.numerics.optimize.limits import Limit
-from fuzzyinv.numerics.optimize.search import LEAN, Effort, Minimum, search
-
-if TYPE_CHECKING:
-    from fuzzyinv.models.base import Model
+from fuzzyinv.numerics.optimize.search import LEAN, WIDE, Effort, Minimum, search
 
 Objective = Callable[[Decisions], Outcome]
 SWAMPED = "rounding error swamps the formula"
@@ -26,17 +24,18 @@ SWAMPED = "rounding error swamps the formula"
 class Problem:
     """The decisions of `model` that are open, once the caller has `asked` for some ranges."""
 
-    model: "Model"
+    model: Searchable
     asked: Ranges
     space: Space
     effort: Effort
     noise: float  # the relative error of the objective
 
     @classmethod
-    def of(cls, model: "Model", asked: Ranges, corners: Sequence["Model"] = ()) -> "Problem":
+    def of(cls, model: Searchable, asked: Ranges, corners: Sequence[Searchable] = ()) -> "Problem":
         """The problem in the model's own coordinates, for what is feasible in all the models `corners`."""
-        space = model._space(asked, corners or [model])
-        effort = model._effort if space.start is None else LEAN.nearby()
+        space = model.search_space(asked, corners or [model])
+        usual = LEAN if model.slow_to_evaluate else WIDE
+        effort = usual if space.start is None else LEAN.nearby()
         return cls(model, asked, space, effort, model.noise)
 
     def decisions(self, point: Sequence[Any]) -> Decisions:
@@ -76,7 +75,7 @@ class Problem:
         function = self.function(objective, refusals)
         found = search(function, axes, self.noise, self.effort, points)
         true = next((m for m in found if not (m.violation or m.limit)), None)
-        if self.effort.ladder and true and self.model._uneven(self.decisions(true.point)):
+        if self.effort.ladder and true and self.model.is_rough_near(self.decisions(true.point)):
             found += search(function, axes, self.noise, self.effort.closer(), [true.point])
         return sorted(found, key=lambda minimum: minimum.rank)
 
@@ -114,8 +113,9 @@ class Problem:
         return decisions
 
     def finished(self, result: Result) -> Result:
-        """`result`, with `at_bounds`."""
-        return with_bounds(result, self.model._ranges() | dict(self.asked))
+        """`result`, checked by the model, and with `at_bounds`."""
+        self.model.check_optimum(result)
+        return with_bounds(result, self.model.decision_ranges() | dict(self.asked))
 
     def _beyond(self, objective: Objective, minimum: Minimum) -> Exception | None:
         """What goes wrong at the minimum's limit."""
@@ -142,12 +142,12 @@ class Problem:
         assert limit is not None
         axis = list(self.space.axes)[limit.axis]
         name, decisions = self.space.stands_for.get(axis, axis), self.decisions(far.point)
-        result = Pricer(self.model).policy(decisions)
+        result = Evaluator(self.model).policy(decisions)
         goal = result.goal.replace("_", " ")
         subject = "the cycle" if name == "cycle" else name
         message = f"the {goal} keeps {'falling' if result.sense > 0 else 'rising'} as {subject} "
         if math.isinf(limit.end):
-            message += ("grows" if limit.end > 0 else "falls") + self.model._why_endless(result)
+            message += ("grows" if limit.end > 0 else "falls") + self.model.why_unbounded(result)
         else:
             end = _spelt_value(decisions[name] if limit.edge else limit.end)
             error = self._beyond(objective, far) or SWAMPED
@@ -166,7 +166,7 @@ class Problem:
         self, objective: Objective, name: str, at: Decisions, far: Any, value: float
     ) -> Choose | None:
         """A range for the decision `name` that shuts out `far`, and is seen to give the minimum `at`."""
-        whole = (self.model._ranges() | dict(self.asked)).get(name)
+        whole = (self.model.decision_ranges() | dict(self.asked)).get(name)
         if whole is None or whole.options or self.space.start is not None:
             return None
         for share in (1, 0.3, 0.1):

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from fuzzyinv.models.base import Model
 from fuzzyinv.models.cycles import FREE_BACKLOG, FREE_STOCK, KEEPS_FALLING, check_stockout, within_cycle
 from fuzzyinv.models.errors import ItemError, NoOptimumError, refuse
+from fuzzyinv.models.exact import ExactModel
 from fuzzyinv.models.fields import declare, positive, price
 from fuzzyinv.models.policy import Policy
 from fuzzyinv.models.space import Ranges, Space, StockPhase
@@ -34,7 +34,7 @@ class Phases(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Production(Model):
+class Production(ExactModel):
     """Demand is `demand * exp(growth * t)`, and production a multiple of it (after Sarkar & Chakrabarti).
 
     Production moves to its next multiple at each of `switch_times`, and ends at `stop`. Stock runs out,
@@ -221,19 +221,19 @@ class Production(Model):
         restart, _ = self.backlog(t1, max(cycle, t1) if cycle else self._best_cycle(stop))
         return marginal - self.backlog_cost * math.exp(self.growth * t1) * (restart - t1)
 
-    def _tied(self) -> tuple[str, ...]:
+    def tied_decisions(self) -> tuple[str, ...]:
         return ("cycle",) if self.backlog_cost == np.inf else ()
 
-    def _ranges(self) -> dict[str, Choose]:
-        return super()._ranges() | {"stop": Choose(self._last_switch, np.inf)}
+    def decision_ranges(self) -> dict[str, Choose]:
+        return super().decision_ranges() | {"stop": Choose(self._last_switch, np.inf)}
 
-    def _space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
+    def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
         phase = StockPhase(
             "stop",
             lasts=lambda stop: max(corner.phases(stop).stockout for corner in corners),
             latest=cache(lambda cycle: min(corner.latest_stop(cycle) for corner in corners)),
         )
-        return phase.space(self._ranges() | dict(asked), shortage=not self._tied())
+        return phase.space(self.decision_ranges() | dict(asked), shortage=not self.tied_decisions())
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:

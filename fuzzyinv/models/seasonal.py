@@ -10,9 +10,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from fuzzyinv.models.base import Model
 from fuzzyinv.models.cycles import ROUNDING, check_times, even_times, within_horizon
 from fuzzyinv.models.errors import refuse
+from fuzzyinv.models.exact import ExactModel
 from fuzzyinv.models.fields import Spec, declare, positive, price
 from fuzzyinv.models.policy import Result, Schedule
 from fuzzyinv.models.problem import with_bounds
@@ -27,7 +27,7 @@ MOST_ORDERS = 10_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Seasonal(Model):
+class Seasonal(ExactModel):
     """Demand is `demand + trend * t` until `horizon`; stock is zero before each order (Panda & Basu).
 
     >>> best = Seasonal(demand=0, trend=900, order_cost=9, holding_cost=2, horizon=1).solve()
@@ -164,11 +164,11 @@ class Seasonal(Model):
             few, many = many + 1, min(2 * many, MOST_ORDERS)
         return best(bisect_left(range(many), True, lo=few, key=enough))
 
-    def _ranges(self) -> dict[str, Choose]:
-        return {"orders": Choose(range(1, MOST_ORDERS + 1)), **without(super()._ranges(), "times")}
+    def decision_ranges(self) -> dict[str, Choose]:
+        return {"orders": Choose(range(1, MOST_ORDERS + 1)), **without(super().decision_ranges(), "times")}
 
     def _search(self, asked: Ranges) -> Result:
-        if self._solves_itself and asked.keys() == {"orders"}:
+        if self.has_exact_solver and asked.keys() == {"orders"}:
             return with_bounds(self._within(asked["orders"]), asked)
         return super()._search(asked)
 
@@ -183,12 +183,12 @@ class Seasonal(Model):
 
         return best(counts[bisect_left(range(len(counts) - 1), True, key=enough)])
 
-    def _space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
+    def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
         if "times" in asked:
-            return Space(without(self._ranges(), "orders") | dict(asked))
+            return Space(without(self.decision_ranges(), "orders") | dict(asked))
         if "cycle" in asked:
-            return super()._space(asked, corners)
-        ranges = self._ranges() | dict(asked)
+            return super().search_space(asked, corners)
+        ranges = self.decision_ranges() | dict(asked)
         start = {"times": (self._within(asked["orders"]) if "orders" in asked else self._solve(None)).times}
 
         def best_with(orders: int) -> Season:

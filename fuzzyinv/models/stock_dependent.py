@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyinv.models.base import Model
 from fuzzyinv.models.cycles import FREE_STOCK, KEEPS_FALLING, within_cycle
 from fuzzyinv.models.errors import NoOptimumError, refuse
+from fuzzyinv.models.exact import ExactModel
 from fuzzyinv.models.fields import declare, positive, price
 from fuzzyinv.models.policy import Policy
 from fuzzyinv.numerics.roots import NOT_CONVERGED, in_blocks, rising_root, select
@@ -38,7 +38,7 @@ class _Terms(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class StockDependent(Model):
+class StockDependent(ExactModel):
     """Demand is `demand * stock**stock_elasticity`; decay starts after `fresh_period` (Mahata & Goswami).
 
     On the `"stock"` basis, holding q costs h·qⁿ per unit time. On the `"time"` basis, a unit held for t
@@ -68,7 +68,7 @@ class StockDependent(Model):
     def evaluate(self, *, quantity: Values) -> Policy:
         """Price ordering `quantity` each cycle."""
         Q = self._decision("quantity", quantity)
-        return self._price(self._lasts(Q), Q)
+        return self._policy_for(self._lasts(Q), Q)
 
     def stock(self, t: Values, policy: Policy) -> Values:
         """Stock at time `t`."""
@@ -100,7 +100,7 @@ class StockDependent(Model):
             c=self.spoilage_cost * self.decay,
         )
 
-    def _price(self, T: Values, Q: Values) -> Policy:
+    def _policy_for(self, T: Values, Q: Values) -> Policy:
         holding, spoilage, _ = _costs(T, *self._terms())
         ordering = self.order_cost / T
         return self._policy(
@@ -111,7 +111,7 @@ class StockDependent(Model):
         T = self._best_cycle() if cycle is None else cycle
         Q = self._stock(0.0, T)
         refuse(Q < 1e-300, "the quantity for a cycle of {T:.6g}{at} is too small for a float", T=T)
-        return self._price(T, Q)
+        return self._policy_for(T, Q)
 
     def _best_cycle(self) -> Values:
         K, terms = self.order_cost, self._terms()

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyinv.models.base import Model
 from fuzzyinv.models.cycles import FREE_STOCK, KEEPS_FALLING, within_cycle
 from fuzzyinv.models.errors import NoOptimumError, refuse
+from fuzzyinv.models.exact import ExactModel
 from fuzzyinv.models.fields import Spec, declare, positive, price
 from fuzzyinv.models.policy import Policy
 from fuzzyinv.numerics.roots import NOT_CONVERGED, in_blocks, rising_root, select
@@ -18,7 +18,7 @@ _SCAN = np.array([0, *np.geomspace(1e-5, 1, 48)])[:, None]
 
 
 @dataclass(frozen=True, kw_only=True)
-class TwoWarehouse(Model):
+class TwoWarehouse(ExactModel):
     """Fill the owned warehouse first and empty the rented one first (after Mandal).
 
     Demand is `demand * exp(growth * t)`, and restarts with each cycle.

@@ -8,8 +8,8 @@ import pandas as pd
 import scipy
 
 from fuzzyinv.analysis.fuzzy_model import FuzzyModel
-from fuzzyinv.models.base import Model
 from fuzzyinv.models.errors import refuse
+from fuzzyinv.models.exact import ExactModel
 from fuzzyinv.models.fields import declare, positive, price, specs
 from fuzzyinv.models.policy import Policy
 from fuzzyinv.models.two_warehouse import TwoWarehouse, stock_areas
@@ -24,7 +24,7 @@ LABELS = {"t1": "t₁", "Wo": "Wₒ", "pct_Wo": "change in Wₒ (%)", "pct_TAC":
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stated(Model):
+class Stated(ExactModel):
     """The model as the paper states it: the cycle is given, and the owned stock follows from t1."""
 
     demand: float = positive("a", "units per unit time, as a cycle starts")

@@ -2,13 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from examples import AGING, MODELS, PERISHABLE, PRODUCTION, SEASON, STOCK, WAREHOUSES, Ramp, as_rates
+from examples import AGING, MODELS, PERISHABLE, PRODUCTION, SEASON, STOCK, WAREHOUSES, Ramp, as_rates, cost_of
 from pytest import approx
 from scipy.optimize import minimize_scalar
 
 from fuzzyinv import FuzzyModel, Trapezoid, Triangle, sensitivity
 from fuzzyinv.fuzzy.number import DEFUZZIFIERS
-from fuzzyinv.models.policy import cost_of
 
 SKEWED = FuzzyModel(AGING, order_cost=Trapezoid(300, 380, 420, 700), holding_slope="20~38~42~46")
 SARKAR = FuzzyModel(PRODUCTION, demand=Triangle(100, 200, 300))

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from examples import AGING, MODELS, PERISHABLE, PRODUCTION, SEASON, STOCK, WAREHOUSES
+from examples import AGING, MODELS, PERISHABLE, PRODUCTION, SEASON, STOCK, WAREHOUSES, cost_of
 from pytest import approx
 
 from fuzzyinv import NoOptimumError, Triangle
-from fuzzyinv.models.policy import PARTS, cost_of
+from fuzzyinv.models.policy import PARTS
 
 
 @pytest.mark.parametrize("model", MODELS)

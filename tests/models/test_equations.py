@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from examples import AGING, MODELS, PERISHABLE, PRODUCTION, SEASON, STOCK, WAREHOUSES, as_rates
+from examples import AGING, MODELS, PERISHABLE, PRODUCTION, SEASON, STOCK, WAREHOUSES, as_rates, cost_of
 from pytest import approx
 from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
@@ -13,7 +13,6 @@ from scipy.optimize import minimize
 from fuzzyinv import Perishable, StockDependent, TwoWarehouse
 from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import specs
-from fuzzyinv.models.policy import cost_of
 
 DECAYS = [0, 1e-9, 0.3, 40]
 

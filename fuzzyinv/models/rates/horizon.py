@@ -60,7 +60,7 @@ class HorizonModel(RateModel):
         super()._check()
         if not isinstance(self.equal_cycles, bool | np.bool_):
             raise ValueError(f"equal_cycles is {self.equal_cycles!r}; it must be True or False")
-        if "horizon" in self._chosen_fields or "start" in {field.name for field in fields(self)}:
+        if "horizon" in self.chosen_fields or "start" in {field.name for field in fields(self)}:
             raise ValueError("horizon must be a number, and start is set by the model; it cannot be a field")
         if self.horizon < math.inf:
             vars(self)["decisions"] = (
@@ -68,7 +68,7 @@ class HorizonModel(RateModel):
                 "stockouts",
                 *without(dict.fromkeys(self.decisions), "cycle", "stockout"),
             )
-        elif "discount_rate" not in self._chosen_fields:
+        elif "discount_rate" not in self.chosen_fields:
             message = (
                 "discount_rate is {r:.12g}; with no horizon it must be at least 0, or no value is finite"
             )
@@ -91,7 +91,7 @@ class HorizonModel(RateModel):
 
         Those two are on the calendar. By default each order runs out as the next arrives.
         """
-        if chosen or self._chosen_fields:
+        if chosen or self.chosen_fields:
             return self._with_fields(chosen, cycle=cycle, stockout=stockout, times=times, stockouts=stockouts)
         if self.horizon == math.inf:
             if cycle is None or times is not None or stockouts is not None:
@@ -164,19 +164,19 @@ class HorizonModel(RateModel):
             )
         return level[()]
 
-    def _tied(self) -> tuple[str, ...]:
+    def tied_decisions(self) -> tuple[str, ...]:
         return ("stockout", "stockouts") if self.backlog_cost == math.inf else ()
 
-    def _ranges(self) -> dict[str, Choose]:
+    def decision_ranges(self) -> dict[str, Choose]:
         if self.horizon == math.inf:
-            return super()._ranges()
+            return super().decision_ranges()
         return {
             "orders": Choose(range(1, MOST_ORDERS + 1)),
-            **without(super()._ranges(), "cycle", "stockout"),
+            **without(super().decision_ranges(), "cycle", "stockout"),
         }
 
-    def _uneven(self, decisions: Decisions) -> bool:
-        return self.horizon == math.inf and super()._uneven(decisions)
+    def is_rough_near(self, decisions: Decisions) -> bool:
+        return self.horizon == math.inf and super().is_rough_near(decisions)
 
     def _keywords(self) -> list[str]:
         return list(dict.fromkeys([*super()._keywords(), "cycle"]))
@@ -184,7 +184,7 @@ class HorizonModel(RateModel):
     def _search(self, asked: Ranges) -> Result:
         return super()._search(asked) if self.horizon == math.inf else Timing(self, asked).best()
 
-    def _space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
+    def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
         if self.horizon == math.inf:
-            return super()._space(asked, corners)
+            return super().search_space(asked, corners)
         return Timing(self, asked).space()

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -12,16 +12,15 @@ import numpy as np
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.cycles import check_stockout, within_cycle
 from fuzzyinv.models.errors import ItemError
+from fuzzyinv.models.evaluator import Evaluator
 from fuzzyinv.models.fields import check_names, positive, price
-from fuzzyinv.models.policy import PARTS, Policy, Schedule
-from fuzzyinv.models.pricing import Pricer, with_decisions
+from fuzzyinv.models.policy import PARTS, Policy, Schedule, with_decisions
 from fuzzyinv.models.rates import smooth
 from fuzzyinv.models.rates.flows import LEAST_STOCK, Rates, Short, Stocked, named_money
 from fuzzyinv.models.rates.names import METHODS, library_base, misnamed
 from fuzzyinv.models.rates.stepping import Stepper
 from fuzzyinv.models.space import Decisions, Ranges, Space, StockPhase
 from fuzzyinv.numerics.chebyshev import Rough
-from fuzzyinv.numerics.optimize.search import LEAN
 from fuzzyinv.numerics.values import Values
 
 
@@ -63,7 +62,7 @@ class RateModel(Model):
 
     decisions = ("cycle", "stockout")
     noise = 1e-10
-    _effort = LEAN
+    slow_to_evaluate = True
 
     def demand_rate(self, t: float, stock: float) -> float:
         """Units demanded per unit time."""
@@ -112,7 +111,8 @@ class RateModel(Model):
             )
 
     def _defines(self, method: str) -> bool:
-        return self._overrides(method, RateModel)
+        own = getattr(type(self), method) is not getattr(RateModel, method)
+        return own and callable(getattr(self, method))
 
     @property
     def _interest(self) -> float:
@@ -121,7 +121,7 @@ class RateModel(Model):
 
     def evaluate(self, *, cycle: float, stockout: float | None = None, **chosen: Any) -> Any:
         """Price a cycle that runs out at `stockout`, by default at its end, with the `chosen` fields."""
-        if chosen or self._chosen_fields:
+        if chosen or self.chosen_fields:
             return self._with_fields(chosen, cycle=cycle, stockout=stockout)
         T = self._decision("cycle", cycle)
         s = T if stockout is None else self._decision("stockout", stockout, zero=True)
@@ -140,6 +140,12 @@ class RateModel(Model):
             parts={name: money / span for name, money in self._costs(found, quantity).items()},
         )
 
+    def cached_evaluate(self, hints: dict[Any, Any]) -> Callable[..., Any]:
+        """`evaluate` of a private copy, which keeps the phases that it has integrated."""
+        copy = replace(self)
+        vars(copy).update(_memory={}, _hints=hints)
+        return copy.evaluate
+
     def stock(self, t: Values, policy: Any) -> Values:
         """Stock at time `t`; a backlog is negative."""
         model = self._fixed_at(policy)
@@ -150,15 +156,15 @@ class RateModel(Model):
     def _fixed_at(self, policy: Any) -> Any:
         """The model whose chosen fields have their values in `policy`."""
         decisions = self.decisions_of(policy)
-        return Pricer(self).variant({name: decisions[name] for name in self._chosen_fields})
+        return replace(self, **{name: decisions[name] for name in self.chosen_fields})
 
     def _with_fields(self, chosen: Decisions, **timing: Any) -> Any:
         """Price the decisions `timing` in the model that has the `chosen` fields."""
         check_names(chosen, self.decisions, f"a decision of {type(self).__name__}")
-        if lacking := [name for name in self._chosen_fields if name not in chosen]:
+        if lacking := [name for name in self.chosen_fields if name not in chosen]:
             raise ValueError(f"evaluate needs {', '.join(lacking)}")
         # Not through `self.evaluate`: an override of it has called us, and must not add its costs twice.
-        model = Pricer(self).variant(chosen)
+        model = replace(self, **chosen)
         return with_decisions(library_base(type(self)).evaluate(model, **timing), chosen)
 
     def _produces(self, T: float) -> bool:
@@ -222,15 +228,17 @@ class RateModel(Model):
             costs[name] = money
         return costs
 
-    def _tied(self) -> tuple[str, ...]:
+    def tied_decisions(self) -> tuple[str, ...]:
         return ("stockout",) if self.backlog_cost == math.inf else ()
 
-    def _space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
-        return StockPhase().space(self._ranges() | dict(asked), shortage=self.backlog_cost != math.inf)
+    def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
+        return StockPhase().space(
+            self.decision_ranges() | dict(asked), shortage=self.backlog_cost != math.inf
+        )
 
-    def _uneven(self, decisions: Decisions) -> bool:
+    def is_rough_near(self, decisions: Decisions) -> bool:
         try:
-            policy: Any = Pricer(self).policy(decisions)
+            policy: Any = Evaluator(self).policy(decisions)
             model, T = self._fixed_at(policy), decisions["cycle"]
             with np.errstate(all="ignore"):
                 breaks = smooth.breaks_between(model, 0, 5 * T, 1.0, model._produces(T))
@@ -238,7 +246,7 @@ class RateModel(Model):
         except (Rough, ItemError):
             return True
 
-    def _why_endless(self, far: Policy) -> str:
+    def why_unbounded(self, far: Policy) -> str:
         if far.stop is not None and far.stop > far.cycle / 2:
             return ": never stopping production is cheapest"
         model = self._fixed_at(far)

@@ -20,8 +20,8 @@ import numpy as np
 
 from fuzzyinv.models.cycles import even_times
 from fuzzyinv.models.errors import ItemError, is_infeasible, locate
+from fuzzyinv.models.evaluator import Evaluator
 from fuzzyinv.models.policy import Result
-from fuzzyinv.models.pricing import Pricer
 from fuzzyinv.models.problem import Problem
 from fuzzyinv.models.rates import cycle_costs
 from fuzzyinv.models.rates.names import library_base
@@ -61,9 +61,9 @@ class Timing:
     """One search, with the keywords that `solve` was `asked`."""
 
     def __init__(self, model: "HorizonModel", asked: Ranges) -> None:
-        self.model, self.horizon, self.price = model, model.horizon, Pricer(model, remember=True)
+        self.model, self.horizon, self.price = model, model.horizon, Evaluator(model, remember=True)
         self.given = self._given(asked)
-        self.ranges = model._ranges() | without(asked, "cycle", "times", "stockouts")
+        self.ranges = model.decision_ranges() | without(asked, "cycle", "times", "stockouts")
         if "times" in self.given:
             self.ranges["orders"] = Choose([len(self.given["times"])])
         counts = self.ranges["orders"].options
@@ -74,8 +74,12 @@ class Timing:
         self.fields = without(self.ranges, "orders")
         self.free_times = not (model.equal_cycles or "times" in self.given)
         self.free_shares = model.backlog_cost != math.inf and "stockouts" not in self.given
-        self.plain = not model._overrides("evaluate", library_base(type(model)))  # it sums its cycles
+        self.plain = type(model).evaluate is library_base(type(model)).evaluate  # it sums its cycles
         self.limited = "orders" in asked or "times" in self.given
+
+    def _cached(self, fields: Decisions) -> "HorizonModel":
+        """The copy of the model with these `fields` that keeps the cycles which it has integrated."""
+        return self.price.prepared(fields)[1].__self__
 
     def _given(self, asked: Ranges) -> Decisions:
         """The `times` and `stockouts` that are fixed."""
@@ -112,7 +116,7 @@ class Timing:
         """Coordinates round the best schedule, for a search with another objective."""
         start = self.model.decisions_of(self.best())
         season, fields = Season.of(start, self.horizon), {name: start[name] for name in self.fields}
-        jumps = self.free_times and cycle_costs.jumps(self.price.variant(fields), season)
+        jumps = self.free_times and cycle_costs.jumps(self._cached(fields), season)
         if jumps:
             warnings.warn(UNSURE, stacklevel=2)
 
@@ -135,7 +139,7 @@ class Timing:
     ) -> float:
         """`cycle_costs.loss`, in the model that has these `fields`."""
         try:
-            return cycle_costs.loss(self.price.variant(fields), start, share, end, owed)
+            return cycle_costs.loss(self._cached(fields), start, share, end, owed)
         except Exception as error:
             if is_infeasible(error):  # the model refuses these fields
                 return math.inf
@@ -176,10 +180,10 @@ class Timing:
                 Season.of(self.given, self.horizon).lengths, season.resampled(len(self.given["times"])).shares
             )
         elif self.free_times:
-            season = cycle_costs.laid_out(self.price.variant(fields), season, MOST_ORDERS)
+            season = cycle_costs.laid_out(self._cached(fields), season, MOST_ORDERS)
         else:
             season = self._best_even(season, fields)
-        if not (self.free_times and cycle_costs.jumps(self.price.variant(fields), season)):
+        if not (self.free_times and cycle_costs.jumps(self._cached(fields), season)):
             return self._over_counts(season, fields)
         found = self._over_jumps(season, fields) if self.plain else None
         return found or self._over_counts(season, fields)._replace(unsure=True)
@@ -221,7 +225,7 @@ class Timing:
         if usual not in counts:
             season = season.resampled(min(counts, key=lambda count: abs(count - usual)))
         parts = max(24, 120 // len(season.lengths))
-        _, paths = cycle_costs.on_grid(self.price.variant(fields), season, parts, keep=3)
+        _, paths = cycle_costs.on_grid(self._cached(fields), season, parts, keep=3)
         starts = [season.at(path) for path in paths if len(path) - 1 in counts]
         found = [self._refined(start, fields) for start in starts or [season]]
         best = min(found, key=lambda found: found.value)
@@ -234,7 +238,7 @@ class Timing:
         more = self.free_shares or any(not choice.options for choice in self.fields.values())
         value, converged = math.inf, True
         for _ in range(5 if more else 1):
-            season = cycle_costs.retimed(self.price.variant(fields), season)
+            season = cycle_costs.retimed(self._cached(fields), season)
             problem, land, x = self._around(season.decisions(self.horizon, self.free_shares) | fields)
             if more and x and not land.violation(x):
                 x, converged = descend(land, x, depth=0)
@@ -327,7 +331,7 @@ class Timing:
 
         fields = {name: x.get(name, start[name]) for name in self.fields}
         try:
-            owed = cycle_costs.backlog(self.price.variant(fields), *cycle(k - 1)) if k else 0.0
+            owed = cycle_costs.backlog(self._cached(fields), *cycle(k - 1)) if k else 0.0
         except ItemError:
             return math.inf
         return self._loss(fields, *cycle(k), owed)
