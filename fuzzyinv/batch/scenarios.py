@@ -15,9 +15,10 @@ from fuzzyinv.batch.values import BRACKETS, takes_number
 from fuzzyinv.tables.headers import find_columns, header_key, misspelt, split_header
 from fuzzyinv.tables.numbers import plain_numbers
 from fuzzyinv.tables.reader import Sheet, doubt_total
-from fuzzyinv.tables.units import read_units
 
 LABELS = ("scenario", "name")
+_CONVERTIBLE = re.compile(r"[%‰/]|\w{2}")
+"""What a header's brackets hold if it is more than a symbol or a currency's sign, and so may be a unit."""
 
 
 @dataclass(frozen=True)
@@ -94,8 +95,7 @@ def _check_columns(
         raise ValueError(f"no column is a parameter of {notebook}; choose from: {', '.join(source.defaults)}")
     notes = [f"the column {header!r} is not a parameter, and is only copied" for header in others]
     for header in (headers[i] for i in sorted(places.values())):
-        units = read_units(split_header(header)[1])
-        if any(unit.kind in ("time", "percent") and not unit.lone for unit in units):
+        if _CONVERTIBLE.search(split_header(header)[1]):
             notes.append(f"the column {header!r} is passed as it stands: a sweep converts no units")
     return notes
 
