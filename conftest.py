@@ -6,7 +6,7 @@ from collections.abc import Generator
 
 import pytest
 
-from fuzzyinv.notebook.stamp import difference
+from tools.stamp import difference
 
 # On a slow machine, a counter would join the outputs that nbval compares.
 os.environ["FUZZYINV_PROGRESS"] = "0"
@@ -19,6 +19,8 @@ def pictures(outputs: list[dict]) -> list[bytes]:
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
+    if getattr(item, "cell_num", None) == 0:
+        item.parent.kernel.kc.execute("%load_ext tools.stamp", silent=True)
     yield
     if getattr(item, "test_outputs", None) is not None:
         stored, fresh = pictures(item.cell.outputs), pictures(item.test_outputs)

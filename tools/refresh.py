@@ -33,6 +33,7 @@ def rerun(path: Path) -> None:
         record_timing=False,
         store_widget_state=False,
         coalesce_streams=True,
+        extra_arguments=["--InteractiveShellApp.extra_extensions=tools.stamp"],
     ).execute(cwd=path.parent)
     for (cell, found), ran in zip(solutions, notebook.cells[len(cells) :], strict=True):
         answer = "".join(output.text for output in ran.outputs if output.get("name") == "stdout")

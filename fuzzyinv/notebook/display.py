@@ -8,7 +8,6 @@ from IPython.display import Image, display
 from matplotlib.axes import Axes
 
 from fuzzyinv import plots
-from fuzzyinv.notebook.stamp import stamped
 
 
 def setup(digits: int = 6) -> None:
@@ -32,7 +31,7 @@ def claims(holds: Mapping[str, Any]) -> pd.DataFrame:
 
 def show_png(ax: Axes, png: bytes, **about: str) -> None:
     """Show the picture of the figure of `ax`, with what a page needs to know `about` it."""
-    display(Image(stamped(png, ax), width=width_of(ax), alt=plots.title_of(ax)), metadata={"fuzzyinv": about})
+    display(Image(png, width=width_of(ax), alt=plots.title_of(ax)), metadata={"fuzzyinv": about})
 
 
 def width_of(ax: Axes) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from fuzzyinv import plots
-from fuzzyinv.notebook.stamp import difference, stamped
+from tools.stamp import difference, stamped
 
 X = np.linspace(0, 1, 40)
 DRAWINGS = {

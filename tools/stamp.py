@@ -1,11 +1,13 @@
 """A summary of what a figure draws, kept inside its picture, so that a test can compare data and not pixels.
 
 Nothing that matplotlib chooses is in it: no limits, no automatic ticks, no colours and no layout.
+This is an IPython extension, which `tools.refresh` and the root `conftest.py` load into their kernels.
 """
 
 import io
 import json
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,6 +19,7 @@ from matplotlib.ticker import FixedLocator
 from numpy.typing import ArrayLike
 from PIL import Image, PngImagePlugin
 
+from fuzzyinv import plots
 from fuzzyinv.numerics.values import Array
 
 KEYWORD = "fuzzyinv"
@@ -85,11 +88,22 @@ def stamped(png: bytes, ax: Axes) -> bytes:
     return png[:HEADER] + chunk.getvalue() + png[HEADER:]
 
 
+def load_ipython_extension(shell: object) -> None:
+    """Stamp each picture that `plots.render` makes in this kernel."""
+    render = plots.render
+
+    def render_stamped(ax: Axes, *arguments: Any, **options: Any) -> bytes:
+        content = render(ax, *arguments, **options)
+        return stamped(content, ax) if content.startswith(b"\x89PNG") else content
+
+    plots.render = render_stamped  # type: ignore[assignment]
+
+
 def difference(stored: bytes, fresh: bytes) -> str:
     """How the data of two stamped pictures differ; nothing if they agree."""
     stamps = [Image.open(io.BytesIO(png)).info.get(KEYWORD) for png in (stored, fresh)]
     if not all(stamps):
-        return "a picture does not carry its data; show a figure with `show` or `run.figure`"
+        return "a picture does not carry its data; show it with `show` or `run.figure`"
     old, new = (json.loads(str(stamp)) for stamp in stamps)
     if old["words"] != new["words"]:
         return f"its words were {old['words']}, and are {new['words']}"
