@@ -7,15 +7,32 @@ from typing import Any
 
 import pandas as pd
 
-from fuzzyinv.tables.latex import to_latex
-from fuzzyinv.tables.symbols import math_symbol
+from fuzzyinv.tables.latex import escape, math_symbol, tabular, with_caption
 
-USUAL = {"cycle": "T", "quantity": "Q", "stockout": "t_s", "stop": "t_p", "restart": "t_r", "orders": "n"}
-USUAL |= {"cost": "TC", "total_cost": "TC", "profit": "TP", "total_profit": "TP"}
+USUAL_SYMBOLS = {
+    "cycle": "T",
+    "quantity": "Q",
+    "stockout": "t_s",
+    "stop": "t_p",
+    "restart": "t_r",
+    "orders": "n",
+    "cost": "TC",
+    "profit": "TP",
+    "revenue": "TR",
+}
+SIZES = {
+    r"\small": 71,
+    r"\footnotesize\setlength{\tabcolsep}{3pt}": 79,
+    r"\scriptsize\setlength{\tabcolsep}{2pt}": 87,
+}
+"""How many digits a line of LaTeX's article holds in each size of type, counting two between columns."""
+
+ROW_HEIGHT = 1.8  # a page holds that many times fewer rows
+MOST_COLUMNS = 10  # with more, the type would be too small to read
 
 
 class SensitivityTable(pd.DataFrame):
-    """A DataFrame, and so are its parts. Only `to_latex` is its own."""
+    """What `sensitivity` returns: a DataFrame, and so are its parts. Only `to_latex` is its own."""
 
     @property
     def _constructor(self) -> type["SensitivityTable"]:
@@ -24,43 +41,46 @@ class SensitivityTable(pd.DataFrame):
     def to_latex(
         self, buf: Any = None, *, symbols: Mapping[str, str] | None = None, digits: int = 6, **options: Any
     ) -> str | None:
-        r"""LaTeX that needs only booktabs, with symbols for names and a key to them. `buf` is a file's path.
+        r"""The table for a journal: in one piece, with aligned decimals, and symbols with a key to them.
 
-        `symbols` adds your own, as in `{"price": "p", "ramp_time": r"\mu"}`. Of pandas' `options` it takes
-        `caption`; any other gives pandas' own table, with its text escaped.
+        The type shrinks until the table fits the page. With more than 10 columns, the only changes in
+        percent that it keeps are those of the cost and the profit.
+
+        Parameters
+        ----------
+        buf
+            A path or an open file to write to.
+        symbols
+            Your own symbols, as in `{"price": "p", "ramp_time": r"\mu"}`. A name that has no symbol is
+            given its initial.
+        digits
+            The significant digits of the largest number in each column. Percentages have two decimals.
+        **options
+            `caption`, as plain text. Any other option of pandas gives pandas' own table.
+
+        Returns
+        -------
+        str or None
+            LaTeX that needs only booktabs; None if it was written to `buf`.
         """
         if options.keys() - {"caption"}:
             return super().to_latex(buf, **{"escape": True, **options})
-        known = self._symbols(symbols or {})
-        # `to_latex` escapes everything, so a plain word stands in for each symbol until it is done.
-        words = {name: f"zq{place}q" for place, name in enumerate(known)}
-
-        def word(name: Any) -> str:
-            return words.get(name) or str(name).replace("_", " ")
-
         frame = pd.DataFrame(self).reset_index(drop=not any(self.index.names))
-        errors = frame.pop("error") if "error" in frame else pd.Series(dtype=str)
-        if "field" in frame:
-            frame["field"] = frame["field"].map(word)
-        if "change" in frame:
-            frame["change"] = frame["change"].map(lambda change: f"{100 * change:+.6g}%")
-        headings = {"field": "input"}
-        for name in map(str, frame.columns):
-            if name.startswith("pct_"):
-                frame[name] = frame[name].round(2)
-                headings[name] = f"Δ{word(name.removeprefix('pct_'))} (%)"
+        errors = frame.pop("error") if "error" in frame else {}
+        if len(frame.columns) > MOST_COLUMNS:
+            frame = frame.filter(regex="^(?!pct_)|^pct_(total_)?(cost|profit)$")
+        results = [name.removeprefix("pct_") for name in frame if name not in ("field", "change", "value")]
+        known = self._symbols([*frame.get("field", ()), *results], symbols or {})
+        columns = [_column(frame[name], known, digits) for name in frame]
         key = [
-            f"{words[name]}: {name.replace('_', ' ')}" for name in known if math_symbol(name) != known[name]
+            f"${symbol}$: {escape(name.replace('_', ' '))}"
+            for name, symbol in known.items()
+            if symbol != math_symbol(name)
         ]
-        notes = [f"{'; '.join(key)}."] if key else []
-        notes += [f"Row {row + 1} has no answer: {error}." for row, error in errors.items() if error]
-        frame = frame.rename(columns=lambda name: headings.get(name) or word(name))
-        stubs = [name for name in ("input", "change") if name in frame]
-        text = to_latex(
-            frame.set_index(stubs) if stubs else frame, options.get("caption", ""), notes, bool(stubs), digits
-        )
-        maths = list(known.values())
-        text = re.sub(r"zq(\d+)q", lambda found: f"${maths[int(found[1])]}$", text)
+        notes = ["; ".join(key)]
+        notes += [escape(f"Row {row + 1} has no answer: {error}.") for row, error in errors.items() if error]
+        table = tabular(list(zip(*columns, strict=True)), "r" * len(columns))
+        text = with_caption([table], escape(options.get("caption", "")), notes, _size(columns))
         if buf is None:
             return text
         if hasattr(buf, "write"):
@@ -69,15 +89,51 @@ class SensitivityTable(pd.DataFrame):
             Path(buf).write_text(text, encoding="utf-8")
         return None
 
-    def _symbols(self, given: Mapping[str, str]) -> dict[str, str]:
-        """The mathematics for each name of the table that has a symbol. No symbol serves two names."""
-        frame = self.reset_index()
-        columns = [str(name).removeprefix("pct_") for name in self.columns]
-        names = dict.fromkeys([*frame.get("field", ()), *columns])
-        found = {name: symbol.strip("$") for name, symbol in given.items() if name in names}
-        for source in ({name: name for name in names}, self.attrs.get("symbols", {}), USUAL):
-            for name in names:
-                symbol = math_symbol(source.get(name, ""))
-                if symbol and name not in found and symbol not in found.values():
-                    found[name] = symbol
-        return {name: found[name] for name in names if name in found}
+    def _symbols(self, names: list[str], given: Mapping[str, str]) -> dict[str, str]:
+        """The mathematics for each name. No symbol serves two names."""
+        found = {name: given[name].strip("$") if name in given else math_symbol(name) for name in names}
+        declared = USUAL_SYMBOLS | self.attrs.get("symbols", {})
+        for name in sorted(found, key=lambda name: name not in declared):
+            initials = [name[0], *(f"{name[0]}{count}" for count in range(2, len(names) + 2))]
+            options = map(math_symbol, [declared.get(name.removeprefix("total_"), ""), *initials])
+            unused = (symbol for symbol in options if symbol not in found.values())
+            found[name] = found[name] or next(unused, rf"\mbox{{{escape(name)}}}")
+        return found
+
+
+def _column(values: pd.Series, symbols: Mapping[str, str], digits: int) -> list[str]:
+    """A column's heading, and its cells."""
+    name = values.name.removeprefix("pct_")
+    if name == "field":
+        firsts = zip(values, values != values.shift(), strict=True)
+        return ["Input", *(rf"\addlinespace ${symbols[field]}$" if first else "" for field, first in firsts)]
+    if name == "change":
+        return [r"\shortstack{Change\\(\%)}", *_aligned(100 * values, 4, "+")]
+    if name == "value":
+        # Each input has a size of its own, so the zeros that align it with the others are not shown.
+        cells = _aligned(values, digits + 3)
+        return [
+            "Value",
+            *(re.sub(r"(\.\d*[1-9])(0+)$|(\.0+)$", r"\1\\phantom{\2\3}", cell) for cell in cells),
+        ]
+    if name != values.name:
+        return [rf"\shortstack{{$\Delta {symbols[name]}$\\(\%)}}", *_aligned(values.round(2), digits)]
+    return [f"${symbols[name]}$", *_aligned(values, digits)]
+
+
+def _aligned(values: pd.Series, digits: int, sign: str = "") -> list[str]:
+    """Numbers with equally many decimals: the fewest that keep `digits` digits of the largest."""
+    cells = values.astype(str)
+    if values.dtype.kind == "f":
+        error = values.abs().max() * 5 / 10**digits
+        decimals = next((k for k in range(15) if not (values.round(k) - values).abs().max() > error), 15)
+        cells = values.map(lambda value: f"{value:{sign}z.{decimals}f}")
+    return list(cells.map(escape, "ignore").where(values.notna(), "--"))
+
+
+def _size(columns: list[list[str]]) -> str:
+    """The largest type in which these columns fit on a page."""
+    bare = [[re.sub(r"\\[a-z]+|[{}$. ]", "", cell) for cell in column[1:]] for column in columns]
+    across = sum(2 + max(map(len, ["head", *column])) for column in bare)
+    need = max(across, ROW_HEIGHT * len(bare[0]))
+    return next((size for size, room in SIZES.items() if need <= room), r"\tiny\setlength{\tabcolsep}{2pt}")

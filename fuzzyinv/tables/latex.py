@@ -1,4 +1,4 @@
-"""A table as LaTeX that pdflatex compiles with booktabs alone, and that fits the page."""
+"""Text, symbols and tables as LaTeX that pdflatex compiles with booktabs alone, and that fits the page."""
 
 import re
 import textwrap
@@ -6,61 +6,82 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
+from pylatexenc.latexencode import RULE_REGEX, UnicodeToLatexConversionRule, UnicodeToLatexEncoder
 
 WIDTH, HEIGHT = 73, 36  # the digits and lines of small type that an article's page holds, with a margin
-_TEXT = {c: "\\" + c for c in "&%$#_{}"} | {c: f"{{{c}}}" for c in "[]*"}
-_TEXT |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': "''"}
-_TEXT |= {"–": "--", "—": "---", "“": "``", "”": "''", "‘": "`", "’": "'", "§": r"\S{}", "€": r"\texteuro{}"}
-_TEXT |= {"£": r"\pounds{}", "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "⁄": "/"}
-_MATH = {"−": "-", "<": "<", ">": ">", "|": "|", "′": "'", "°": r"^\circ", "±": r"\pm", "×": r"\times"}
-_MATH |= {"·": r"\cdot", "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "≈": r"\approx", "∞": r"\infty", "∈": r"\in"}
-_MATH |= {
-    "√": r"\surd",
-    "∂": r"\partial",
-    "∫": r"\int",
-    "∑": r"\sum",
-    "→": r"\to",
-    "∗": "*",
-    "ς": r"\varsigma",
-}
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon"
-_GREEK += " phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-_MATH |= {
-    c: "\\" + name for c, name in zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK.split(), strict=True)
-}
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
+CELL_WIDTH = 24  # characters; longer text is wrapped
+
+# The letters and signs that LaTeX has type for with no package. pylatexenc knows more, such as Cyrillic.
+_KNOWN = r" -~¡-±µ-·¿-ňŊ-žΑ-ΡΣ-ω–—‘’“”…′″‰€−∗√∞∈∂∫∑≈≠≤≥→⁄"
+_GREEK = (
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|upsilon|"
+    "phi|chi|psi|omega|Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Upsilon|Phi|Psi|Omega"
 )
 
 
-def _character(c: str) -> str:
-    if c in _TEXT:
-        return _TEXT[c]
-    if c in _MATH:
-        return f"${_MATH[c]}$"
-    if c.isascii() and c.isprintable():
-        return c
-    kind, simpler = unicodedata.decomposition(c).partition(" ")[0], unicodedata.normalize("NFKC", c)
+def _stand_in(found: re.Match[str]) -> str:
+    """For a character that LaTeX has no type for: a plainer one, raised or lowered; or else its code."""
+    letter = found[0]
+    kind, plainer = unicodedata.decomposition(letter).partition(" ")[0], unicodedata.normalize("NFKC", letter)
     if kind in ("<sub>", "<super>"):
-        return rf"\text{kind.strip('<>')}script{{{escape(simpler)}}}"
-    return escape(simpler) if simpler != c else f"{{[}}U+{ord(c):04X}{{]}}"
+        return rf"\text{kind.strip('<>')}script{{{escape(plainer)}}}"
+    return escape(plainer) if plainer != letter else f"{{[}}U+{ord(letter):04X}{{]}}"
+
+
+_RULES = {
+    r"\s": " ",
+    r"(?<!\w)-(?=\.?\d)": "$-$",
+    r"[][*]": r"{\g<0>}",  # at the start of a row, they would be read as part of the \\ before it
+    r"\|": "$|$",
+    "(.)\u0303": lambda found: rf"\~{{{escape(found[1])}}}",  # the tilde of a fuzzy symbol
+    "[«»ÐÞðþĄąĐđĘęĮįŊŋŲų]": lambda found: rf"{{\fontencoding{{T1}}\selectfont{_PLAIN(found[0])}}}",
+    f"[^{_KNOWN}]": _stand_in,
+}
+_PLAIN = UnicodeToLatexEncoder().unicode_to_latex
+_OURS = UnicodeToLatexConversionRule(RULE_REGEX, [(re.compile(old), new) for old, new in _RULES.items()])
+_ENCODER = UnicodeToLatexEncoder(conversion_rules=[_OURS, "defaults"])
 
 
 def escape(text: str) -> str:
     """Plain text as LaTeX. A character that pdflatex has no type for is shown by its code, as [U+4E2D]."""
-    parts: list[str] = []
-    for c in unicodedata.normalize("NFD", re.sub(r"(?<!\w)-(?=\.?\d)", "−", re.sub(r"\s", " ", text))):
-        if c in _ACCENTS and parts:
-            parts[-1] = f"\\{_ACCENTS[c]}{{{parts[-1]}}}"
-        elif c == "\u0338" and parts[-1:] == ["="]:  # NFD takes ≠ apart
-            parts[-1] = _character("≠")
-        else:
-            parts.append(_character(c))
-    return "".join(parts)
+    return _ENCODER.unicode_to_latex(text)
+
+
+def math_symbol(name: str) -> str:
+    r"""The symbol that `name` spells, without dollars; or nothing, if it is a word.
+
+    >>> math_symbol("theta_1"), math_symbol("C2"), math_symbol("price")
+    ('\\theta_{1}', 'C_{2}', '')
+    """
+    name = re.sub("^(lam|lambda_)$|^lam(?=[_0-9])", "lambda", name)  # `lambda` is a word of Python's
+    found = re.fullmatch(rf"(?:({_GREEK})|([A-Z]{{1,3}}|[a-zΑ-ω]))(?:_|(?=\d)|$)([A-Za-z0-9]{{0,3}})", name)
+    if not found:
+        return ""
+    letter = "\\" + found[1] if found[1] else re.sub(r"\\ensuremath\{(.*)\}", r"\1", escape(found[2]))
+    return f"{letter}_{{{found[3]}}}" if found[3] else letter
+
+
+def tabular(rows: Sequence[Sequence[str]], aligns: Iterable[str]) -> str:
+    """A heading and the rows below it, all of them LaTeX, between booktabs' rules."""
+    heading, *body = (" & ".join(row) + r" \\" for row in rows)
+    start = rf"\begin{{tabular}}{{{''.join(aligns)}}}"
+    return "\n".join([start, r"\toprule", heading, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"])
+
+
+def with_caption(blocks: Iterable[str], caption: str, notes: Iterable[str], size: str = r"\small") -> str:
+    """Tabulars under a `caption`, with `notes` below, in type of this `size`. All of them are LaTeX."""
+    first, *others = blocks
+    if caption:
+        first = rf"\expandafter\def\csname @captype\endcsname{{table}}\caption{{{caption}}}\medskip {first}"
+    parts = [
+        f"\\noindent\\begin{{minipage}}{{\\linewidth}}\\centering\n{block}\n\\end{{minipage}}\\par\\medskip"
+        for block in (first, *others)
+    ]
+    parts += [rf"{{\footnotesize\raggedright\noindent {note}\par}}" for note in notes]
+    opening = (
+        f"% This needs \\usepackage{{booktabs}}.\n\\par\\begingroup\\setlength{{\\tabcolsep}}{{4pt}}{size}"
+    )
+    return "\n".join([opening, *parts, "\\endgroup\\medskip\n"])
 
 
 def _text(value: object, digits: int) -> str:
@@ -72,52 +93,40 @@ def _text(value: object, digits: int) -> str:
 
 
 def _cell(lines: list[str], align: str) -> str:
-    if len(lines) < 2:
-        return escape("".join(lines))
-    return rf"\begin{{tabular}}[t]{{@{{}}{align}@{{}}}}" + r"\\".join(map(escape, lines)) + r"\end{tabular}"
+    text = r"\\".join(map(escape, lines))
+    return rf"\begin{{tabular}}[t]{{@{{}}{align}@{{}}}}{text}\end{{tabular}}" if len(lines) > 1 else text
 
 
-def _groups(sizes: dict[int, float], room: float) -> Iterator[list[int]]:
-    """The keys in order, as many at a time as there is room for."""
-    group: list[int] = []
-    for key, size in sizes.items():
-        if group and sum(sizes[other] for other in group) + size > room:
+def _groups(sizes: Sequence[float], first: int, room: float) -> Iterator[list[int]]:
+    """The places from `first` on, as many at a time as there is room for. Those before it are in each."""
+    group = list(range(first))
+    for place in range(first, len(sizes)):
+        if len(group) > first and sum(sizes[other] for other in group) + sizes[place] > room:
             yield group
-            group = []
-        group.append(key)
+            group = list(range(first))
+        group.append(place)
     yield group
 
 
-def _width(line: str) -> float:
-    """About how many digits would take the same room."""
-    width = 0.0
-    for c in line:
-        if c in " .,:;()fijlrst":
-            width += 0.7
-        elif c in "MW" or (not c.isascii() and _character(c).startswith("{[}U+")):
-            width += 2.1 if c.isascii() else 9
-        else:
-            width += 1.6 if c.isupper() or c in "%mw+-=−<>≤≥×" else 1.05
-    return width
+def width(line: str) -> float:
+    """About how many digits would take the same room as this plain text."""
+    narrow, wide = re.findall("[ .,:;()fijlrst]", line), re.findall("[-+=−<>≤≥×%mwA-Z]", line)
+    widest, coded = re.findall("[MW]", line), escape(line).count("{[}U+")
+    return 1.05 * len(line) - 0.35 * len(narrow) + 0.55 * len(wide + widest) + 8 * coded
 
 
 def _blocks(rows: list[list[str]], aligns: Sequence[str], stubs: int) -> Iterator[str]:
     """The header and body in `rows` as tabulars, split where they would be too wide or too long."""
     columns = []
     for heading, *cells in zip(*rows, strict=True):
-        body = [textwrap.wrap(cell, 24, break_on_hyphens=False) for cell in cells]
-        longest = max(len(word) for word in [*heading.split(), *(line for cell in body for line in cell), ""])
-        columns.append([textwrap.wrap(heading, min(max(longest, 10), 24), break_on_hyphens=False), *body])
-    widths = [1.75 + max((_width(line) for cell in column for line in cell), default=0) for column in columns]
-    for chosen in _groups(dict(list(enumerate(widths))[stubs:]), WIDTH - sum(widths[:stubs])):
-        shown = [*range(stubs), *chosen]
-        heights = {i: max([1, *(len(columns[j][i]) for j in shown)]) for i in range(len(rows))}
-        lines = [" & ".join(_cell(columns[j][i], aligns[j]) for j in shown) + r" \\" for i in heights]
-        room = HEIGHT - heights.pop(0)
-        for part in _groups(dict(heights), room):
-            start = rf"\begin{{tabular}}{{{''.join(aligns[j] for j in shown)}}}"
-            content = [r"\toprule", lines[0], r"\midrule", *(lines[i] for i in part), r"\bottomrule"]
-            yield "\n".join([start, *content, r"\end{tabular}"])
+        room = min(max(10, *map(len, [*heading.split(), *cells, ""])), CELL_WIDTH)
+        columns.append([textwrap.wrap(cell, room, break_on_hyphens=False) for cell in (heading, *cells)])
+    widths = [1.75 + max((width(line) for cell in column for line in cell), default=0) for column in columns]
+    for shown in _groups(widths, stubs, WIDTH):
+        heights = [max(len(columns[j][i]) or 1 for j in shown) for i in range(len(rows))]
+        for part in _groups(heights, 1, HEIGHT):
+            block = [[_cell(columns[j][i], aligns[j]) for j in shown] for i in part]
+            yield tabular(block, (aligns[j] for j in shown))
 
 
 def to_latex(
@@ -139,16 +148,4 @@ def to_latex(
     rows = [
         [_text(value, digits) for value in row] for row in [frame.columns, *frame.itertuples(index=False)]
     ]
-    first, *others = _blocks(rows, aligns, stubs)
-    if caption:
-        first = (
-            rf"\expandafter\def\csname @captype\endcsname{{table}}\caption{{{escape(caption)}}}\medskip"
-            f"\n{first}"
-        )
-    parts = [
-        rf"\noindent\begin{{minipage}}{{\linewidth}}\centering" f"\n{block}\n" r"\end{minipage}\par\medskip"
-        for block in (first, *others)
-    ]
-    parts += [rf"{{\footnotesize\raggedright\noindent {escape(note)}\par}}" for note in notes]
-    opening = ["% This needs \\usepackage{booktabs}.", r"\par\begingroup\small\setlength{\tabcolsep}{4pt}"]
-    return "\n".join([*opening, *parts, r"\endgroup\medskip", ""])
+    return with_caption(_blocks(rows, aligns, stubs), escape(caption), map(escape, notes))

@@ -14,10 +14,11 @@ from fuzzyinv.tables.latex import escape, to_latex
     ("text", "latex"),
     [
         ("C₁ +20%", r"C\textsubscript{1} +20\%"),
-        ("θ ≤ -0.5", r"$\theta$ $\le$ $-$0.5"),
+        ("θ ≤ -0.5", r"\ensuremath{\theta} \ensuremath{\leq} $-$0.5"),
         ("dc-50 1e-05", "dc-50 1e-05"),
-        (r"\input{x}_$", r"\textbackslash{}input\{x\}\_\$"),
-        ("λ̃ é ≠", r"\~{$\lambda$} \'{e} $\ne$"),
+        (r"\input{x}_$", r"{\textbackslash}input\{x\}\_\$"),
+        ("λ̃ é ≠", r"\~{\ensuremath{\lambda}} \'e \ensuremath{\neq}"),
+        ("æ ą Ж", r"{\ae} {\fontencoding{T1}\selectfont\k{a}} {[}U+0416{]}"),
         ("中", "{[}U+4E2D{]}"),
     ],
 )
@@ -40,6 +41,8 @@ def test_every_table_compiles_and_fits_the_page(tmp_path):
     awkward = '[x] *&%$#_{}~^\\<>|"“”‘’–—§€£ßøłÅçñőž½µ°±×·≤≥≠≈∞√′ αβςΩΣ C₁ τⱼ x² Ã λ̃ Ж中😀\n\x00'
     frame = pd.DataFrame({awkward: [awkward, "[a]", None], "MMMM WWWW " * 9: [-1e-9, np.inf, np.nan]})
     (tmp_path / "odd.tex").write_text(to_latex(frame, awkward, [awkward]), encoding="ascii")
+    letters = escape(" ".join(map(chr, range(0x2300))))
+    (tmp_path / "letters.tex").write_text(rf"{{\raggedright {letters}\par}}", encoding="ascii")
     (tmp_path / "none.tex").write_text(to_latex(pd.DataFrame()), encoding="ascii")
     inputs = [rf"\input{{{path.relative_to(tmp_path).as_posix()}}}" for path in tmp_path.rglob("*.tex")]
     floated = r"\begin{table}\input{misra/tables/example.tex}\end{table}"
