@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fuzzyinv.fuzzy.number import FuzzyNumber, check_defuzzifier
-from fuzzyinv.fuzzy.polygon import Polygon, Trapezoid, simplest
+from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, Trapezoid, check_defuzzifier, simplest
 from fuzzyinv.models.fields import Spec
 from fuzzyinv.numerics.values import Array
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fuzzyinv.fuzzy.polygon import Polygon, Triangle
+from fuzzyinv.fuzzy.number import Polygon, Triangle
 from fuzzyinv.fuzzy.text import parse_fuzzy
 from fuzzyinv.models.fields import Spec
 from fuzzyinv.numerics.values import is_number

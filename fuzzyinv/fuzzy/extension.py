@@ -11,8 +11,7 @@ import numpy as np
 
 from fuzzyinv.fuzzy.box import Function, grid, least
 from fuzzyinv.fuzzy.levels import sample_sides
-from fuzzyinv.fuzzy.number import FuzzyNumber, common_height
-from fuzzyinv.fuzzy.polygon import Polygon, shared_levels
+from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, common_height, shared_levels
 from fuzzyinv.numerics.optimize.starts import scatter
 from fuzzyinv.numerics.values import Array
 

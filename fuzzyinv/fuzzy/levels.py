@@ -11,6 +11,9 @@ from fuzzyinv.numerics.values import Array
 Sides = Callable[[Array], tuple[Array, Array]]
 """Maps levels (α over the height, from 0 to 1) to the low and high ends of their cuts."""
 
+Sample = tuple[Array, Array, Array, Array]
+"""Levels, their weights in a quadrature, and the low and high ends of their cuts."""
+
 MOST_PANELS = 4096
 
 
@@ -23,9 +26,7 @@ def _clenshaw_curtis(degree: int) -> tuple[Array, Array, Array]:
     return (x + 1) / 2, (1 / (1 - even**2)) @ to_series[::2], to_series[-2:].T
 
 
-def sample_sides(
-    sides: Sides, tolerance: float, breaks: Sequence[float] = (0, 1)
-) -> tuple[Array, Array, Array, Array]:
+def sample_sides(sides: Sides, tolerance: float, breaks: Sequence[float] = (0, 1)) -> Sample:
     """Levels, quadrature weights, and the low and high sides there, fine enough for `tolerance`.
 
     The first panels lie between the levels `breaks`, at which the sides may bend or step.

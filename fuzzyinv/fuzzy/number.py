@@ -1,27 +1,31 @@
-"""Fuzzy numbers, held as their α-cuts so that arithmetic is exact at every α."""
+"""Fuzzy numbers: any shape, and the polygon, the trapezoid and the triangle among them."""
 
 from __future__ import annotations
 
 import math
-import operator
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from fuzzyinv.fuzzy.arithmetic import EXACT, FOUR_RULES, Expression, outside_domain, support_of
-from fuzzyinv.fuzzy.cuts import GivenCuts
-from fuzzyinv.fuzzy.levels import Sides, sample_sides
+from fuzzyinv.fuzzy.arithmetic import Expression
+from fuzzyinv.fuzzy.cuts import GivenCuts, check_height, common_height
+from fuzzyinv.fuzzy.levels import Sample, Sides
+from fuzzyinv.fuzzy.operators import Operators, check_domain
+from fuzzyinv.fuzzy.outline import (
+    ROUNDING,
+    Floats,
+    Outline,
+    checked_levels,
+    checked_vertices,
+    even_levels,
+    spell,
+)
 from fuzzyinv.numerics.values import Array, is_number
 
-if TYPE_CHECKING:
-    from fuzzyinv.fuzzy.polygon import Polygon, Trapezoid
-
 DEFUZZIFIERS = ("graded_mean", "signed_distance", "centroid")
-REAL = (float, int, Real)  # the first two only for speed, as isinstance tries them first
 Defuzzifier = str | Callable[["FuzzyNumber"], float]
 
 
@@ -31,28 +35,23 @@ def check_defuzzifier(method: object) -> None:
         raise ValueError(f"the defuzzifier is {method!r}; it must be one of {', '.join(DEFUZZIFIERS)}")
 
 
-def check_height(height: float) -> float:
-    """`height` as a float, if it can be the greatest membership."""
-    if not (isinstance(height, REAL) and 0 < height <= 1):
-        raise ValueError(f"height is {height!r}; it must be above 0 and at most 1")
-    return float(height)
-
-
-def common_height(*numbers: FuzzyNumber) -> float:
-    """The height that all of `numbers` share."""
-    heights = sorted({number.height for number in numbers})
-    if len(heights) > 1:
-        raise ValueError(f"fuzzy numbers must have equal heights to be combined, not {heights}")
-    return heights[0] if heights else 1.0
-
-
-def _plain(values: Any) -> Any:
-    return float(values) if np.ndim(values) == 0 else values
-
-
-class FuzzyNumber:
+class FuzzyNumber(Operators["FuzzyNumber"]):
     """A fuzzy number of any shape, as arithmetic, `extend` and `from_cuts` return it.
 
+    It is held as its α-cuts, so that arithmetic is exact at every α. To make one, use `Triangle`,
+    `Trapezoid`, `Polygon` or `from_cuts`, which check what they are given.
+
+    Parameters
+    ----------
+    sides
+        Maps an array of levels, from 0 to 1, to the low and the high ends of their cuts.
+    height
+        The greatest membership.
+    tolerance
+        The relative error allowed in a defuzzifier.
+
+    Examples
+    --------
     >>> bell = FuzzyNumber.from_cuts(lambda alpha: 1 + alpha**2, lambda alpha: 3 - alpha**2)
     >>> bell.cut(0.5)
     (1.25, 2.75)
@@ -60,87 +59,40 @@ class FuzzyNumber:
     FuzzyNumber(support=(0, 1), core=(0, 0))
     """
 
-    def __init__(self, sides: Sides, height: float = 1.0, tolerance: float = 1e-12) -> None:
-        self._sides, self._height, self._tolerance = sides, height, tolerance
-
     @staticmethod
     def from_cuts(
         low: Callable[[float], float], high: Callable[[float], float], height: float = 1.0
     ) -> FuzzyNumber:
-        """The number whose cut at α, from 0 to `height`, is [low(α), high(α)]. The cuts must nest."""
+        """The number whose cut at α is [low(α), high(α)].
+
+        Parameters
+        ----------
+        low, high
+            Functions of α, from 0 to `height`. They must be finite, and the cuts must nest.
+        height
+            The greatest membership.
+
+        Returns
+        -------
+        FuzzyNumber
+            It calls the two functions whenever a cut is needed.
+        """
         height = check_height(height)
         return FuzzyNumber(GivenCuts(low, high, height), height)
 
-    @property
-    def height(self) -> float:
-        """The greatest membership."""
-        return self._height
-
-    @cached_property
-    def support(self) -> tuple[float, float]:
-        """The widest cut: all that is possible."""
-        return support_of(self._sides)
-
-    @property
-    def core(self) -> tuple[float, float]:
-        """The narrowest cut: what is most plausible."""
-        return self.cut(self.height)
-
-    def cut(self, alpha: ArrayLike) -> tuple[Any, Any]:
-        """The lowest and highest value whose membership is at least `alpha`, a number or an array."""
-        levels = np.asarray(alpha, dtype=float)
-        outside = ~((levels >= 0) & (levels <= self.height))
-        if outside.any():
-            raise ValueError(
-                f"alpha is {levels[outside][0]:g}; it must be from 0 to the height, {self.height:g}"
-            )
-        low, high = self._sides(levels.ravel() / self.height)
-        return _plain(low.reshape(levels.shape)), _plain(high.reshape(levels.shape))
-
-    def membership(self, x: ArrayLike) -> Any:
-        """How plausible `x` is: the greatest α whose cut holds it."""
-        values = np.asarray(x, dtype=float)
-        if np.isnan(values).any():
-            raise ValueError("x is nan; membership needs a number")
-        a, b, c, d = self.to_trapezoid().vertices
-        level = np.array((b <= values) & (values <= c), dtype=float)
-        sloping = (a <= values) & (values <= d) & (level == 0)
-        if sloping.any():
-            level[sloping] = self._level_on_slope(values[sloping])
-        return _plain(self.height * level)
-
-    def _level_on_slope(self, x: Array) -> Array:
-        level = np.zeros_like(x)
-        for step in 0.5 ** np.arange(1, 45):
-            low, high = self._sides(level + step)
-            level += step * ((low <= x) & (x <= high))
-        return level
-
-    @cached_property
-    def _sample(self) -> tuple[Array, Array, Array, Array]:
-        return sample_sides(self._sides, self._tolerance)
-
-    def _mean_midpoint(self, weight: Array) -> float:
-        _, _, low, high = self._sample
-        return float(weight @ (low + high) / (2 * weight.sum()))
-
-    def graded_mean(self) -> float:
-        """The mean of the cuts' midpoints, each weighted by its α."""
-        level, weight, _, _ = self._sample
-        return self._mean_midpoint(weight * level)
-
-    def signed_distance(self) -> float:
-        """The plain mean of the cuts' midpoints."""
-        return self._mean_midpoint(self._sample[1])
-
-    def centroid(self) -> float:
-        """The centre of the area under the membership: the cuts' midpoints, weighted by their widths."""
-        _, weight, low, high = self._sample
-        area = weight * np.abs(high - low)
-        return self._mean_midpoint(area if area.any() else weight)
-
     def defuzzify(self, method: Defuzzifier = "graded_mean") -> float:
-        """Apply the defuzzifier named `method`, or a function of a fuzzy number."""
+        """Reduce this fuzzy number to one crisp number.
+
+        Parameters
+        ----------
+        method
+            "graded_mean", "signed_distance", "centroid", or your own function of a fuzzy number.
+
+        Returns
+        -------
+        float
+            The defuzzified value.
+        """
         check_defuzzifier(method)
         if isinstance(method, str):
             return getattr(self, method)()
@@ -150,24 +102,45 @@ class FuzzyNumber:
         return float(value)
 
     def to_trapezoid(self) -> Trapezoid:
-        """The function principle: the same support and core, joined by straight sides."""
-        from fuzzyinv.fuzzy.polygon import Trapezoid
+        """Straighten the sides, as the function principle does.
 
-        a, b, c, d = sorted(np.ravel(self._sides(np.array([0.0, 1.0]))).tolist())
+        Returns
+        -------
+        Trapezoid
+            It has the same support and core.
+        """
+        a, b, c, d = self._ends()
         return Trapezoid(a, b, c, d, self.height)
 
     def to_polygon(self, levels: Sequence[float]) -> Polygon:
-        """The function principle at several levels: the cuts there, joined by straight sides.
+        """Straighten the sides between several levels, as the function principle does for polygons.
 
-        `levels` rise from 0 to 1, as fractions of the height. One that is given twice keeps a flat step.
+        Parameters
+        ----------
+        levels
+            Fractions of the height, rising from 0 to 1. One that is given twice keeps a flat step.
+
+        Returns
+        -------
+        Polygon
+            It has the same cuts at those levels.
         """
-        from fuzzyinv.fuzzy.polygon import through_cuts
-
-        return through_cuts(self._sides, levels, self.height)
+        rising = np.array(levels, dtype=float)
+        inner = rising[1:-1]
+        if len(rising) < 2 or (rising[0], rising[-1]) != (0, 1) or not ((inner > 0) & (inner < 1)).all():
+            raise ValueError(f"levels is {levels!r}; they must rise from 0 to 1, as in (0, 0.5, 1)")
+        repeated = np.diff(rising, prepend=-1) == 0
+        low, high = self._sides(rising + 2 * ROUNDING * repeated)
+        corners = np.sort([*low, *high]).tolist()  # they are in order already, but for rounding
+        outline = [*rising.tolist(), *rising[::-1].tolist()]
+        peak = len(rising)
+        if corners[peak - 1] == corners[peak]:
+            del corners[peak], outline[peak]
+        return simplest(corners, outline, self.height)
 
     def _apply(self, function: np.ufunc, *operands: Any) -> FuzzyNumber:
         """`function(*operands)`, cut by cut. This number is one of the operands."""
-        _check_domain(function, operands)
+        check_domain(function, operands)
         sides: list[Sides | float] = []
         tolerance = 0.0
         for operand in operands:
@@ -180,113 +153,213 @@ class FuzzyNumber:
                 sides.append(float(operand))
         return FuzzyNumber(Expression(function, sides), self._height, tolerance)
 
-    def _operate(self, function: np.ufunc, *operands: Any) -> FuzzyNumber:
-        """`_apply`, unless an operand is no number. Then Python asks that operand, which may be an array."""
-        for operand in operands:
-            if isinstance(operand, FuzzyNumber):
-                continue
-            if not isinstance(operand, REAL):
-                return NotImplemented
-            if not math.isfinite(operand):
-                raise ValueError(f"a fuzzy number combines only with finite numbers, not {operand!r}")
-        return self._apply(function, *operands)
-
-    def __add__(self, other: FuzzyNumber | float) -> FuzzyNumber:
-        return self._operate(np.add, self, other)
-
-    def __sub__(self, other: FuzzyNumber | float) -> FuzzyNumber:
-        return self._operate(np.subtract, self, other)
-
-    def __mul__(self, other: FuzzyNumber | float) -> FuzzyNumber:
-        return self._operate(np.multiply, self, other)
-
-    def __truediv__(self, other: FuzzyNumber | float) -> FuzzyNumber:
-        return self._operate(np.divide, self, other)
-
-    def __pow__(self, other: FuzzyNumber | float) -> FuzzyNumber:
-        return self._operate(np.power, self, other)
-
-    __radd__ = __add__
-    __rmul__ = __mul__
-
-    def __rsub__(self, other: float) -> FuzzyNumber:
-        return self._operate(np.subtract, other, self)
-
-    def __rtruediv__(self, other: float) -> FuzzyNumber:
-        return self._operate(np.divide, other, self)
-
-    def __rpow__(self, other: float) -> FuzzyNumber:
-        return self._operate(np.power, other, self)
-
-    def __neg__(self) -> FuzzyNumber:
-        return self * -1
-
-    def __pos__(self) -> FuzzyNumber:
-        return self
-
-    def __abs__(self) -> FuzzyNumber:
-        return self._apply(np.absolute, self)
-
-    def sqrt(self) -> FuzzyNumber:
-        """`np.sqrt` of it. NumPy looks for this, `exp` and `log` on the entries of an array."""
-        return self._apply(np.sqrt, self)
-
-    def exp(self) -> FuzzyNumber:
-        """`np.exp` of it."""
-        return self._apply(np.exp, self)
-
-    def log(self) -> FuzzyNumber:
-        """`np.log` of it."""
-        return self._apply(np.log, self)
-
-    def __array_ufunc__(self, function: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
-        """NumPy calls this for `np.sqrt(A)` and `array * A`. An array gives an array of fuzzy numbers."""
-        if method != "__call__" or options:
-            return NotImplemented
-        if function not in EXACT and function not in _AS_OPERATORS:
-            if "d->d" not in function.types:
-                return NotImplemented  # a comparison, say
-            name = f"np.{function.__name__}"
-            raise TypeError(f"{name} has no exact rule for a fuzzy number A; use extend({name}, A)")
-
-        def on_entries(*entries: Any) -> Any:
-            if function in _AS_OPERATORS:
-                return _AS_OPERATORS[function](*entries)
-            result = self._operate(function, *entries)
-            if result is NotImplemented:
-                raise TypeError(f"np.{function.__name__} takes numbers, not {entries}")
-            return result
-
-        arrays = [np.asarray(operand).astype(object) for operand in operands]
-        return np.frompyfunc(on_entries, len(arrays), 1)(*arrays)
-
     def __repr__(self) -> str:
-        a, b, c, d = (f"{vertex:.6g}" for vertex in self.to_trapezoid().vertices)
+        a, b, c, d = (f"{vertex:.6g}" for vertex in self._ends())
         return f"FuzzyNumber(support=({a}, {d}), core=({b}, {c}){self._height_text()})"
 
     def _height_text(self) -> str:
         return "" if self.height == 1 else f", height={self.height:g}"
 
 
-_AS_OPERATORS: dict[np.ufunc, Callable[..., Any]] = {
-    np.negative: operator.neg,
-    np.positive: operator.pos,
-    np.reciprocal: lambda number: 1 / number,
-    np.equal: operator.eq,
-    np.not_equal: operator.ne,
-}
+class Polygon(FuzzyNumber):
+    """A pentagon, a hexagon or any other shape whose membership runs straight from vertex to vertex.
+
+    Parameters
+    ----------
+    *vertices
+        Three or more numbers, rising.
+    levels
+        The memberships at the vertices. By default they rise evenly from 0 to 1, and fall again.
+    height
+        The greatest membership; by default the greatest of `levels`.
+
+    Examples
+    --------
+    >>> hexagon = Polygon(1, 2, 4, 5, 7, 11)
+    >>> hexagon.levels, hexagon.cut(0.5)
+    ((0.0, 0.5, 1.0, 1.0, 0.5, 0.0), (2.0, 7.0))
+    >>> 2 * Polygon(1, 2, 3, 4, 5, levels=(0, 0.8, 1, 0.3, 0))
+    Polygon(2, 4, 6, 8, 10, levels=(0, 0.8, 1, 0.3, 0))
+    """
+
+    def __init__(
+        self, *vertices: float, levels: Iterable[float] | None = None, height: float | None = None
+    ) -> None:
+        corners = checked_vertices(vertices)
+        fractions, top = even_levels(len(corners)), 1.0
+        if levels is not None:
+            given = checked_levels(levels, len(corners))
+            top = max(given)
+            fractions = tuple(level / top for level in given)
+        height = top if height is None else check_height(height)
+        if top not in (1, height):
+            raise ValueError(f"the levels reach {top:g}; they must reach the height, {height:g}, or 1")
+        self._corners, self._levels = corners, fractions
+        self._outline = Outline.of(corners, fractions)
+        super().__init__(self._outline, height)
+
+    @property
+    def corners(self) -> Floats:
+        """The vertices as they were written: three for a triangle, four for a trapezoid, and so on."""
+        return self._corners
+
+    @property
+    def levels(self) -> Floats:
+        """The membership at each of `corners`, as a fraction of the height."""
+        return self._levels
+
+    @property
+    def vertices(self) -> Floats:
+        """The corners, rising. A `Triangle` repeats its peak, so that it has a trapezoid's four."""
+        return self._corners
+
+    def _level_on_slope(self, x: Array) -> Array:
+        low, high = self._outline
+        rising = np.interp(x, low.vertices, low.levels)
+        falling = np.interp(-x, np.negative(high.vertices), high.levels)
+        return np.minimum(rising, falling)
+
+    @cached_property
+    def _sample(self) -> Sample:
+        """Milne's rule between the vertices' levels. It is exact here, and has no node on a flat step."""
+        edges = np.unique(self.levels)
+        start, width = edges[:-1, None], np.diff(edges)[:, None]
+        level = (start + width * [0.25, 0.5, 0.75]).ravel()
+        weight = (width * [2, -1, 2]).ravel()  # three times the rule's: only their ratios matter
+        return level, weight, *self._sides(level)
+
+    def _apply(self, function: np.ufunc, *operands: Any) -> FuzzyNumber:
+        """Sums of polygons, and their multiples, are polygons."""
+        result = super()._apply(function, *operands)
+        if not _keeps_sides_straight(function, operands):
+            return result
+        first, second = operands
+        if isinstance(first, Polygon) and isinstance(second, Polygon):
+            if function is np.subtract:
+                return first + -second
+            if first.levels != second.levels:
+                return result.to_polygon(shared_levels(first, second))
+        corners = function(*(x.corners if isinstance(x, Polygon) else float(x) for x in operands)).tolist()
+        if corners[0] > corners[-1]:
+            return simplest(corners[::-1], self.levels[::-1], self.height)
+        return simplest(corners, self.levels, self.height)
+
+    def to_text(self, full: bool = False) -> str:
+        """The spelling for a parameter or a table cell.
+
+        Parameters
+        ----------
+        full
+            Whether a trapezoid or a triangle keeps its height, and a peak that it repeats.
+
+        Returns
+        -------
+        str
+            Such as `200~400~600`, or with memberships `1~2@0.3~3@1~4@0.3~5`.
+        """
+        parts = [f"{corner:.12g}" for corner in self.corners]
+        if self.height != 1 or self.levels != even_levels(len(parts)):
+            for place in range(1, len(parts) - 1):
+                parts[place] += f"@{self.levels[place] * self.height:.12g}"
+        return "~".join(parts)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Polygon) and (self._outline, self.height) == (other._outline, other.height)
+
+    def __hash__(self) -> int:
+        return hash((self._outline, self.height))
+
+    def __repr__(self) -> str:
+        even = self.levels == even_levels(len(self.corners))
+        levels = "" if even else f", levels=({spell(self.levels)})"
+        return f"Polygon({spell(self.corners)}{levels}{self._height_text()})"
 
 
-def _support(operand: FuzzyNumber | float) -> tuple[float, float]:
-    return operand.support if isinstance(operand, FuzzyNumber) else (float(operand), float(operand))
+class Trapezoid(Polygon):
+    """Possible from `a` to `d`, most plausible from `b` to `c`, with straight sides.
+
+    Parameters
+    ----------
+    a, b, c, d
+        The vertices, rising.
+    height
+        The greatest membership.
+
+    Examples
+    --------
+    >>> Trapezoid(200, 380, 420, 600).cut(0.5)
+    (290.0, 510.0)
+    """
+
+    def __init__(self, a: float, b: float, c: float, d: float, height: float = 1.0) -> None:
+        super().__init__(a, b, c, d, height=height)
+
+    @property
+    def vertices(self) -> Floats:
+        """The four corners, rising. A triangle repeats its peak."""
+        return self._outline.low.vertices + self._outline.high.vertices[::-1]
+
+    def to_trapezoid(self) -> Trapezoid:
+        return self
+
+    def _distinct(self) -> Floats:
+        a, b, c, d = self.vertices
+        return (a, b, d) if b == c else (a, b, c, d)
+
+    def to_text(self, full: bool = False) -> str:
+        return super().to_text() if full else spell(self._distinct(), "~")
+
+    def __repr__(self) -> str:
+        corners = self._distinct()
+        return f"{'Triangle' if len(corners) == 3 else 'Trapezoid'}({spell(corners)}{self._height_text()})"
 
 
-def _check_domain(function: np.ufunc, operands: Sequence[FuzzyNumber | float]) -> None:
+class Triangle(Trapezoid):
+    """Possible from `low` to `high`, most plausible at `peak`.
+
+    Parameters
+    ----------
+    low, peak, high
+        The vertices, rising.
+    height
+        The greatest membership.
+
+    Examples
+    --------
+    >>> Triangle(20, 40, 90).graded_mean()
+    45.0
+    """
+
+    def __init__(self, low: float, peak: float, high: float, height: float = 1.0) -> None:
+        Polygon.__init__(self, low, peak, high, height=height)
+
+
+def simplest(corners: Sequence[float], levels: Sequence[float], height: float | None = None) -> Polygon:
+    """`Polygon(*corners, levels=levels, height=height)`, as a `Triangle` or a `Trapezoid` if it is one."""
+    top = max(levels)
+    if tuple(levels) == (0, top, 0):
+        low, peak, high = corners
+        return Triangle(low, peak, high, height or top)
+    if tuple(levels) == (0, top, top, 0):
+        a, b, c, d = corners
+        return Trapezoid(a, b, c, d, height or top)
+    return Polygon(*corners, levels=levels, height=height)
+
+
+def shared_levels(*polygons: Polygon) -> Floats:
+    """Each level at which one of `polygons` has a vertex, rising. That of a flat step is there twice."""
+    counts = Counter([0.0, 1.0])
+    for polygon in polygons:
+        counts |= Counter(polygon._outline.low.levels) | Counter(polygon._outline.high.levels)
+    return tuple(sorted(counts.elements()))
+
+
+def _keeps_sides_straight(function: np.ufunc, operands: Sequence[FuzzyNumber | float]) -> bool:
+    fuzzy = [operand for operand in operands if isinstance(operand, FuzzyNumber)]
+    if not all(isinstance(number, Polygon) for number in fuzzy):
+        return False
+    if function is np.multiply:
+        return len(fuzzy) == 1
     if function is np.divide:
-        low, high = _support(operands[1])
-        if low <= 0 <= high:
-            raise ValueError(f"cannot divide by {operands[1]!r}: its support contains zero")
-    elif function not in FOUR_RULES:
-        reason = outside_domain(function, [_support(operand) for operand in operands])
-        if reason:
-            raise ValueError(f"cannot take {function.__name__}({', '.join(map(repr, operands))}): {reason}")
+        return not isinstance(operands[1], FuzzyNumber)
+    return function in (np.add, np.subtract)

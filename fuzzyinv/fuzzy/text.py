@@ -1,6 +1,7 @@
 """The one reader of a fuzzy number that is written as text."""
 
-from fuzzyinv.fuzzy.polygon import Polygon, even_levels, simplest
+from fuzzyinv.fuzzy.number import Polygon, simplest
+from fuzzyinv.fuzzy.outline import even_levels
 
 
 def parse_fuzzy(text: str, name: str = "the text") -> Polygon:

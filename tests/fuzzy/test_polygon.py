@@ -8,8 +8,7 @@ from scipy.integrate import quad
 
 from fuzzyinv import FuzzyNumber, Polygon, Trapezoid, Triangle, extend
 from fuzzyinv.analysis.inputs import plain, read_fuzzy
-from fuzzyinv.fuzzy.number import DEFUZZIFIERS
-from fuzzyinv.fuzzy.polygon import shared_levels
+from fuzzyinv.fuzzy.number import DEFUZZIFIERS, shared_levels
 from fuzzyinv.fuzzy.text import parse_fuzzy
 from fuzzyinv.models.fields import Spec
 
