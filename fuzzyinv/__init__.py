@@ -1,6 +1,7 @@
 """Exact and fuzzy inventory models, and an audit of five papers that use them."""
 
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from fuzzyinv.analysis.compromise import Compromise
 from fuzzyinv.analysis.curvature import Hessian, hessian
@@ -27,12 +28,12 @@ from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.papers.ledger import Erratum
 from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.table import Table
-from fuzzyinv.planning.items import solve_items
 from fuzzyinv.referee.audit import Audit, Fit, audit, fit_inputs
 from fuzzyinv.referee.printed import printed_cells, printed_values
 
 if TYPE_CHECKING:
     from fuzzyinv.notebook import Run
+    from fuzzyinv.planning.items import solve_items
 
 __all__ = [
     "AgingCost",
@@ -79,11 +80,11 @@ __all__ = [
     "solve_items",
 ]
 
+# These are slow to import, and few programs need both, so each comes only when it is asked for.
+_LATER = {"Run": "fuzzyinv.notebook", "solve_items": "fuzzyinv.planning.items"}
 
-def __getattr__(name: str) -> "type[Run]":
-    """`Run` needs IPython and matplotlib, which are slow to import, so it comes only when asked for."""
-    if name != "Run":
+
+def __getattr__(name: str) -> Any:
+    if name not in _LATER:
         raise AttributeError(f"module 'fuzzyinv' has no attribute {name!r}")
-    from fuzzyinv.notebook import Run
-
-    return Run
+    return getattr(import_module(_LATER[name]), name)
