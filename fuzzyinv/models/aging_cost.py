@@ -15,6 +15,17 @@ from fuzzyinv.numerics.values import Values
 class AgingCost(ExactModel):
     """Constant demand; a unit held for t costs `holding_slope * t` per unit time (Misra & Mishra).
 
+    Parameters
+    ----------
+    demand
+        Units per unit time.
+    order_cost
+        Money per order, above 0.
+    holding_slope
+        Money per unit and unit time squared, above 0.
+
+    Examples
+    --------
     >>> AgingCost(demand=500, order_cost=400, holding_slope=40).solve()
     Policy(cycle=0.391487, quantity=195.743, cost=1532.62)
     """
@@ -30,11 +41,35 @@ class AgingCost(ExactModel):
 
     @np.errstate(all="ignore")
     def evaluate(self, *, quantity: Values) -> Policy:
-        """Price ordering `quantity` each cycle (eq. 3.7)."""
+        """Evaluate an order quantity (eq. 3.7).
+
+        Parameters
+        ----------
+        quantity
+            The units ordered each cycle.
+
+        Returns
+        -------
+        Policy
+            With the cost per unit time, and its parts.
+        """
         return self._policy_for(self._decision("quantity", quantity) / self.demand, quantity)
 
     def stock(self, t: Values, policy: Policy) -> Values:
-        """Stock at time `t` (eq. 3.3)."""
+        """The stock over time (eq. 3.3).
+
+        Parameters
+        ----------
+        t
+            A time from the first order, or an array of times.
+        policy
+            A result of this model's `solve` or `evaluate`.
+
+        Returns
+        -------
+        float or array
+            The units on hand at `t`.
+        """
         T = policy.quantity / self.demand
         return self.demand * (T - within_cycle(t, T))
 

@@ -11,7 +11,7 @@ from fuzzyinv.models.fields import NON_NEGATIVE
 from fuzzyinv.numerics.values import Array, Values
 
 ROUNDING = 1 + 1e-9
-"""A decision may pass its bound by this factor, so that a computed optimum can be priced again."""
+"""A decision may pass its bound by this factor, so that a computed optimum can be evaluated again."""
 
 FREE_STOCK = "holding stock costs nothing{at} (holding_cost, and decay times spoilage_cost, are 0), so "
 KEEPS_FALLING = "the cost keeps falling as the cycle grows"

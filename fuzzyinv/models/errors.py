@@ -50,7 +50,19 @@ class NoOptimumError(ItemError):
 
 
 def refuse(bad: Any, template: str, kind: type[ItemError] = ItemError, **values: Any) -> None:
-    """Raise if `bad` holds anywhere. The template takes `values`, and `{at}` for the index in an array."""
+    """Raise if a condition holds. In `evaluate`, that tells the search that the decisions are not feasible.
+
+    Parameters
+    ----------
+    bad
+        The condition: one truth value, or an array with one for each item.
+    template
+        The message, for `str.format`. In it, `{at}` names the first item at fault in an array.
+    kind
+        The class of the error.
+    **values
+        What else the template names. Of an array it gets that item's entry.
+    """
     if not (bad.any() if isinstance(bad, np.ndarray) else bad):
         return
     bad, *columns = np.broadcast_arrays(bad, *values.values())
@@ -72,7 +84,7 @@ def leaves_domain(error: Exception) -> bool:
 
 
 def is_infeasible(error: Exception) -> bool:
-    """Whether `error` only marks a point that cannot be priced. Any other is the user's to see."""
+    """Whether `error` only marks a point that cannot be evaluated. Any other is the user's to see."""
     return leaves_domain(error) or (isinstance(error, ItemError) and not isinstance(error, NoOptimumError))
 
 

@@ -84,17 +84,64 @@ def _as_floats(name: str, value: Any) -> Any:
 
 
 def declare(symbol: str, unit: str, default: Any = MISSING, **options: Any) -> Any:
-    """A field that is at least 0, unless `options` (those of `Spec`) say otherwise."""
+    """A field of a model that is checked as the model is built. By default it is finite and at least 0.
+
+    Parameters
+    ----------
+    symbol, unit
+        As the notation table and the help show them.
+    default
+        The value if none is given. Without one, the field is required.
+    **options
+        `least`, `most` and `below` move the range, and `strict=True` refuses `least` itself.
+        `infinite=True` allows inf, `sequence=True` asks for a list, and `choices` lists the texts that
+        are allowed. `limit=True` says that it bounds the decisions, and so cannot be fuzzy.
+
+    Returns
+    -------
+    dataclasses.Field
+        To assign in the model's class body.
+    """
     return field(default=default, metadata={"spec": Spec(symbol, unit, **options)})
 
 
 def positive(symbol: str, unit: str, default: Any = MISSING, **options: Any) -> Any:
-    """A field that is above 0."""
+    """A field of a model that is checked to be above 0.
+
+    Parameters
+    ----------
+    symbol, unit
+        As the notation table and the help show them.
+    default
+        The value if none is given. Without one, the field is required.
+    **options
+        Those of `declare`.
+
+    Returns
+    -------
+    dataclasses.Field
+        To assign in the model's class body.
+    """
     return declare(symbol, unit, default, strict=True, **options)
 
 
 def price(symbol: str, unit: str, default: Any = MISSING, **options: Any) -> Any:
-    """A field in money, which enters the cost linearly."""
+    """A field of a model that is in money, is at least 0, and enters the cost linearly.
+
+    Parameters
+    ----------
+    symbol, unit
+        As the notation table and the help show them.
+    default
+        The value if none is given. Without one, the field is required.
+    **options
+        Those of `declare`.
+
+    Returns
+    -------
+    dataclasses.Field
+        To assign in the model's class body.
+    """
     return declare(symbol, unit, default, price=True, **options)
 
 

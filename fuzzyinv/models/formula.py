@@ -39,7 +39,18 @@ class Formula(Model):
         return int(value) if name in self._whole and value % 1 == 0 else float(value)
 
     def evaluate(self, **decisions: Any) -> Result:
-        """Price these decisions."""
+        """Call the function with these decisions.
+
+        Parameters
+        ----------
+        **decisions
+            A value for each argument that was given a `Choose`.
+
+        Returns
+        -------
+        Policy
+            With the decisions, and each entry that the function returns.
+        """
         choices = self._choices
         if decisions.keys() != choices.keys():
             check_names(decisions, choices, f"a decision of {type(self).__name__}")
@@ -63,11 +74,23 @@ class Formula(Model):
 
 
 def formula(function: Callable[..., Any], /, **inputs: Any) -> Any:
-    """A model whose fields are the arguments of `function`. Those that are given a `Choose` are decisions.
+    """Make a model from its objective, as a paper prints it.
 
-    The function returns a cost, or a mapping with `"cost"` or `"profit"`. In it, `"constraints"` lists values
-    that must be at least 0, and any other entry is reported on the policy.
+    Parameters
+    ----------
+    function
+        It gets plain floats. It returns a cost, or a mapping with "cost" or "profit". In the mapping,
+        "constraints" lists values that must be at least 0, and any other entry is reported on the policy.
+    **inputs
+        A value for any argument of the function, in place of its default. A `Choose` makes it a decision.
 
+    Returns
+    -------
+    Model
+        Its fields are the function's arguments, so `dataclasses.replace` changes an input.
+
+    Examples
+    --------
     >>> def eoq(Q, D=100, K=8, h=1):
     ...     return {"cost": K * D / Q + h * Q / 2, "T": Q / D}
     >>> formula(eoq, Q=Choose(0, float("inf")), h=4).solve()

@@ -153,11 +153,32 @@ def plan_orders(
     shelf_life: float = math.inf,
     initial_stock: float = 0,
 ) -> Schedule:
-    """The cheapest orders for `demand`, given period by period; `times` count periods from 0.
+    """Find the cheapest orders for demand that is given period by period.
 
-    What is left after a period's demand pays `holding_cost`; then the fraction 1 − exp(−decay) of it spoils
-    and pays `spoilage_cost`. Order and holding costs may vary by period; `order_cost=inf` means no delivery.
+    Parameters
+    ----------
+    demand
+        The units needed in each period. They are met, and an order arrives, as the period starts.
+    order_cost
+        Money per order: one number, or one for each period, where inf means no delivery then.
+    holding_cost
+        Money per unit left after a period's demand: one number, or one for each period.
+    decay
+        Of what is left, the fraction 1 − exp(−decay) then spoils.
+    spoilage_cost
+        Money per unit spoiled.
+    shelf_life
+        The most periods that an order serves, its own included.
+    initial_stock
+        Units that are fresh in the first period, and are used first.
 
+    Returns
+    -------
+    Schedule
+        Its `times` count periods from 0.
+
+    Examples
+    --------
     >>> plan_orders([90, 120, 80, 70], order_cost=500, holding_cost=2)
     Schedule(times=[0, 2], quantities=[210, 150], total_cost=1380)
     """
@@ -166,10 +187,24 @@ def plan_orders(
 
 
 def price_orders(demand: ArrayLike, times: ArrayLike, **inputs: Any) -> Schedule:
-    """Price ordering in the periods `times`, each time just enough to last until the next.
+    """Evaluate orders in periods of your own choice, each just large enough to last until the next.
 
-    `inputs` are those of `plan_orders`. An order that would be empty is not placed.
+    Parameters
+    ----------
+    demand
+        The units needed in each period. They are met, and an order arrives, as the period starts.
+    times
+        The periods in which to order, counted from 0. An order that would be empty is not placed.
+    **inputs
+        The costs and the other keywords of `plan_orders`.
 
+    Returns
+    -------
+    Schedule
+        With the quantities and the total cost.
+
+    Examples
+    --------
     >>> price_orders([90, 120, 80, 70], [0], order_cost=500, holding_cost=2)
     Schedule(times=[0], quantities=[360], total_cost=1480)
     """

@@ -34,6 +34,27 @@ from fuzzyinv.numerics.values import Values
 class Perishable(ExactModel):
     """The textbook order quantity for an item that decays. With the defaults, it is the classical EOQ.
 
+    Parameters
+    ----------
+    demand
+        Units per unit time.
+    order_cost
+        Money per order, above 0.
+    holding_cost
+        Money per unit and unit time.
+    decay
+        The fraction of stock that spoils per unit time.
+    spoilage_cost
+        Money per unit spoiled.
+    backlog_cost
+        Money per unit short and unit time; inf forbids shortage.
+    production_rate
+        Units per unit time, above `demand`; inf if an order arrives at once.
+    shelf_life
+        The greatest age of a unit. Only one of this and `production_rate` may be finite.
+
+    Examples
+    --------
     >>> best = Perishable(demand=1300, order_cost=8, holding_cost=0.225, decay=[0, 2]).solve()
     >>> best.quantity.round(1).tolist()
     [304.0, 326.9]
@@ -61,7 +82,20 @@ class Perishable(ExactModel):
 
     @np.errstate(all="ignore")
     def evaluate(self, *, cycle: Values, stockout: Values | None = None) -> Policy:
-        """Price a cycle whose stock runs out at `stockout`, by default at its end."""
+        """Evaluate a cycle.
+
+        Parameters
+        ----------
+        cycle
+            The time between orders.
+        stockout
+            When stock runs out, from the cycle's start; by default, at its end.
+
+        Returns
+        -------
+        Policy
+            With the cost per unit time, and its parts.
+        """
         T = self._decision("cycle", cycle)
         s = T if stockout is None else self._decision("stockout", stockout, zero=True)
         s = check_stockout(s, T, self.backlog_cost)
@@ -71,7 +105,20 @@ class Perishable(ExactModel):
 
     @np.errstate(all="ignore")
     def stock(self, t: Values, policy: Policy) -> Values:
-        """Stock at time `t`; a backlog is negative."""
+        """The stock over time.
+
+        Parameters
+        ----------
+        t
+            A time from the first order, or an array of times.
+        policy
+            A result of this model's `solve` or `evaluate`.
+
+        Returns
+        -------
+        float or array
+            The units on hand at `t`. A backlog is negative.
+        """
         D, P, theta, T, s = self.demand, self.production_rate, self.decay, policy.cycle, policy.stockout
         t = within_cycle(t, T)
         # fmin and fmax pass over the inf × 0 of an order that arrives at once.

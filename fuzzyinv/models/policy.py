@@ -1,4 +1,4 @@
-"""What pricing a model gives: a repeating `Policy`, or a `Schedule` over a finite horizon.
+"""What evaluating a model gives: a repeating `Policy`, or a `Schedule` over a finite horizon.
 
 Both are open: they hold whatever decisions and parts their model has, each as an attribute.
 """
@@ -167,9 +167,24 @@ def _total(parts: Iterable[Values]) -> Values:
 class Policy(Result):
     """A cycle's decisions, and its cost per unit time. The usual decisions that a model lacks are None.
 
-    Unless it is given, `cost` is the sum of the usual parts and of `parts`. With a `revenue` there is a
-    `profit`. Any other keyword becomes an attribute, and is not added to the cost.
+    Parameters
+    ----------
+    **values
+        The usual decisions: `cycle`, `quantity`, `stockout`, `stop`, `restart`, `rented_until` and
+        `rented_quantity`. The usual parts of the cost: `ordering`, `holding`, `spoilage`, `shortage`,
+        `rent` and `purchasing`. `cost`, by default the sum of all parts. `revenue`, with which there is a
+        `profit`. Any other keyword joins `others`. Each becomes an attribute.
+    parts
+        Further parts of the cost, by name.
+    others
+        Whatever else is to be reported, by name. It is not added to the cost.
+    constraints
+        Values that must be at least 0 for this to be feasible.
+    at_bounds
+        Set by `solve`: the decisions that lie on an end of their range.
 
+    Examples
+    --------
     >>> Policy(cycle=2, price=9, ordering=50, parts={"energy": 5}, revenue=80)
     Policy(cycle=2, price=9, profit=25, revenue=80, cost=55)
     """
@@ -240,6 +255,23 @@ class Policy(Result):
 class Schedule(Result):
     """When to order and how much, with the cost over the whole horizon and its parts.
 
+    Parameters
+    ----------
+    **values
+        `times`, `quantities` and `stockouts`, with an entry for each order, and the `horizon`. The usual
+        parts of the cost, as in a `Policy`. `total_cost`, by default the sum of all parts.
+        `total_revenue`, with which there is a `total_profit`. Each becomes an attribute.
+    parts
+        Further parts of the cost, by name.
+    others
+        Whatever else is to be reported, by name. It is not added to the cost.
+    constraints
+        Values that must be at least 0 for this to be feasible.
+    at_bounds
+        Set by `solve`: the decisions that lie on an end of their range.
+
+    Examples
+    --------
     >>> from fuzzyinv import plan_orders
     >>> plan_orders([90, 120, 80, 70], order_cost=500, holding_cost=2)
     Schedule(times=[0, 2], quantities=[210, 150], total_cost=1380)

@@ -40,6 +40,29 @@ class Production(ExactModel):
     Production moves to its next multiple at each of `switch_times`, and ends at `stop`. Stock runs out,
     a backlog builds, and production at the first multiple clears it as the cycle ends.
 
+    Parameters
+    ----------
+    demand
+        Units per unit time, as a cycle starts.
+    order_cost
+        Money per cycle, above 0.
+    holding_cost
+        Money per unit and unit time.
+    decay, decay_shape
+        Weibull's γ and β: at time t, the fraction γβt^(β−1) of stock spoils per unit time.
+    spoilage_cost
+        Money per unit spoiled.
+    backlog_cost
+        Money per unit short and unit time; inf forbids shortage.
+    rate_multiples
+        Production over demand, in each phase; each is above 1.
+    switch_times
+        When each phase but the first begins.
+    growth
+        The relative growth of demand per unit time.
+
+    Examples
+    --------
     >>> best = Production(
     ...     demand=200, order_cost=100, holding_cost=0.1, backlog_cost=0.5, rate_multiples=(2,)
     ... ).solve()
@@ -97,7 +120,20 @@ class Production(ExactModel):
 
     @np.errstate(all="ignore")
     def evaluate(self, *, stop: float, cycle: float | None = None) -> Policy:
-        """Price a cycle in which production stops at `stop`. By default it ends as stock runs out."""
+        """Evaluate a cycle.
+
+        Parameters
+        ----------
+        stop
+            When production stops; no earlier than the last of `switch_times`.
+        cycle
+            The cycle's length; by default it ends as stock runs out.
+
+        Returns
+        -------
+        Policy
+            With the cost per unit time, and its parts.
+        """
         a = self.demand
         y = float(self._decision("stop", stop, zero=True))
         if y < self._last_switch:
@@ -121,7 +157,20 @@ class Production(ExactModel):
         )
 
     def stock(self, t: Values, policy: Policy) -> Values:
-        """Stock at time `t`; a backlog is negative."""
+        """The stock over time.
+
+        Parameters
+        ----------
+        t
+            A time from the first order, or an array of times.
+        policy
+            A result of this model's `solve` or `evaluate`.
+
+        Returns
+        -------
+        float or array
+            The units on hand at `t`. A backlog is negative.
+        """
         b, y, T = self.growth, float(policy.stop), float(policy.cycle)
         t1 = float(self.evaluate(stop=y, cycle=T).stockout)
         rates, switches = (*self.rate_multiples, 0.0), (*self.switch_times, y)

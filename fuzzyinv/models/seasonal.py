@@ -30,6 +30,25 @@ MOST_ORDERS = 10_000
 class Seasonal(ExactModel):
     """Demand is `demand + trend * t` until `horizon`; stock is zero before each order (Panda & Basu).
 
+    Parameters
+    ----------
+    demand
+        Units per unit time, as the season starts.
+    order_cost
+        Money per order, above 0.
+    holding_cost
+        Money per unit and unit time.
+    decay
+        The fraction of stock that spoils per unit time.
+    spoilage_cost
+        Money per unit spoiled.
+    horizon
+        The time at which the season ends.
+    trend
+        The growth of demand per unit time. It may be negative while demand is not.
+
+    Examples
+    --------
     >>> best = Seasonal(demand=0, trend=900, order_cost=9, holding_cost=2, horizon=1).solve()
     >>> len(best.times), round(best.total_cost, 2)
     (7, 125.26)
@@ -69,7 +88,18 @@ class Seasonal(ExactModel):
 
     @np.errstate(all="ignore")
     def evaluate(self, *, times: ArrayLike) -> Schedule:
-        """Price ordering at `times`, which rise from 0 and end before the horizon."""
+        """Evaluate a schedule of orders.
+
+        Parameters
+        ----------
+        times
+            When the orders arrive. They rise from 0, and end before the horizon.
+
+        Returns
+        -------
+        Schedule
+            With the quantities, and the cost of the whole season.
+        """
         t = check_times(times, self.horizon)
         lengths = np.diff(t, append=self.horizon)
         quantities, areas = self.cover(t, lengths)
@@ -86,7 +116,20 @@ class Seasonal(ExactModel):
         )
 
     def stock(self, t: Values, policy: Schedule) -> Values:
-        """Stock at time `t`; at an order's time, just after it arrives."""
+        """The stock over time; at an order's time, just after it arrives.
+
+        Parameters
+        ----------
+        t
+            A time from the first order, or an array of times.
+        policy
+            A result of this model's `solve` or `evaluate`.
+
+        Returns
+        -------
+        float or array
+            The units on hand at `t`.
+        """
         t = within_horizon(t, self.horizon)
         next_order = np.searchsorted(policy.times, t, side="right")
         ends = np.append(policy.times, self.horizon)[next_order]

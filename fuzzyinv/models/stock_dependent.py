@@ -44,6 +44,25 @@ class StockDependent(ExactModel):
     On the `"stock"` basis, holding q costs h·qⁿ per unit time. On the `"time"` basis, a unit held for t
     costs h·tⁿ in all.
 
+    Parameters
+    ----------
+    demand
+        Units per unit time, at a stock of 1.
+    order_cost
+        Money per order, above 0.
+    holding_cost, holding_power, holding_basis
+        The h and the n above, with n at least 1; and "stock" or "time".
+    decay
+        The fraction of stock that spoils per unit time.
+    spoilage_cost
+        Money per unit spoiled.
+    stock_elasticity
+        The power of the stock to which demand is proportional, from 0 to below 1.
+    fresh_period
+        The time from an order's arrival until it starts to decay.
+
+    Examples
+    --------
     >>> best = StockDependent(demand=1.2, order_cost=200, holding_cost=0.5, stock_elasticity=0.5).solve()
     >>> round(best.quantity, 2), round(best.cost, 2)
     (50.61, 25.3)
@@ -66,12 +85,36 @@ class StockDependent(ExactModel):
 
     @np.errstate(all="ignore")
     def evaluate(self, *, quantity: Values) -> Policy:
-        """Price ordering `quantity` each cycle."""
+        """Evaluate an order quantity.
+
+        Parameters
+        ----------
+        quantity
+            The units ordered each cycle.
+
+        Returns
+        -------
+        Policy
+            With the cost per unit time, and its parts.
+        """
         Q = self._decision("quantity", quantity)
         return self._policy_for(self._lasts(Q), Q)
 
     def stock(self, t: Values, policy: Policy) -> Values:
-        """Stock at time `t`."""
+        """The stock over time.
+
+        Parameters
+        ----------
+        t
+            A time from the first order, or an array of times.
+        policy
+            A result of this model's `solve` or `evaluate`.
+
+        Returns
+        -------
+        float or array
+            The units on hand at `t`.
+        """
         T = self._lasts(policy.quantity)
         return self._stock(within_cycle(t, T), T)
 

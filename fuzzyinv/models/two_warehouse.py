@@ -23,6 +23,27 @@ class TwoWarehouse(ExactModel):
 
     Demand is `demand * exp(growth * t)`, and restarts with each cycle.
 
+    Parameters
+    ----------
+    demand
+        Units per unit time, as a cycle starts.
+    order_cost
+        Money per order, above 0.
+    holding_cost, rented_holding_cost
+        Money per unit and unit time, in the owned and in the rented warehouse.
+    decay, rented_decay
+        The fraction of stock that spoils per unit time, in each.
+    spoilage_cost
+        Money per unit spoiled.
+    capacity
+        The units that the owned warehouse holds; may be inf.
+    growth
+        The relative growth of demand per unit time.
+    rent
+        Money for each cycle that uses the rented warehouse.
+
+    Examples
+    --------
     >>> best = TwoWarehouse(
     ...     demand=100, order_cost=800, holding_cost=1, capacity=200, rented_holding_cost=1.5
     ... ).solve()
@@ -57,7 +78,18 @@ class TwoWarehouse(ExactModel):
 
     @np.errstate(all="ignore")
     def evaluate(self, *, cycle: Values) -> Policy:
-        """Price a cycle of this length. It rents only if its order exceeds the capacity."""
+        """Evaluate a cycle. It rents only if its order exceeds the capacity.
+
+        Parameters
+        ----------
+        cycle
+            The time between orders.
+
+        Returns
+        -------
+        Policy
+            With the cost per unit time, and its parts.
+        """
         T = self._decision("cycle", cycle)
         a, lam, x, y = self.demand, self.growth, self.rented_decay, self.decay
         t1, u, stored = _split(T, self.capacity / a, lam + y)
@@ -75,7 +107,22 @@ class TwoWarehouse(ExactModel):
 
     @np.errstate(all="ignore")
     def stock(self, t: Values, policy: Policy, warehouse: str | None = None) -> Values:
-        """Stock at time `t` in the `"own"` or the `"rented"` warehouse; by default, in both."""
+        """The stock over time.
+
+        Parameters
+        ----------
+        t
+            A time from the first order, or an array of times.
+        policy
+            A result of this model's `solve` or `evaluate`.
+        warehouse
+            "own" or "rented"; by default, both together.
+
+        Returns
+        -------
+        float or array
+            The units on hand at `t`.
+        """
         a, lam, x, y, T = self.demand, self.growth, self.rented_decay, self.decay, policy.cycle
         t = within_cycle(t, T)
         t1, _, stored = _split(T, self.capacity / a, lam + y)
@@ -96,7 +143,7 @@ class TwoWarehouse(ExactModel):
         a, lam, x, y, W = self.demand, self.growth, self.rented_decay, self.decay, self.capacity
         cr, co = self.rented_holding_cost + self.spoilage_cost * x, self.holding_cost + self.spoilage_cost * y
         refuse((co == 0) & (np.isinf(W) | (cr == 0)), FREE_STOCK + KEEPS_FALLING, NoOptimumError)
-        terms = _Terms(self.order_cost / a, W / a, lam, x, y, cr, co)
+        terms = _CycleTerms(self.order_cost / a, W / a, lam, x, y, cr, co)
         T, cost, converged = in_blocks(_best_of_block, 1024, self.rent / a, *terms)
         refuse(converged == 0, NOT_CONVERGED)
         # With free rented storage, a very long cycle pays only for the owned stock, if that keeps.
@@ -138,7 +185,7 @@ def _split(T: Values, W: Values, k: Values) -> tuple[Values, Values, Values]:
     return np.where(short, T - u, t1), np.where(short, u, T - t1), np.minimum(W, T * e1(k * T))
 
 
-class _Terms(NamedTuple):
+class _CycleTerms(NamedTuple):
     """What a cycle's cost depends on, with money and stock per unit of a."""
 
     K: Values  # the fixed cost of a cycle
@@ -150,7 +197,7 @@ class _Terms(NamedTuple):
     co: Values  # the same, owned
 
 
-def _cycle_cost(T: Values, terms: _Terms) -> tuple[Values, Values]:
+def _cycle_cost(T: Values, terms: _CycleTerms) -> tuple[Values, Values]:
     """A cycle's cost per unit of a, and its derivative by T."""
     K, W, lam, x, y, cr, co = terms
     t1, u, stored = _split(T, W, lam + y)
@@ -159,14 +206,14 @@ def _cycle_cost(T: Values, terms: _Terms) -> tuple[Values, Values]:
     return K + cr * rented + co * own, np.exp(lam * T) * last_unit
 
 
-def _mean_cost(T: Array, terms: _Terms) -> Array:
+def _mean_cost(T: Array, terms: _CycleTerms) -> Array:
     cost, _ = _cycle_cost(T, terms)
     return cost / T
 
 
 def _excess(T: Array, *terms: Values) -> tuple[Array, float]:
     """The logarithm of marginal over mean cost, which rises through 0 at a local minimum."""
-    cost, marginal = _cycle_cost(T, _Terms(*terms))
+    cost, marginal = _cycle_cost(T, _CycleTerms(*terms))
     return np.log(T * marginal / cost), 1.0
 
 
@@ -176,15 +223,15 @@ def _best_of_block(rent: Array, *columns: Values) -> Array:
     The best is the cheapest of owning only and of each local minimum that rents.
     """
     rent, *arrays = np.broadcast_arrays(rent, *columns)
-    terms = _Terms(*arrays)
+    terms = _CycleTerms(*arrays)
     T, converged = _owning_only(terms)
     cost = _mean_cost(T, terms)
 
     may_rent = np.flatnonzero(np.isfinite(terms.W) & (terms.cr > 0))
     with_rent = terms._replace(K=terms.K + rent)
-    among, low, high = _bracket_minima(_Terms(*select(may_rent, *with_rent)))
+    among, low, high = _bracket_minima(_CycleTerms(*select(may_rent, *with_rent)))
     item = may_rent[among]  # an item appears once for each of its minima
-    renting = _Terms(*select(item, *with_rent))
+    renting = _CycleTerms(*select(item, *with_rent))
     minima, found = rising_root(_excess, (low + high) / 2, *renting, low=low, high=high, secant=True)
     converged[item[~found]] = False
 
@@ -199,11 +246,11 @@ def _one_warehouse(K: Values, lam: Values, decay: Values, c: Values) -> tuple[Ar
     """The best cycle for one warehouse of any size, and whether the search converged."""
     plain = np.sqrt(2 * K / c)
     guess = plain * l1((lam + decay) * plain)
-    terms = _Terms(K=K, W=np.inf, lam=lam, x=0.0, y=decay, cr=0.0, co=c)
+    terms = _CycleTerms(K=K, W=np.inf, lam=lam, x=0.0, y=decay, cr=0.0, co=c)
     return rising_root(_excess, guess, *terms, secant=True)
 
 
-def _owning_only(terms: _Terms) -> tuple[Array, Array]:
+def _owning_only(terms: _CycleTerms) -> tuple[Array, Array]:
     """The best cycle that does not rent, and whether the search converged."""
     K, W, lam, _, y, _, co = terms
     free = co == 0  # then it is best to fill the warehouse, and the search is given a stand-in cost
@@ -212,7 +259,7 @@ def _owning_only(terms: _Terms) -> tuple[Array, Array]:
     return np.where(free, full, np.minimum(unlimited, full)), converged | free
 
 
-def _bracket_minima(terms: _Terms) -> tuple[Array, Array, Array]:
+def _bracket_minima(terms: _CycleTerms) -> tuple[Array, Array, Array]:
     """Scan the cycles that rent. For each local minimum: its item, and a cycle on either side of it."""
     K, W, lam, x, y, cr, co = terms
     full = _full_cycle(W, lam + y)

@@ -14,6 +14,15 @@ from fuzzyinv.numerics.values import is_number
 class Choose:
     """A decision: `Choose(low, high)` is a number in that range, and `Choose([…])` is one of a list.
 
+    Parameters
+    ----------
+    low
+        The least value, which may be -inf. Alone, it is a list of choices, or a `range` of whole numbers.
+    high
+        The greatest value, which may be inf.
+
+    Examples
+    --------
     >>> Choose(0, float("inf")), Choose(range(1, 30)), Choose(["air", "sea"])
     (Choose(0, inf), Choose(range(1, 30)), Choose(['air', 'sea']))
     """

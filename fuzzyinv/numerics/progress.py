@@ -49,6 +49,6 @@ def progress(what: str) -> Iterator[None]:
 
 
 def tick() -> None:
-    """One more policy has been priced."""
+    """One more policy has been evaluated."""
     if counter := _CURRENT.get():
         counter.tick()

@@ -73,7 +73,7 @@ def rising_root(
 
 
 @dataclass
-class _Search:
+class _Brackets:
     """The items whose root is still sought. Positions are logarithms: u = ln x."""
 
     items: Array
@@ -113,7 +113,7 @@ def _roots_of_block(
 ) -> Array:
     """The roots, with NaN for those that were not found. An item leaves the search once it is done."""
     roots, start = np.full(len(guess), np.nan), np.log(guess)
-    search = _Search(np.arange(len(guess)), start, np.log(low), np.log(high), start, start)
+    search = _Brackets(np.arange(len(guess)), start, np.log(low), np.log(high), start, start)
     for turn in range(MOST_STEPS):
         value, slope = map(np.asarray, function(np.exp(search.u), *arguments))
         if secant and turn > 0:
