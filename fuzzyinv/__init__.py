@@ -8,8 +8,7 @@ from fuzzyinv.analysis.curvature import Hessian, hessian
 from fuzzyinv.analysis.fuzzy_model import FuzzyModel
 from fuzzyinv.analysis.sensitivity import sensitivity
 from fuzzyinv.fuzzy.extension import extend
-from fuzzyinv.fuzzy.number import FuzzyNumber
-from fuzzyinv.fuzzy.polygon import Polygon, Trapezoid, Triangle
+from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, Trapezoid, Triangle
 from fuzzyinv.models.aging_cost import AgingCost
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.errors import ItemError, NoOptimumError, refuse
@@ -25,10 +24,11 @@ from fuzzyinv.models.seasonal import Seasonal
 from fuzzyinv.models.stock_dependent import StockDependent
 from fuzzyinv.models.two_warehouse import TwoWarehouse
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.papers.ledger import Erratum
+from fuzzyinv.papers.errata import Erratum
 from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.table import Table
-from fuzzyinv.referee.audit import Audit, Fit, audit, fit_inputs
+from fuzzyinv.referee.audit import Audit, audit
+from fuzzyinv.referee.fit import Fit, fit_inputs
 from fuzzyinv.referee.printed import printed_cells, printed_values
 
 if TYPE_CHECKING:
