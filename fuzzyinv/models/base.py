@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from fuzzyinv.models.evaluator import Evaluator
-from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, check_field, check_names, specs
+from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, check_field, check_names, field_values, specs
 from fuzzyinv.models.policy import Result
 from fuzzyinv.models.problem import Problem
 from fuzzyinv.models.space import ANY_TIME, Decisions, Ranges, Space, between, without
@@ -244,7 +244,7 @@ class Model:
     @cached_property
     def _choices(self) -> Ranges:
         """The fields that were given a `Choose`."""
-        return {f.name: value for f in fields(self) if isinstance(value := getattr(self, f.name), Choose)}
+        return {name: value for name, value in field_values(self).items() if isinstance(value, Choose)}
 
     @classmethod
     @cache

@@ -1,10 +1,11 @@
 """Evaluating decisions in a model and in its copies with other inputs. A search's cache is here."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from fuzzyinv.models.errors import locate
+from fuzzyinv.models.fields import field_values
 from fuzzyinv.models.interface import Searchable
 from fuzzyinv.models.policy import Result, as_result, read_constraints, with_decisions
 from fuzzyinv.models.space import Decisions, without
@@ -61,8 +62,7 @@ class Evaluator:
                 result = replace(result, constraints=(*result.constraints, *more))
             return result
         except Exception as error:
-            known = {field.name: getattr(self.model, field.name) for field in fields(self.model)}
-            locate(error, decisions | without(known | inputs, *decisions))
+            locate(error, decisions | without(field_values(self.model) | inputs, *decisions))
             raise
 
     def policy(self, decisions: Decisions) -> Result:

@@ -172,6 +172,11 @@ def defaults(model: Any) -> dict[str, Any]:
     return {f.name: f.default for f in fields(model) if f.default is not MISSING}
 
 
+def field_values(model: Any) -> dict[str, Any]:
+    """A model's fields, by name."""
+    return {f.name: getattr(model, f.name) for f in fields(model)}
+
+
 def check_names(names: Iterable[str], known: Iterable[str], what: str) -> None:
     """Refuse a name that is not among `known`, and offer the nearest one."""
     known = list(known)

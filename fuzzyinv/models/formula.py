@@ -2,13 +2,13 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, make_dataclass
+from dataclasses import dataclass, make_dataclass
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.errors import locate
-from fuzzyinv.models.fields import check_names
+from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.models.policy import Result, as_result
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import is_number
@@ -30,8 +30,7 @@ class Formula(Model):
 
     @cached_property
     def _inputs(self) -> dict[str, Any]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: self._plain(name, value) for name, value in values.items()}
+        return {name: self._plain(name, value) for name, value in field_values(self).items()}
 
     def _plain(self, name: str, value: Any) -> Any:
         if not is_number(value):
@@ -67,10 +66,7 @@ class Formula(Model):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Its class has no importable name, so a pickle holds the function and the inputs."""
-        return _build, (
-            type(self)._function,
-            {field.name: getattr(self, field.name) for field in fields(self)},
-        )
+        return _build, (type(self)._function, field_values(self))
 
 
 def formula(function: Callable[..., Any], /, **inputs: Any) -> Any:
