@@ -18,49 +18,85 @@ from fuzzyinv.models.policy import Policy, Schedule
 from fuzzyinv.notebook.display import Shown, setup, show_png
 from fuzzyinv.notebook.parameters import folder_of, given, guarded
 from fuzzyinv.papers import count_verdicts, find_paper
+from fuzzyinv.papers.ledger import typed
 from fuzzyinv.papers.paper import Paper, check_word
-from fuzzyinv.papers.view import View, key_text, to_html
+from fuzzyinv.papers.parameters import Inputs
+from fuzzyinv.papers.table_html import to_html
+from fuzzyinv.papers.view import View
 from fuzzyinv.tables.writer import to_csv, write_whole
 
 
 def save_policy(policy: Policy | Schedule, output_dir: Any) -> None:
-    """Write `tables/policy.csv`, which `fuzzyinv sweep` collects. An empty `output_dir` writes nothing."""
-    _write({"tables/policy.csv": to_csv(policy.to_frame())}, folder_of(output_dir))
+    """Write `tables/policy.csv`, which `fuzzyinv sweep` collects.
+
+    Parameters
+    ----------
+    policy
+        What `solve` or `evaluate` gave.
+    output_dir
+        The folder to write in. If it is empty, nothing is written.
+    """
+    if folder := folder_of(output_dir):
+        write_whole(Path(folder, "tables/policy.csv").expanduser(), to_csv(policy.to_frame()))
 
 
 def verdicts(paper: Paper) -> pd.DataFrame:
-    """How many printed values got each verdict, in words and in a table."""
+    """Count the verdicts on a paper's printed values.
+
+    Parameters
+    ----------
+    paper
+        A `Paper`.
+
+    Returns
+    -------
+    DataFrame
+        One row, with a column for each verdict. A notebook shows it under a sentence that sums it up.
+    """
     counts, words = count_verdicts(paper.ledger), f"At the paper's inputs, {paper.summary()}"
     page = f"<p>{escape(words)}</p>\n{counts.to_html(border=0)}"
     return Shown.of(counts, page, words, {"verdicts": paper.name})
 
 
 class Run:
-    """One run of a paper's notebook. `namespace` is its `globals()`, which holds the parameters.
+    """One run of a paper's notebook: it checks the parameters, shows the results, and saves them.
 
-    `paper` is a `Paper`, or the name of a bundled one.
+    Parameters
+    ----------
+    paper
+        A `Paper`, or the name of one that comes with the package.
+    namespace
+        The notebook's `globals()`, which holds the parameters and `output_dir`.
+
+    Examples
+    --------
+    >>> run = Run("misra", {"demand": 800})
+    >>> run.inputs.demand, run.inputs.at_defaults
+    (800.0, False)
     """
 
     def __init__(self, paper: Paper | str, namespace: Mapping[str, Any]) -> None:
         setup()
-        earlier = [value for value in namespace.values() if isinstance(value, Run)]
         with guarded(namespace):
             try:
                 self.paper = paper if isinstance(paper, Paper) else find_paper(paper)
                 values = given(namespace, self.paper.parameters, f"a parameter of {self.paper.name}")
                 self._output_dir = folder_of(values.pop("output_dir", ""))
-                self.inputs = self.paper.read(values)
+                self._inputs: Inputs | None = self.paper.read(values)
             except BaseException:
-                for run in earlier:
-                    vars(run).clear()
+                for earlier in namespace.values():
+                    if isinstance(earlier, Run):
+                        earlier._inputs = None
                 raise
         self._files: dict[str, bytes] = {}
         self._figures: dict[str, str] = {}
 
-    def __getattr__(self, name: str) -> Any:
-        if not vars(self) and name in ("paper", "inputs", "_output_dir", "_files", "_figures"):
+    @property
+    def inputs(self) -> Inputs:
+        """The checked parameters, `at_defaults`, and with a model its `model` and best `policy`."""
+        if self._inputs is None:
             raise RuntimeError("this run is out of date: mend the parameters, and run all cells again")
-        raise AttributeError(f"a Run has no {name!r}")
+        return self._inputs
 
     def _parameters(self) -> dict[str, dict[str, Any]]:
         found = {}
@@ -78,10 +114,7 @@ class Run:
 
     def notation(self) -> pd.DataFrame:
         """Each parameter's symbol, value and unit, and why its default is not the printed one."""
-        rows = {name: about | {"value": _text(about["value"])} for name, about in self._parameters().items()}
-        table = pd.DataFrame(
-            list(rows.values()), index=list(rows), columns=["symbol", "value", "unit", "origin"]
-        )
+        table = pd.DataFrame(self._parameters(), index=["symbol", "value", "unit", "origin"]).T.map(typed)
         if not table["symbol"].any():  # the names are the symbols, and the paper's key explains them
             table = table.rename(columns={"unit": "meaning"})
         return table.loc[:, (table != "").any()]
@@ -91,20 +124,47 @@ class Run:
         return verdicts(self.paper)
 
     def table(self, source: str) -> pd.DataFrame:
-        """One of the paper's tables by the recipe and exactly; at the defaults, beside the printed values."""
+        """Show one of the paper's tables, with its caption, key and recipe.
+
+        Parameters
+        ----------
+        source
+            The table's name among the paper's `sources`.
+
+        Returns
+        -------
+        DataFrame
+            The values as text, by the recipe and exactly. At the defaults the printed ones stand beside them.
+        """
         check_names([source], self.paper.tables(self.inputs), f"a table of {self.paper.name}")
         view = View(self.paper, source, self.inputs)
         about, frame = view.to_dict(), view.frame()
-        words = [f"{about['title']}. {about['caption']}", about["note"], repr(frame), *about["blanks"]]
+        words = [f"{view.title}. {view.caption}", about["note"], repr(frame), *about["blanks"]]
         return Shown.of(frame, to_html(about), "\n".join(filter(None, words)), {"table": source})
 
     def printed(self, ax: Axes, x: Any, y: Any) -> None:
-        """Mark printed values on a figure, but only at the defaults."""
+        """Mark printed values on a figure, but only at the defaults.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on.
+        x, y
+            The points, as the paper prints them.
+        """
         if self.inputs.at_defaults:
             ax.plot(x, y, label="printed", **plots.PRINTED)
 
     def figure(self, name: str, ax: Axes) -> None:
-        """Show the figure of `ax`, and keep it to be saved under `name`."""
+        """Show a figure, and keep it for `save`.
+
+        Parameters
+        ----------
+        name
+            The name of its files, such as "figure1".
+        ax
+            Any axes of the figure.
+        """
         check_word(name, "the name of a figure")
         png = self._files[f"figures/{name}.png"] = plots.render(ax)
         self._figures[name] = plots.title_of(ax)
@@ -113,73 +173,58 @@ class Run:
         show_png(ax, png, figure=name)
 
     def erratum(self, number: int | str) -> None:
-        """Show the text of one of the paper's errata, by its number or its whole id."""
+        """Show the text of one of the paper's errata. The tables link to it.
+
+        Parameters
+        ----------
+        number
+            Its number, as 1 for "smith-1"; or its whole id.
+        """
         errata = {erratum.id: erratum for erratum in self.paper.errata}
         key = str(number) if str(number) in errata else f"{self.paper.name}-{number}"
         check_names([key], errata, f"an erratum of {self.paper.name}")
         display(errata[key], metadata={"fuzzyinv": {"erratum": key}})
 
     def save(self, **policies: Policy | Schedule) -> None:
-        """Write the ledger, tables, figures and any further `policies` into `output_dir`, if there is one."""
+        """Write the ledger, the tables, the figures and `paper.json` into `output_dir`, if there is one.
+
+        Parameters
+        ----------
+        **policies
+            Further policies, each to be saved as `tables/<keyword>.csv`.
+        """
         if not self._output_dir:
             return
         paper = self.paper
         files = self._files | {"ledger.csv": to_csv(paper.ledger)}
-        views = {source: View(paper, source, self.inputs) for source in paper.tables(self.inputs)}
-        for view in views.values():
+        captions, tables = [f"# The tables of {paper.name}", paper.citation], {}
+        for source in paper.tables(self.inputs):
+            view = View(paper, source, self.inputs)
             files |= view.files()
-        if paper.model is not None:
+            captions += view.captions()
+            tables[source] = view.to_dict()
+        if paper.model:
             policies = {"policy": self.inputs.policy, **policies}
+        about = {name: paper.policies.get(name, "The best policy at this run's inputs.") for name in policies}
         for name, policy in policies.items():
             if f"tables/{name}.csv" in files:
                 raise ValueError(f"{name} names both a table and a policy; rename one of them")
             files[f"tables/{name}.csv"] = to_csv(policy.to_frame())
+            captions += [f"## {name}.csv", about[name]]
         record = {
             "format": 1,
             **{name: getattr(paper, name) for name in ("name", "citation", "subject", "literal")},
             "at_defaults": self.inputs.at_defaults,
             "summary": paper.summary(),
             "parameters": self._parameters(),
-            "errata": [asdict(erratum) for erratum in paper.errata],
-            "tables": {source: view.to_dict() for source, view in views.items()},
-            "policies": {
-                name: paper.policies.get(name, "The best policy at this run's inputs.") for name in policies
-            },
+            "errata": list(map(asdict, paper.errata)),
+            "tables": tables,
+            "policies": about,
             "figures": self._figures,
         }
-        files["tables/README.md"] = _captions(record).encode()
-        strict = json.loads(
-            json.dumps(record), parse_constant=lambda word: str(float(word))
-        )  # JSON has no inf
+        files["tables/README.md"] = ("\n\n".join(filter(None, captions)).replace("<", r"\<") + "\n").encode()
+        # JSON has no inf, so it is written as text.
+        strict = json.loads(json.dumps(record), parse_constant=lambda word: str(float(word)))
         files["paper.json"] = json.dumps(strict, ensure_ascii=False, indent=1).encode()
-        _write(files, self._output_dir)
-
-
-def _captions(record: dict[str, Any]) -> str:
-    """What a CSV file has no place for: each table's caption and key."""
-    parts = [f"# The tables of {record['name']}", record["citation"]]
-    for source, table in record["tables"].items():
-        exact = f", and `{source}_exact.csv` has the exact values" if len(table["files"]) > 2 else ""
-        renamed = [f"`{raw}` is {label}" for raw, label in table["labels"].items() if label != raw]
-        parts += [f"## {table['title']}", f"`{source}.csv` follows the recipe{exact}. {table['caption']}"]
-        parts += [
-            table["note"],
-            "; ".join(renamed),
-            key_text(table["key"]),
-            *table["recipes"],
-            *table["blanks"],
-        ]
-    for name, caption in record["policies"].items():
-        parts += [f"## {name}.csv", caption]
-    return "\n\n".join(part.replace("<", r"\<") for part in parts if part) + "\n"
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(map(_text, value))}]"
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
-
-
-def _write(files: Mapping[str, bytes], output_dir: str) -> None:
-    for name, content in files.items() if output_dir else ():
-        write_whole(Path(output_dir).expanduser() / name, content)
+        for path, content in files.items():
+            write_whole(Path(self._output_dir, path).expanduser(), content)

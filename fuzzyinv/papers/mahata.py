@@ -15,7 +15,10 @@ from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.stock_dependent import StockDependent
 from fuzzyinv.numerics.special import e1
 from fuzzyinv.numerics.values import Array, Values
-from fuzzyinv.papers.paper import Inputs, Paper, Table, Tables, table
+from fuzzyinv.papers.paper import Paper, Tables
+from fuzzyinv.papers.parameters import Inputs
+from fuzzyinv.papers.table import Table
+from fuzzyinv.referee.rows import table
 
 BASES = {"table1": "time", "table2": "stock"}
 COLUMNS = ["Q", "T", "TCU"]

@@ -16,7 +16,10 @@ from fuzzyinv.models.two_warehouse import TwoWarehouse, stock_areas
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.special import e1
 from fuzzyinv.numerics.values import Values
-from fuzzyinv.papers.paper import CHANGES, Inputs, Paper, Table, Tables, table
+from fuzzyinv.papers.paper import Paper, Tables
+from fuzzyinv.papers.parameters import CHANGES, Inputs
+from fuzzyinv.papers.table import Table
+from fuzzyinv.referee.rows import table
 
 VARIED = {"dc": "spoilage_cost", "hr": "rented_holding_cost", "ho": "holding_cost"}
 COSTS = {"dc": "spoilage cost d_c", "hr": "rented storage cost hᵣ", "ho": "owned storage cost hₒ"}
@@ -56,7 +59,7 @@ class Stated(ExactModel):
 
     @np.errstate(all="ignore")
     def evaluate(self, *, rented_until: Values) -> Policy:
-        """Price emptying the rented warehouse at t1 (eq. 3.14)."""
+        """Evaluate emptying the rented warehouse at t1 (eq. 3.14)."""
         t1, T = self._decision("rented_until", rented_until, zero=True), self.cycle
         refuse(t1 > T, "rented_until is {t1:.12g}{at}; it must be at most cycle, {T:.12g}", t1=t1, T=T)
         a, lam, x, y = self.demand, self.growth, self.rented_decay, self.decay

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from fuzzyinv.analysis.fuzzy_model import FuzzyModel
-from fuzzyinv.fuzzy.number import FuzzyNumber
-from fuzzyinv.fuzzy.polygon import Trapezoid
+from fuzzyinv.fuzzy.number import FuzzyNumber, Trapezoid
 from fuzzyinv.models.aging_cost import AgingCost
 from fuzzyinv.models.policy import Policy
-from fuzzyinv.papers.paper import Inputs, Paper, Table, Tables, table
+from fuzzyinv.papers.paper import Paper, Tables
+from fuzzyinv.papers.parameters import Inputs
+from fuzzyinv.papers.table import Table
+from fuzzyinv.referee.rows import table
 
 
 def algorithm(model: AgingCost) -> pd.DataFrame:
@@ -35,12 +37,12 @@ def fuzzy_cost(inputs: Inputs, quantity: float) -> FuzzyNumber:
 
 
 def fuzzy_policy(inputs: Inputs, as_printed: bool = False) -> Policy:
-    """The root of eq. 4.4, priced by eq. 4.5. As printed, θ′ is twice the derivative of θ."""
+    """The root of eq. 4.4, evaluated by eq. 4.5. As printed, θ′ is twice the derivative of θ."""
     A, h = inputs.fuzzy_order_cost.graded_mean(), inputs.fuzzy_holding_slope.graded_mean()
     slope = 2 * h if as_printed else h
     policy = by_algorithm(replace(inputs.model, order_cost=A, holding_slope=slope))
-    priced = replace(inputs.model, order_cost=A, holding_slope=h).evaluate(quantity=policy.quantity)
-    return replace(priced, cost=fuzzy_cost(inputs, float(policy.quantity)).graded_mean())
+    evaluated = replace(inputs.model, order_cost=A, holding_slope=h).evaluate(quantity=policy.quantity)
+    return replace(evaluated, cost=fuzzy_cost(inputs, float(policy.quantity)).graded_mean())
 
 
 def arithmetic() -> dict[str, FuzzyNumber]:

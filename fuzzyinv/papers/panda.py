@@ -15,8 +15,10 @@ from fuzzyinv.models.policy import Schedule
 from fuzzyinv.models.seasonal import MOST_ORDERS, Seasonal
 from fuzzyinv.numerics.special import e1
 from fuzzyinv.numerics.values import Array, Values
-from fuzzyinv.papers.paper import CHANGES, Inputs, Paper, Table, Tables, table
-from fuzzyinv.papers.table import reason_for
+from fuzzyinv.papers.paper import Paper, Tables
+from fuzzyinv.papers.parameters import CHANGES, Inputs
+from fuzzyinv.papers.table import Table
+from fuzzyinv.referee.rows import reason_for, table
 
 CASES = {"table1": "discrete", "table2": "none", "table3": "continuous"}
 VARIED = {"a": "demand", "b": "trend", "theta": "decay", "C1": "order_cost", "C2": "holding_cost"}

@@ -18,7 +18,10 @@ from fuzzyinv.models.space import Decisions
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.special import e1
 from fuzzyinv.numerics.values import Values
-from fuzzyinv.papers.paper import Inputs, Paper, Table, Tables, table
+from fuzzyinv.papers.paper import Paper, Tables
+from fuzzyinv.papers.parameters import Inputs
+from fuzzyinv.papers.table import Table
+from fuzzyinv.referee.rows import table
 
 PRINTED_CYCLE = 7.0
 

@@ -1,16 +1,18 @@
-"""One table of a paper, as it is declared, and tables of numbers that say why a cell is blank."""
+"""One table of a paper, as it is declared."""
 
-import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
 
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.fields import check_names
+from fuzzyinv.papers.parameters import Inputs
+from fuzzyinv.referee.printed import Printed
+from fuzzyinv.referee.rows import reason_for as reason_for  # notebooks import it from here
+from fuzzyinv.referee.rows import table as table
 
 KINDS = {
     "as printed": "reproduced",
@@ -23,43 +25,71 @@ KINDS = {
 
 TITLES = {"arithmetic": "Fuzzy arithmetic", "example": "Numerical example", "text": "Values in the text"}
 
-
-class Inputs(SimpleNamespace):
-    """A run's checked parameters, with `at_defaults`, the `fuzzy` inputs by field, and any `model`."""
-
-
 Labels = Mapping[str, str] | Callable[[str], str]
 RowMethod = Callable[[str, Inputs], Any] | Model
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A table as a paper prints it, how to recompute a row of it, and the words that go with it.
+    """A table as a paper prints it, how to recompute it, and the words that go with it.
 
-    `printed` is in any form that `audit` takes. `compute(row, inputs)` gives a row's values by column, by
-    the `recipe`. `exact` gives the right answer of the model, and `literal` that of the printed formulas.
-    Each may be a model instead, which is solved with the changes that the row's label names: "A = 90".
-    Without `compute`, that is the paper's model.
+    Parameters
+    ----------
+    printed
+        The table, in any form that `audit` takes.
+    compute
+        How a row is recomputed, which decides the verdicts. A model is solved with the changes that the
+        row's label names, such as "A = 90". A function `compute(row, inputs)` gives the row's values by
+        column. By default it is the paper's model.
+    exact, literal
+        Likewise a model or a function: for the right answer, and for the printed formulas where the recipe
+        amends them.
+    recipe
+        What `compute` does, or a function of the row that says so. It starts with "as printed" (the
+        default), "amended:", "reconstructed:" for a conjecture, or "none:".
+    elsewhere
+        The recipe at other inputs than the paper's, if it is another there.
+    strict
+        Whether a value must round to what is printed.
+    label_columns
+        How many leading columns of `printed` name its rows, where that is unclear.
+    title
+        The paper's own numbering, such as "Table 3".
+    caption, note
+        Text, or a function of the inputs. A note is a warning that goes wherever the table goes.
+    key
+        What each symbol means, with its unit.
+    labels
+        Readable names for rows and columns: a mapping, or a function.
+    rows
+        The heading of the rows' labels.
+    layout
+        A function that moves a frame's cells to where the paper has them, such as `lambda frame: frame.T`.
+
+    Examples
+    --------
+    >>> table = Table("demand | quantity \\n 100 | 40.0 \\n 200 | 56.6", caption="The best order.")
+    >>> model = Perishable(demand=100, order_cost=8, holding_cost=1)
+    >>> Paper(name="smith", model=model, sources={"table1": table}).summary()
+    '2 of 2 printed values follow from the paper (2 as printed).'
     """
 
-    printed: Any = None
+    printed: Printed | None = None
     _: KW_ONLY
     compute: RowMethod | None = None
     exact: RowMethod | None = None
     literal: RowMethod | None = None
-    recipe: str | Callable[[str], str] | None = None  # starts with one of KINDS; may depend on the row
-    elsewhere: str = ""  # the recipe away from the paper's inputs, if it is another there
-    strict: bool = False  # a value agrees only if it rounds to what is printed
-    label_columns: int | None = None  # how many columns of `printed` name its rows, if that is unclear
-    title: str = ""  # the paper's own numbering
+    recipe: str | Callable[[str], str] | None = None
+    elsewhere: str = ""
+    strict: bool = False
+    label_columns: int | None = None
+    title: str = ""
     caption: str | Callable[[Inputs], str] = ""
-    note: str | Callable[[Inputs], str] = ""  # a warning that goes wherever the table goes
-    key: Mapping[str, str] = field(default_factory=dict)  # what each symbol means, with its unit
-    labels: Labels = field(default_factory=dict)  # readable names for rows and columns
-    rows: str = ""  # the heading of the row labels
-    layout: Callable[[pd.DataFrame], pd.DataFrame] | None = (
-        None  # moves the cells to where the paper has them
-    )
+    note: str | Callable[[Inputs], str] = ""
+    key: Mapping[str, str] = field(default_factory=dict)
+    labels: Labels = field(default_factory=dict)
+    rows: str = ""
+    layout: Callable[[pd.DataFrame], pd.DataFrame] | None = None
 
 
 def title_of(source: str) -> str:
@@ -74,30 +104,3 @@ def kind_of(recipe: str) -> str:
     kind = re.split("[:,;]", recipe)[0].strip()
     check_names([kind], KINDS, "a kind of recipe, as in 'amended: what was changed'")
     return kind
-
-
-def table(rows: Mapping[str, Any], columns: Iterable[str], reason: str | Exception = "") -> pd.DataFrame:
-    """A table from its rows by label. A value that a row lacks is blank.
-
-    Text or an exception in place of a row or a value says why it is blank, and `reason` why all are.
-    """
-    numbers: dict[str, dict[str, float]] = {}
-    reasons = {("", ""): str(reason)} if reason else {}
-    for row, values in rows.items():
-        numbers[row] = {}
-        for column, value in {"": values}.items() if isinstance(values, str | Exception) else values.items():
-            if isinstance(value, str | Exception):
-                reasons[row, column] = str(value)
-            elif isinstance(value, complex):
-                reasons[row, column] = "the formula gives a complex number"
-            else:
-                numbers[row][column] = math.nan if value is None else value
-    frame = pd.DataFrame(list(numbers.values()), index=list(rows), columns=list(columns), dtype=float)
-    frame.attrs["reasons"] = reasons
-    return frame
-
-
-def reason_for(frame: pd.DataFrame, row: str = "", column: str = "") -> str:
-    """Why a cell, a row or all of a `table` is blank, if it says."""
-    reasons = frame.attrs.get("reasons", {})
-    return reasons.get((row, column)) or reasons.get((row, "")) or reasons.get(("", ""), "")

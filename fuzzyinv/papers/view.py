@@ -1,90 +1,91 @@
 """A paper's table with the words that make it true, for a notebook, a page, LaTeX and CSV."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
-from html import escape
-from itertools import groupby
+from collections.abc import Callable, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fuzzyinv.papers.ledger import like_printed, side_by_side
+from fuzzyinv.papers.ledger import like_printed, typed
 from fuzzyinv.papers.paper import Paper
-from fuzzyinv.papers.table import Inputs, Table, kind_of, reason_for, title_of
+from fuzzyinv.papers.parameters import Inputs
+from fuzzyinv.papers.table import kind_of, title_of
+from fuzzyinv.papers.table_html import Cell
+from fuzzyinv.papers.table_html import to_html as to_html
 from fuzzyinv.referee.audit import AGREEING
+from fuzzyinv.referee.rows import Place, grouped, places, reason_for, value_at
 from fuzzyinv.tables.latex import to_latex
 from fuzzyinv.tables.writer import to_csv
-
-Cell = dict[str, Any]
-"""Its `text`; for a printed value also its `cell`, `verdict` and `errata`."""
 
 WIDEST = 9  # columns of numbers that fit side by side on a laptop
 
 
-@dataclass(frozen=True)
 class View:
-    """The table `source` of `paper`, at a run's `inputs`."""
+    """The table `source` of `paper`, at a run's `inputs`.
 
-    paper: Paper
-    source: str
-    inputs: Inputs
+    A value has up to three versions: "printed", "recipe" and "exact". There are no printed ones beside
+    numbers that come from other inputs.
+    """
 
-    @cached_property
-    def declared(self) -> Table:
-        """The table's declaration."""
-        return self.paper.source(self.source)
+    def __init__(self, paper: Paper, source: str, inputs: Inputs) -> None:
+        self.paper, self.source, self.inputs = paper, source, inputs
+        self.declared = paper.source(source)
+        self.title = self.declared.title or title_of(source)
+        self.caption, self.note = (
+            text(inputs) if callable(text) else text for text in (self.declared.caption, self.declared.note)
+        )
+        methods = [method for method in ("recipe", "exact") if source in paper.tables(inputs, method)]
+        self.found = {method: paper.tables(inputs, method)[source] for method in methods}
+        ledger = paper.ledger[paper.ledger["source"] == source]
+        self.printed = dict(zip(places(ledger), ledger.itertuples(), strict=True))
+        self.compares = inputs.at_defaults and ledger["row"].isin(self.found["recipe"].index).any()
+        self.versions = ["printed", *methods] if self.compares else methods
+        shown = paper.printed_table(source) if self.compares else pd.concat(self.found.values())
+        self.rows, self.columns = shown.index.unique(), shown.columns
 
-    @cached_property
-    def found(self) -> dict[str, pd.DataFrame]:
-        """The numbers by the recipe and, if the paper has them, the exact ones."""
-        tables = {method: self.paper.tables(self.inputs, method) for method in ("recipe", "exact")}
-        return {method: found[self.source] for method, found in tables.items() if self.source in found}
-
-    @cached_property
-    def ledger(self) -> pd.DataFrame:
-        """The printed values to show. There are none beside numbers that come from other inputs."""
-        ledger = self.paper.ledger[self.paper.ledger["source"] == self.source]
-        same = self.inputs.at_defaults and ledger["row"].isin(self.found["recipe"].index).any()
-        return ledger if same else ledger[:0]
+    def cell(self, version: str, place: Place | None) -> Cell:
+        """One version of the value at `place`."""
+        if place and not self.compares:
+            number = value_at(self.found[version], *place)
+            return {"text": "" if pd.isna(number) else f"{number + 0.0:.6g}"}
+        if place not in self.printed:
+            return {"text": ""}
+        value = self.printed[place]
+        if version != "printed":
+            return {
+                "text": like_printed(value.exact if version == "exact" else value.computed, value.printed)
+            }
+        errata = value.errata.split()
+        return {"text": value.printed, "cell": "/".join(place), "verdict": value.verdict, "errata": errata}
 
     def frame(self) -> pd.DataFrame:
-        """The table as text, with a column for each value and method."""
-        if len(self.ledger):
-            return side_by_side(self.ledger)
-        both = pd.concat(self.found, axis="columns").swaplevel(axis="columns")
-        return both[list(self.found["recipe"].columns)].map(lambda x: "" if pd.isna(x) else f"{x + 0.0:.6g}")
+        """The table as text, with a column for each version. A printed value that is off has its verdict."""
+        texts = {
+            (column, version): [_flagged(self.cell(version, (row, column))) for row in self.rows]
+            for column, version in product(self.columns, self.versions)
+        }
+        return pd.DataFrame(texts, index=self.rows)
 
     # The words
 
-    @property
-    def title(self) -> str:
-        """The paper's own name for the table."""
-        return self.declared.title or title_of(self.source)
-
-    def words(self, name: str) -> str:
-        """The caption or the note, for this run."""
-        text = getattr(self.declared, name)
-        return text(self.inputs) if callable(text) else text
-
     def label(self, raw: object) -> str:
         """The readable name of a row or a column."""
-        text = f"{raw:.12g}" if isinstance(raw, float) else str(raw)
+        text = typed(raw)
         for labels in (self.declared.labels, self.paper.labels):
             label = labels(text) if callable(labels) else labels.get(text)
             if label and label != text:
                 return label
         return text
 
-    def _names(self) -> list[str]:
-        frames = self.found.values()
-        return list(dict.fromkeys(str(name) for frame in frames for name in [*frame.columns, *frame.index]))
+    def labels(self) -> dict[str, str]:
+        """The readable name of each row and column."""
+        return {str(name): self.label(name) for name in [*self.columns, *self.rows]}
 
     def key(self) -> dict[str, str]:
         """The table's own key, after those of the paper's symbols that it uses."""
-        names = [*self._names(), self.declared.rows, *self.paper.headings(self.source)]
+        names = [*self.labels(), self.declared.rows, *self.paper.headings(self.source)]
         text = " ".join([*names, *map(self.label, names)])
         used = {
             term: means
@@ -93,262 +94,186 @@ class View:
         }
         return {self.label(term): means for term, means in {**used, **self.declared.key}.items()}
 
-    def _list(self, names: list[str]) -> str:
-        more = f" and {len(names) - 5} more" if len(names) > 6 else ""
-        return "; ".join(names[:5] if more else names) + more
+    def _key_text(self) -> str:
+        return " ".join(f"{term}: {means.rstrip('.')}." for term, means in self.key().items())
+
+    def _warning(self) -> str:
+        if self.inputs.at_defaults:
+            return self.note
+        return f"This run's inputs are not the paper's, so no printed value is shown. {self.note}".strip()
 
     def _recipe(self, row: str) -> str:
         recipe = self.paper.recipe_of(self.source, row, self.inputs)
         bare = kind_of(recipe) == "reconstructed" and "conjecture" not in recipe
         return f"{recipe} (a conjecture)" if bare else recipe
 
-    def _rows(self, rows: list[str]) -> str:
-        """These rows by name, or by their first word if they are all the rows that start with it."""
-        first = {str(row).partition(" ")[0] for row in rows}
-        starting = [row for row in self.found["recipe"].index if str(row).partition(" ")[0] in first]
-        return "; ".join(map(self.label, first if len(first) == 1 < len(rows) and starting == rows else rows))
-
     def recipes(self) -> list[str]:
-        """Each recipe, with its rows if there are several."""
-        rows: dict[str, list[str]] = {}
-        for row in self.found["recipe"].index:
-            rows.setdefault(self._recipe(row), []).append(row)
+        """A sentence for each recipe, with its rows if there are several. The commonest comes first."""
+        rows = grouped({self.label(row): self._recipe(row) for row in self.found["recipe"].index})
         sentences: list[str] = []
         usual = " for rows not named below" if len(rows) > 1 else ""
         for recipe in sorted(rows, key=lambda recipe: -len(rows[recipe])):
             kind = kind_of(recipe)
-            where = f" for {self._rows(rows[recipe])}" if sentences else usual
-            sentences.append(f"Recipe{where} ({kind}){recipe.strip().removeprefix(kind).rstrip('.')}.")
+            where = f" for {'; '.join(rows[recipe])}" if sentences else usual
+            sentences.append(f"Recipe{where} ({kind}){recipe.strip('. ').removeprefix(kind)}.")
         return sentences
 
     def _reason(self, method: str, row: str, column: str) -> str:
         """Why a cell is blank; nothing if it has a value, or if the table has no such cell."""
         frame = self.found[method]
-        if row in frame.index and column in frame and pd.notna(frame.at[row, column]):
+        if pd.notna(value_at(frame, row, column)):
             return ""
         if reason := reason_for(frame, row, column):
             return reason.rstrip(".")
         if row not in frame.index:
             return "this method has no such row"
-        return (
-            "the method gives none" if (row, column) in self._printed or frame.loc[row].isna().all() else ""
-        )
+        expected = (row, column) in self.printed or frame.loc[row].isna().all()
+        return "the method gives none" if expected else ""
 
-    @cached_property
-    def _printed(self) -> set[tuple[str, str]]:
-        cells = self.paper.published[self.paper.published["source"] == self.source]
-        return set(zip(cells["row"], cells["column"], strict=True))
-
-    def blanks(self, method: str, cells: list[tuple[str, str]]) -> list[str]:
-        """A sentence for each reason why `method` leaves some of these cells blank."""
+    def _blanks(self, method: str) -> list[str]:
+        """A sentence for each reason why `method` leaves cells blank."""
         if self.found[method].empty:
             reason = reason_for(self.found[method]).rstrip(".") or "the method gives none at these inputs"
             return [f"No {method} values: {reason}."]
-        blank: dict[str, dict[str, list[str]]] = {}
-        for row, column in cells:
-            if reason := self._reason(method, row, column):
-                blank.setdefault(reason, {}).setdefault(row, []).append(self.label(column))
-        sentences = []
-        for reason, rows in blank.items():
-            whole = {row: len(columns) == sum(row == r for r, _ in cells) for row, columns in rows.items()}
-            names = [self.label(row) + ("" if whole[row] else f" ({', '.join(rows[row])})") for row in rows]
-            sentences.append(f"No {method} value for {self._list(names)}: {reason}.")
-        return sentences
+        reasons = {}
+        for row in self.rows:
+            by_column = {self.label(column): self._reason(method, row, column) for column in self.columns}
+            for reason, blank in grouped(by_column).items():
+                part = f" ({', '.join(blank)})" if len(blank) < len(by_column) else ""
+                reasons[self.label(row) + part] = reason
+        return [
+            f"No {method} value for {_listed(names)}: {why}."
+            for why, names in grouped(reasons).items()
+            if why
+        ]
 
-    def _caution(self) -> str:
-        own = (
-            ""
-            if self.inputs.at_defaults
-            else "This run's inputs are not the paper's, so no printed value is shown."
-        )
-        return " ".join(filter(None, [own, self.words("note")]))
+    def blanks(self) -> list[str]:
+        """A sentence for each reason why the table that is shown has blanks."""
+        return [text for method in self.found for text in self._blanks(method)]
 
     # The layout
-
-    def _versions(self) -> dict[str, dict[tuple[str, str], Cell]]:
-        """The printed, recomputed and exact cells, by row and column."""
-        if not len(self.ledger):
-            return {
-                method: {
-                    (row, column): {"text": "" if pd.isna(x) else f"{x + 0.0:.6g}"}
-                    for row, values in frame.iterrows()
-                    for column, x in values.items()
-                }
-                for method, frame in self.found.items()
-            }
-        versions: dict[str, dict[tuple[str, str], Cell]] = {name: {} for name in ("printed", *self.found)}
-        for value in self.ledger.itertuples():
-            place = value.row, value.column
-            about = {"cell": "/".join(place), "verdict": value.verdict, "errata": value.errata.split()}
-            versions["printed"][place] = {"text": value.printed, **about}
-            for method in self.found:
-                number = value.exact if method == "exact" else value.computed
-                versions[method][place] = {"text": like_printed(number, value.printed)}
-        return versions
 
     def _arranged(self, frame: pd.DataFrame) -> pd.DataFrame:
         """`frame` in the paper's layout, with readable labels."""
         shaped = (self.declared.layout or self.paper.reshape)(frame) if len(frame) else frame
         printed = [] if self.declared.layout else self.paper.headings(self.source)
         own = self.declared.rows or ", ".join(filter(None, printed))
-        headings = [own if name in (None, "row") else name for name in shaped.index.names]
-        return shaped.rename(index=self.label, columns=self.label).rename_axis(
-            list(map(self.label, headings))
-        )
+        headings = [self.label(own if name in (None, "row") else name) for name in shaped.index.names]
+        return shaped.rename(index=self.label, columns=self.label).rename_axis(headings)
 
     def grid(self) -> dict[str, Any]:
         """The table as it is shown: the versions of a value side by side or, if that is too wide, stacked."""
-        versions = self._versions()
-        places = list(dict.fromkeys(place for cells in versions.values() for place in cells))
-        if not places:
+        if self.rows.empty:
             return {"stubs": 0, "head": [], "body": []}
-        rows, columns = (list(dict.fromkeys(names)) for names in zip(*places, strict=True))
-        every = [(row, column) for row in rows for column in columns]
-        numbered = np.arange(len(every), dtype=float).reshape(len(rows), len(columns))
-        shaped = self._arranged(pd.DataFrame(numbered, index=rows, columns=columns))
-
-        def cell(version: str, number: float) -> Cell:
-            return versions[version].get(None if pd.isna(number) else every[int(number)], {"text": ""})  # type: ignore[arg-type]
-
-        headings, names = list(shaped.index.names), [_joined(name) for name in shaped.columns]
-        stacked = len(names) * len(versions) > WIDEST
-        body = []
-        for labels, numbers in shaped.iterrows():
-            stub = [{"text": label} for label in (labels if isinstance(labels, tuple) else [labels])]
-            if stacked:
-                body += [[*stub, {"text": v}, *(cell(v, n) for n in numbers)] for v in versions]
-            else:
-                body.append([*stub, *(cell(v, n) for n in numbers for v in versions)])
-        if stacked:
+        shaped, versions = _moved(self._arranged, self.rows, self.columns), self.versions
+        headings, names = shaped.index.names, [" ".join(_parts(name)) for name in shaped]
+        lines = [([{"text": label} for label in _parts(labels)], line) for labels, line in shaped.iterrows()]
+        if len(names) * len(versions) > WIDEST:
+            body = [
+                [*stub, {"text": version}, *(self.cell(version, place) for place in line)]
+                for (stub, line), version in product(lines, versions)
+            ]
             return {"stubs": len(headings) + 1, "head": [[*headings, "", *names]], "body": body}
+        body = [stub + [self.cell(v, place) for place in line for v in versions] for stub, line in lines]
         top = [""] * len(headings) + [name for name in names for _ in versions]
-        return {"stubs": len(headings), "head": [top, headings + list(versions) * len(names)], "body": body}
+        return {"stubs": len(headings), "head": [top, [*headings, *versions * len(names)]], "body": body}
 
     # What is written
 
     def to_dict(self) -> dict[str, Any]:
         """The table's entry in paper.json, all of it plain text."""
-        cells = list(dict.fromkeys(place for cells in self._versions().values() for place in cells))
         return {
             "title": self.title,
-            "caption": self.words("caption"),
-            "note": self._caution(),
+            "caption": self.caption,
+            "note": self._warning(),
             "strict": self.declared.strict,
             "key": self.key(),
-            "labels": {name: self.label(name) for name in self._names()},
+            "labels": self.labels(),
             "recipes": self.recipes(),
-            "blanks": [sentence for method in self.found for sentence in self.blanks(method, cells)],
+            "blanks": self.blanks(),
             "grid": self.grid(),
-            "files": [self._path(method, kind) for method in self.found for kind in ("csv", "tex")],
+            "files": [f"{self._stem(method)}.{kind}" for method, kind in product(self.found, ("csv", "tex"))],
         }
 
-    def _path(self, method: str, kind: str) -> str:
-        return f"tables/{self.source}{'_exact' if method == 'exact' else ''}.{kind}"
+    def captions(self) -> list[str]:
+        """What a CSV file has no place for, as paragraphs of `tables/README.md`."""
+        exact = f", and `{self.source}_exact.csv` has the exact values" if "exact" in self.found else ""
+        return [
+            f"## {self.title}",
+            f"`{self.source}.csv` follows the recipe{exact}. {self.caption}",
+            self._warning(),
+            "; ".join(f"`{raw}` is {label}" for raw, label in self.labels().items() if label != raw),
+            self._key_text(),
+            *self.recipes(),
+            *self.blanks(),
+        ]
+
+    def _stem(self, method: str) -> str:
+        return f"tables/{self.source}{'_exact' if method == 'exact' else ''}"
 
     def files(self) -> dict[str, bytes]:
-        """The CSV and LaTeX files of each method, by path."""
+        """The LaTeX and CSV files of each method, by path."""
         files = {}
-        for method, frame in self.found.items():
-            kinds = {kind_of(self._recipe(row)) for row in frame.index} if method == "recipe" else set()
-            how = "exact values" if method == "exact" else "recomputed"
-            if "reconstructed" in kinds:
-                how += " by a conjectured recipe" if len(kinds) == 1 else ", partly by a conjectured recipe"
-            caption = f"{self.title} ({self.paper.name}), {how}. {self.words('caption')}".strip()
-            notes = [self._caution(), key_text(self.key()), *(self.recipes() if method == "recipe" else ())]
-            notes += self.blanks(method, [(row, column) for row in frame.index for column in frame])
-            latex = to_latex(self._arranged(frame), caption, filter(None, notes), index=True)
-            files[self._path(method, "tex")] = latex.encode()
-            files[self._path(method, "csv")] = to_csv(self._for_csv(method))
+        for method in self.found:
+            files[f"{self._stem(method)}.tex"] = self._latex(method).encode()
+            files[f"{self._stem(method)}.csv"] = to_csv(self._lines(method))
         return files
 
-    def _for_csv(self, method: str) -> pd.DataFrame:
+    def _latex(self, method: str) -> str:
+        how, recipes = ("recomputed", self.recipes()) if method == "recipe" else ("exact values", [])
+        if "(reconstructed)" in "".join(recipes):
+            how += " with a conjecture"
+        caption = f"{self.title} ({self.paper.name}), {how}. {self.caption}".strip()
+        notes = [
+            self._warning(),
+            self._key_text(),
+            *recipes,
+            *self._blanks(method),
+        ]
+        return to_latex(self._arranged(self.found[method]), caption, filter(None, notes), index=True)
+
+    def _lines(self, method: str) -> pd.DataFrame:
         """The numbers, then each line's recipe, and a note where there is a warning or a blank."""
         frame = self.found[method]
-        lines = (self.paper.reshape(frame) if len(frame) else frame.rename_axis("row")).reset_index()
         if frame.empty:
-            return lines.reindex([0]).assign(note=self.blanks(method, [])[0])
-        every = [(row, column) for row in frame.index for column in frame]
-        numbered = pd.DataFrame(np.arange(frame.size).reshape(frame.shape), frame.index, frame.columns)
-        recipes, notes = [], []
-        for _, numbers in self.paper.reshape(numbered).iterrows():
-            cells = {name: every[int(number)] for name, number in numbers.dropna().items()}
-            recipes.append(_by_column({name: self._recipe(row) for name, (row, _) in cells.items()}))
-            blank = _by_column({name: self._reason(method, *cell) for name, cell in cells.items()})
-            notes.append(" ".join(filter(None, [self.words("note"), blank])))
-        for name, texts in {"recipe": recipes if method == "recipe" else [], "note": notes}.items():
-            if any(texts):
-                lines.insert(lines.shape[1], name, texts, allow_duplicates=True)
-        return lines
+            return frame.reset_index(names="row").reindex([0]).assign(note=self._blanks(method))
+        moved, words = _moved(self.paper.reshape, frame.index, frame.columns), {}
+        if method == "recipe":
+            words["recipe"] = _by_line(moved, lambda place: self._recipe(place[0]))
+        blanks = _by_line(moved, lambda place: self._reason(method, *place))
+        if self.note or any(blanks):
+            words["note"] = [f"{self.note} {blank}".strip() for blank in blanks]
+        return pd.concat([self.paper.reshape(frame).reset_index(), pd.DataFrame(words)], axis="columns")
 
 
-def _joined(name: object) -> str:
-    return " ".join(name) if isinstance(name, tuple) else str(name)
+def _moved(
+    layout: Callable[[pd.DataFrame], pd.DataFrame], rows: Sequence[str], columns: Sequence[str]
+) -> pd.DataFrame:
+    """A table in `layout`, each cell of which holds the row and the column that it came from."""
+    origins = dict(enumerate(product(rows, columns)))
+    numbers = np.arange(len(origins), dtype=float).reshape(len(rows), -1)
+    return layout(pd.DataFrame(numbers, rows, columns)).map(origins.get)
 
 
-def _by_column(texts: dict[str, str]) -> str:
-    """What is said of a line's cells: once if it holds for all, and else with the columns."""
-    columns: dict[str, list[str]] = {}
-    for column, text in texts.items():
-        columns.setdefault(text, []).append(str(column))
-    if len(columns) == 1:
-        return next(iter(columns))
-    return "; ".join(f"{text} [{', '.join(names)}]" for text, names in columns.items() if text)
+def _parts(label: Any) -> tuple[str, ...]:
+    return label if isinstance(label, tuple) else (label,)
 
 
-def key_text(key: dict[str, str]) -> str:
-    """A key in one paragraph."""
-    return " ".join(f"{term}: {means.rstrip('.')}." for term, means in key.items())
+def _flagged(cell: Cell) -> str:
+    verdict = cell.get("verdict", "reproduced")
+    return cell["text"] if verdict in AGREEING else f"{cell['text']} ({verdict})"
 
 
-def _links(errata: Iterable[str]) -> list[str]:
-    return [f'<a href="#{escape(id)}">{escape(id.rpartition("-")[2])}</a>' for id in errata]
+def _listed(names: list[str]) -> str:
+    """Up to six names; of more, the first five."""
+    return f"{'; '.join(names[:5])} and {len(names) - 5} more" if names[6:] else "; ".join(names)
 
 
-def _td(cell: Cell, general: list[str]) -> str:
-    verdict = cell.get("verdict", AGREEING[0])
-    off = verdict not in AGREEING
-    word = verdict if off else "conjecture" if verdict == "reconstructed" else ""
-    flag = f" <small>({word})</small>" if word else ""
-    links = _links(id for id in cell.get("errata", ()) if off or id not in general)
-    marks = f"<sup> [{','.join(links)}]</sup>" if links else ""
-    kind = f' class="{verdict}"' if "verdict" in cell else ""
-    return f"<td{kind}>{escape(cell['text'])}{flag}{marks}</td>"
-
-
-def _table(grid: dict[str, Any], general: list[str]) -> list[str]:
-    lines, stubs = ["<table><thead>"], grid["stubs"]
-    for number, names in enumerate(grid["head"], 1):
-        spans = [(name, 1) for name in names]
-        if number < len(grid["head"]):
-            spans = [(name, len(list(same))) for name, same in groupby(names)]
-        heads = "".join(f'<th colspan="{span}">{escape(name)}</th>' for name, span in spans)
-        lines.append(f"<tr>{heads}</tr>")
-    lines.append("</thead><tbody>")
-    above: list[str] = []
-    for row in grid["body"]:
-        labels = [cell["text"] for cell in row[:stubs]]
-        fresh = ["" if labels[: i + 1] == above[: i + 1] else label for i, label in enumerate(labels)]
-        heads = "".join(f"<th>{escape(label)}</th>" for label in fresh)
-        lines.append(f"<tr>{heads}{''.join(_td(cell, general) for cell in row[stubs:])}</tr>")
-        above = labels
-    return [*lines, "</tbody></table>"]
-
-
-def to_html(table: dict[str, Any]) -> str:
-    """A table's entry in paper.json, as a notebook shows it. An erratum of every value is named only once."""
-    errata = [cell["errata"] for row in table["grid"]["body"] for cell in row if "errata" in cell]
-    general = [id for id in errata[0] if all(id in ids for ids in errata)] if errata else []
-    lines = [f'<p class="caption"><b>{escape(table["title"])}.</b> {escape(table["caption"])}</p>']
-    if table["note"]:
-        lines.append(f'<p class="note"><em>{escape(table["note"])}</em></p>')
-    if table["grid"]["body"]:
-        lines += _table(table["grid"], general)
-    lines += [f'<p class="note">{escape(sentence)}</p>' for sentence in table["blanks"]]
-    key = [f"<b>{escape(term)}</b>: {escape(means.rstrip('.'))}." for term, means in table["key"].items()]
-    small = [" ".join(key), *map(escape, table["recipes"])]
-    if general:
-        small.append(f"Errata that bear on every value: {', '.join(_links(general))}.")
-    if any("<sup>" in line for line in lines):
-        small.append("A number in square brackets leads to an erratum.")
-    lines.append(f'<p class="key"><small>{"<br>".join(filter(None, small))}</small></p>')
-    return "\n".join(['<div class="paper-table">', *lines, "</div>"])
+def _by_line(moved: pd.DataFrame, say: Callable[[Place], str]) -> list[str]:
+    """What is said of each line's cells: once if it holds for all, and else with the columns."""
+    lines = []
+    for _, line in moved.iterrows():
+        columns = grouped(line.dropna().map(say).rename(str))
+        texts = [f"{text} [{', '.join(names)}]" for text, names in columns.items() if text]
+        lines.append("; ".join(columns if len(columns) == 1 else texts))
+    return lines

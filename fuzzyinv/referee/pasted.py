@@ -1,10 +1,11 @@
 """Splitting a pasted table into cells. Where a value's column is in doubt, the table is refused."""
 
 import csv
-import io
 import re
 import textwrap
-from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
 
 from fuzzyinv.referee.pasted_latex import latex_rows, without_markup
 from fuzzyinv.referee.printed_number import DASHES, as_decimal, is_blank
@@ -17,10 +18,12 @@ CHANGE = re.compile(rf"[+{DASHES}]\s?\d+\s?%?|\d+\s?%|[+{DASHES}]\s?[\d.]+\s?%|0
 CHANGE_HEADING = re.compile(
     r"[%(\s)]*(change|variation)?s?( (in|of)( the)? param\w*)?[%(\s)]*", re.IGNORECASE
 )
-VALUE_HEADING = re.compile(r"((param\w*|changed|new) )?values?", re.IGNORECASE)
+SETTING_HEADING = re.compile(rf"{CHANGE_HEADING.pattern}|((param\w*|changed|new) )?values?", re.IGNORECASE)
+"""The heading of the steps, or of the values that an input is given."""
 
-_CAPTION = re.compile(r"\s*Table\s+([A-Z]?\d+|[IVX]+)\b[^\t|&\n]*\n", re.IGNORECASE)
+_CAPTION = re.compile(r"\A\s*Table\s+([A-Z]?\d+|[IVX]+)\b[^\t|&\n]*\n", re.IGNORECASE)
 _RULE = re.compile(r"[\s|+:]*[-=_─━—]{2,}[-=_─━—\s|+:]*|[\s|]*:?-:?(\s*\|\s*:?-:?)+[\s|]*")
+_UNIT = re.compile(r"|[(\[]\D*[)\]]")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _WORD = re.compile(
     r"""
@@ -36,9 +39,8 @@ _ADVICE = "Put a dash in each empty cell, and part the cells by tabs, bars or tw
 
 def split_cells(text: str) -> Grid:
     """The cells of a table whose columns are parted by tabs, bars, `&`, semicolons, commas or spaces."""
-    text = re.sub(r"\r\n?", "\n", text).replace("\ufeff", "").replace("\u200b", "")
-    if caption := _CAPTION.match(text):
-        text = text[caption.end() :]
+    text = re.sub(r"\r\n?", "\n", re.sub("[\ufeff\u200b]", "", text))
+    text = _CAPTION.sub("", text)
     lines = [line for line in textwrap.dedent(text).split("\n") if line.strip() and not _RULE.fullmatch(line)]
     if "&" in text and (re.search(r"\\(\\|begin|hline)", text) or all("&" in line for line in lines)):
         grid = latex_rows(text)
@@ -54,12 +56,9 @@ def split_cells(text: str) -> Grid:
 
 def _split_lines(lines: list[str]) -> Grid:
     header = re.sub(r"\(.*?\)", "", lines[0])  # the comma in TC(T, Q) parts nothing
-    if "\t" in header.rstrip():
-        return _delimited(lines, "\t")
-    if "|" in header:
-        return [line.split("|") for line in lines]
-    if ";" in header:
-        return _delimited(lines, ";")
+    for delimiter in "\t|;":
+        if delimiter in header.rstrip():
+            return _delimited(lines, delimiter)
     if "," in header and "  " not in re.sub(r"\s*,\s*", ",", header.strip()):
         if "," not in header.replace(", ", "") and '"' not in "".join(lines):
             return [re.split(r"(?<!\d),|,(?!\d{3})", line) for line in lines]  # as in a, 96,336.94
@@ -68,7 +67,7 @@ def _split_lines(lines: list[str]) -> Grid:
 
 
 def _delimited(lines: list[str], delimiter: str) -> Grid:
-    return list(csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True))
+    return list(csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True))
 
 
 def _is_value(cell: str) -> bool:
@@ -91,57 +90,36 @@ def _spaced(lines: list[str]) -> Grid:
 def _holds_a_value(grid: Grid) -> bool:
     """Whether a label may have run into a value, while two headings ran together."""
     header, *rows = grid
-    labels = [_WORD.findall(row[0]) for row in rows]
-    endings = {_spelling(words[-1]) for words in labels if len(words) > 1}
-    return "decimal" in endings and any(" " in name for name in header)
-
-
-@dataclass(frozen=True)
-class _Placed:
-    line: int
-    start: int
-    end: int
-    text: str
+    spellings = [_spelling(word) for row in rows for word in _WORD.findall(row[0])[1:][-1:]]
+    return "decimal" in spellings and " " in "".join(header)
 
 
 def _by_place(lines: list[str], pattern: re.Pattern[str]) -> Grid | None:
     """The cells, if they stand in straight columns, each under its own heading. Only this shows a blank."""
-    cells = [
-        _Placed(number, found.start(), found.end(), found[0])
-        for number, line in enumerate(lines)
-        for found in pattern.finditer(line)
-    ]
-    columns: list[list[_Placed]] = []
-    for cell in sorted(cells, key=lambda cell: cell.start):
-        if not columns or cell.start >= max(other.end for other in columns[-1]):
-            columns.append([])
-        columns[-1].append(cell)
-    if len(columns) < 2 or not all(map(_is_straight, columns[1:])):
+    masks = [pattern.sub(lambda found: "x" * len(found[0]), line) for line in lines]
+    filled = "".join(map(max, zip_longest(*masks, fillvalue=" ")))
+    spans = [slice(*found.span()) for found in re.finditer("x+", filled)]
+    labels, *others = [[line[span].rstrip() for line in lines] for span in spans]
+    # A label may have several words, but then only one heading is safe.
+    if not others or len(pattern.findall(labels[0])) > 1 or not all(_is_straight(c, pattern) for c in others):
         return None
-    if sum(cell.line == 0 for cell in columns[0]) > 1:
-        return None  # a label may have several words, but then only one heading is safe
-    return [
-        [" ".join(cell.text for cell in column if cell.line == number) for column in columns]
-        for number in range(len(lines))
-    ]
+    return list(map(list, zip(labels, *others, strict=True)))
 
 
-def _is_straight(column: list[_Placed]) -> bool:
-    """Whether a heading and single values stand flush left, flush right, centred or on the point."""
-    body = [cell for cell in column if cell.line > 0]
-    if not 0 < len(body) < len(column) or len({cell.line for cell in column}) < len(column):
+def _is_straight(column: list[str], pattern: re.Pattern[str]) -> bool:
+    """Whether a heading and single values stand flush left, flush right or centred."""
+    cells = list(filter(None, column))
+    if not (column[0] and cells[1:] and all(pattern.fullmatch(cell.lstrip()) for cell in cells)):
         return False
-    middles = [cell.start + cell.end for cell in column]
-    points = {cell.start + len(cell.text.partition(".")[0]) for cell in body if not is_blank(cell.text)}
-    flush = len({cell.start for cell in column}) == 1 or len({cell.end for cell in column}) == 1
-    return flush or max(middles) - min(middles) <= 2 or (len(points) == 1 and len(body) > 2)
+    starts, ends = [len(cell) - len(cell.lstrip()) for cell in cells], list(map(len, cells))
+    return not (np.ptp(starts) and np.ptp(ends) and np.ptp(np.add(starts, ends)) > 2)
 
 
 def _by_words(header: list[str], rows: Grid) -> Grid:
     """Count the values from the right; what is left is the label, which may be several words."""
     count = len(header) - 1
     if not count:
-        return [header, *rows]
+        return [header]
     stems = [row[: -count - 1] for row in rows]
     for row in rows:
         label = row[:-count]
@@ -178,23 +156,19 @@ def _rectangle(grid: Grid) -> Grid:
     """Check that each row has the header's cells, and drop the empty columns that outer bars leave."""
     header, *rows = grid
     while not header[-1] and any(header):
-        header = header[:-1]
-    rows = [row[: len(header)] if not any(row[len(header) :]) else row for row in rows if any(row)]
-    if (
-        rows
-        and len(rows[0]) == len(header)
-        and all(re.fullmatch(r"|[(\[]\D*[)\]]", cell) for cell in rows[0])
-    ):
+        header.pop()
+    width = len(header)
+    rows = [row if any(row[width:]) else row[:width] for row in filter(any, rows)]
+    if rows and len(rows[0]) == width and all(map(_UNIT.fullmatch, rows[0])):
         header = [f"{name} {unit}".strip() for name, unit in zip(header, rows.pop(0), strict=True)]
     named_once = _names_parameters(header, rows)
     for row in rows:
-        if named_once and len(row) == len(header) - 1 and as_decimal(row[0]) is not None:
+        if named_once and len(row) == width - 1 and as_decimal(row[0]) is not None:
             row.insert(0, "")
-        if len(row) != len(header):
+        if len(row) != width:
             raise _miscounted(row, header)
-    if not any(row[0] for row in (header, *rows)):
-        return [row[1:] for row in (header, *rows)]
-    return [header, *rows]
+    grid = [header, *rows]
+    return grid if any(row[0] for row in grid) else [row[1:] for row in grid]
 
 
 def _names_parameters(header: list[str], rows: Grid) -> bool:
@@ -202,19 +176,14 @@ def _names_parameters(header: list[str], rows: Grid) -> bool:
     full = [row for row in rows if len(row) == len(header)]
     if len(header) < 3 or not full or any(_is_value(row[0]) for row in full):
         return False
-    if CHANGE_HEADING.fullmatch(header[1]) or VALUE_HEADING.fullmatch(header[1]):
-        return True
-    return all(CHANGE.fullmatch(row[1 if len(row) == len(header) else 0]) for row in rows)
+    return bool(SETTING_HEADING.fullmatch(header[1])) or all(CHANGE.fullmatch(row[1]) for row in full)
 
 
 def _miscounted(row: list[str], header: list[str]) -> ValueError:
-    if not header[0] and not row[0]:
-        header, row = header[1:], row[1:]
-    label = next((cell for cell in row if cell), "")
-    counts = f"row {label!r} has {len(row)} cells, {row}, but the header has {len(header)}, {header}"
+    counts = (
+        f"row {next(filter(None, row))!r} has {len(row)} cells, {row}, "
+        f"but the header has {len(header)}, {header}"
+    )
     if len(row) < len(header):
         return ValueError(f"{counts}, so we cannot tell which column is empty. {_ADVICE}")
-    return ValueError(
-        f"{counts}. Give each column a heading, the labels' too, "
-        "and part the cells by tabs, bars or two spaces."
-    )
+    return ValueError(f"{counts}. Give each column a heading, the labels' too. {_ADVICE}")

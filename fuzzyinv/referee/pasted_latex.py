@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+
+from pylatexenc.latex2text import LatexNodes2Text
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"  # braces, up to three deep
 _BODY = re.compile(
@@ -17,8 +20,7 @@ _LAYOUT = re.compile(
     re.VERBOSE,
 )
 _SPAN = re.compile(rf"\\multicolumn\{{(\d+)\}}{_GROUP}({_GROUP})")
-_STYLE = re.compile(r"\\(?:text(?:bf|it|rm)?|math(?:bf|it|rm)|boldsymbol|bm|emph|underline|num|bf|it|rm)\b ?")
-_SYMBOLS = {"times": "×", "ast": "*", "star": "*", "dagger": "†", "ldots": "…", "dots": "…", "textminus": "−"}
+_SYMBOLS = {r"\ast": "*", r"\star": "*", r"\textminus": "−"}
 _SWALLOWED = re.compile(
     r"[\a\b\f\v]|\t(?:oprule|heta|ext|imes|au\b)"
 )  # what Python makes of \alpha or \theta
@@ -38,22 +40,28 @@ def latex_rows(text: str) -> list[list[str]]:
 
 
 def _symbol(command: re.Match[str]) -> str:
-    name = command[1].removeprefix("var")
-    case = "CAPITAL" if name[:1].isupper() else "SMALL"
-    try:
-        return unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}")
-    except KeyError:
-        return _SYMBOLS.get(name, command[0])
+    """The character for a command such as \\theta. Any other command stays, so that its cell is no number."""
+    return _SYMBOLS.get(command[0]) or LatexNodes2Text().latex_to_text(command[0]) or command[0]
+
+
+_AS_READ: dict[str, str | Callable[[re.Match[str]], str]] = {
+    r"\\(?:text(?:bf|it|rm)?|math(?:bf|it|rm)|boldsymbol|bm|emph|underline|num|bf|it|rm)\b ?": "",
+    r"\\[dt]?frac\{(\w+)\}\{(\w+)\}": r"\1/\2",
+    r"\\[A-Za-z]+": _symbol,
+    r"(?<=\d)\\,(?=\d)": "\N{THIN SPACE}",  # between thousands
+    r"\\[,;! ]|~": " ",
+    r"(?<!\\)[${}]|\\[()]": "",
+    r"\\([%$&_#])": r"\1",
+    r"\^(?=[*†])": "",
+    r"(?<!-)--(?!-)": "–",
+}
+"""What a reader sees of LaTeX's markup, in the order in which it is replaced."""
 
 
 def _latex_text(cell: str) -> str:
-    cell = re.sub(r"\\[dt]?frac\{(\w+)\}\{(\w+)\}", r"\1/\2", _STYLE.sub("", cell))
-    cell = re.sub(r"\\([A-Za-z]+)", _symbol, cell)
-    cell = re.sub(r"(?<=\d)\\,(?=\d)", "\N{THIN SPACE}", cell)
-    cell = re.sub(r"\\[,;! ]|~", " ", cell)
-    cell = re.sub(r"(?<!\\)[${}]|\\[()]", "", cell)
-    cell = re.sub(r"\\([%$&_#])", r"\1", cell)
-    return re.sub(r"(?<!-)--(?!-)", "–", re.sub(r"\^(?=[*†])", "", cell))
+    for markup, text in _AS_READ.items():
+        cell = re.sub(markup, text, cell)
+    return cell
 
 
 def without_markup(cell: str) -> str:

@@ -1,24 +1,42 @@
 """A printed table, in whichever form it comes, as one row for each value."""
 
 import re
-from collections.abc import Hashable, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import product
+from typing import Any, TypeAlias
 
 import pandas as pd
 
-from fuzzyinv.referee.pasted import CHANGE, CHANGE_HEADING, VALUE_HEADING, split_cells
+from fuzzyinv.referee.pasted import CHANGE, CHANGE_HEADING, SETTING_HEADING, split_cells
 from fuzzyinv.referee.printed_number import DASHES, as_decimal, is_blank, read_printed
+from fuzzyinv.referee.rows import places
+
+Printed: TypeAlias = str | pd.DataFrame | Mapping[Any, Any]
+"""A printed table: pasted text, or a frame of text, or a mapping that makes such a frame."""
 
 LONG = ["row", "column", "printed"]
 
 
-def printed_cells(printed: Any, labels: int | None = None) -> pd.DataFrame:
-    """The columns `row`, `column` and `printed` (as text), from pasted text, a wide frame or a long one.
+def printed_cells(printed: Printed, labels: int | None = None) -> pd.DataFrame:
+    """Read a printed table into one row for each value, which stays text so that it keeps its digits.
 
-    The first `labels` columns of a wide table name its rows, and are joined by spaces; with 0 the rows are
-    numbered. By default that is the first column, and the next ones if they hold words or steps such as +20%.
-    A cell with no value is left out. `attrs` has those cells as "blanks", and the labels' "headings".
+    Parameters
+    ----------
+    printed
+        Pasted text, a wide DataFrame of text, or a long one with the columns `row`, `column` and `printed`.
+    labels
+        How many leading columns of a wide table name its rows. They are joined by spaces; with 0 the rows
+        are numbered. By default it is the first column, and the next ones if they hold words, or steps
+        such as +20%.
 
+    Returns
+    -------
+    DataFrame
+        The columns `row`, `column` and `printed`. A cell with no value is left out: `attrs["blanks"]`
+        lists those, and `attrs["headings"]` has the headings of the labels.
+
+    Examples
+    --------
     >>> printed_cells('''
     ... input  change  T     cost
     ... K      +20%    0.55  1,095.4
@@ -31,28 +49,39 @@ def printed_cells(printed: Any, labels: int | None = None) -> pd.DataFrame:
         frame = pd.DataFrame(rows, columns=header, dtype=object)
     else:
         frame = pd.DataFrame(printed)
+    if frame.empty:
+        raise ValueError("the printed table has no values")
     if "printed" in frame or ("row" in frame and "column" in frame):
         if missing := [name for name in LONG if name not in frame]:
             raise ValueError(
                 f"the printed table needs the columns row, column and printed; it lacks {missing[0]}"
             )
-        cells = frame.reset_index(drop=True)
+        cells = frame
     else:
         cells = _from_wide(frame, labels)
-    blank = cells["printed"].map(is_blank).astype(bool)
-    blanks = list(zip(cells["row"][blank], cells["column"][blank], strict=True))
-    cells = cells[~blank].reset_index(drop=True)
+    blank = cells["printed"].map(is_blank)
+    blanks, cells = places(cells[blank]), cells[~blank].reset_index(drop=True)
+    cells.attrs["blanks"] = blanks
     if cells.empty:
         raise ValueError("the printed table has no values")
-    for row, column, text in zip(cells["row"], cells["column"], cells["printed"], strict=True):
+    for row, column, text in cells[LONG].to_numpy():
         read_printed(text, f"row {row}, column {column}")
-    if blanks:
-        cells.attrs["blanks"] = blanks
     return cells
 
 
-def printed_values(printed: Any, labels: int | None = None) -> pd.DataFrame:
-    """The table as numbers, in its own rows and columns: for checking it against itself."""
+def printed_values(printed: Printed, labels: int | None = None) -> pd.DataFrame:
+    """Read a printed table as numbers, to see how it was read or to check it against itself.
+
+    Parameters
+    ----------
+    printed, labels
+        The table, and how many leading columns name its rows, as in `printed_cells`.
+
+    Returns
+    -------
+    DataFrame
+        The numbers, in the table's own rows and columns.
+    """
     cells = printed_cells(printed, labels)
     cells["value"] = [read_printed(text)[0] for text in cells["printed"]]
     values = cells.pivot(index="row", columns="column", values="value")
@@ -61,15 +90,12 @@ def printed_values(printed: Any, labels: int | None = None) -> pd.DataFrame:
 
 
 def _from_wide(frame: pd.DataFrame, labels: int | None) -> pd.DataFrame:
-    headings = [_joined(name) if isinstance(name, tuple) else name for name in frame.columns]
-    columns = [frame.iloc[:, place].tolist() for place in range(len(headings))]
-    if frame.empty:
-        raise ValueError("the printed table has no values")
     least = 1
     if _is_labelled_by_index(frame):
         least = frame.index.nlevels
-        headings = [name or "" for name in frame.index.names] + headings
-        columns = [frame.index.get_level_values(level).tolist() for level in range(least)] + columns
+        frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
+    headings = [_joined(name) if isinstance(name, tuple) else name for name in frame.columns]
+    columns = [column.tolist() for _, column in frame.items()]
     if labels is None:
         labels = least
         while labels < len(columns) - 1 and _is_label(headings[labels], columns[labels], columns[:labels]):
@@ -79,15 +105,9 @@ def _from_wide(frame: pd.DataFrame, labels: int | None) -> pd.DataFrame:
     rows = _row_labels(columns[:labels]) if labels else [str(line + 1) for line in range(len(frame))]
     names = headings[labels:]
     _check_distinct(rows, names, labels)
-    cells = pd.DataFrame(
-        [
-            (row, name, column[line])
-            for line, row in enumerate(rows)
-            for name, column in zip(names, columns[labels:], strict=True)
-        ],
-        columns=LONG,
-    )
-    cells.attrs.update(headings=headings[:labels], columns=names)
+    texts = frame.iloc[:, labels:].to_numpy(dtype=object).flat
+    cells = pd.DataFrame(product(rows, names), columns=["row", "column"]).assign(printed=list(texts))
+    cells.attrs.update(headings=list(map(str, headings[:labels])), columns=names)
     return cells
 
 
@@ -96,11 +116,11 @@ def _is_labelled_by_index(frame: pd.DataFrame) -> bool:
     index = frame.index
     if any(index.names) or not pd.api.types.is_integer_dtype(index):
         return True
-    has_labels = frame.columns[0] == "row" or _are_words(frame.iloc[:, 0].tolist())
-    return not (has_labels or index.tolist() == list(range(len(frame))))
+    has_labels = frame.columns[0] == "row" or _are_words(frame.iloc[:, 0])
+    return not (has_labels or list(index) == list(range(len(frame))))
 
 
-def _are_words(cells: Sequence[object]) -> bool:
+def _are_words(cells: Iterable[object]) -> bool:
     texts = [str(cell).strip() for cell in cells if not is_blank(cell)]
     return bool(texts) and all(text[0].isalpha() and as_decimal(text) is None for text in texts)
 
@@ -110,16 +130,15 @@ def _is_label(heading: Hashable, cells: list[object], before: list[list[object]]
     if _are_words(cells):
         return True
     steps = all(CHANGE.fullmatch(str(cell).strip()) for cell in cells if not is_blank(cell))
-    headed_as_change = bool(CHANGE_HEADING.fullmatch(str(heading)))
-    so_far = [_joined(parts) for parts in zip(*before, strict=True)]
-    if "" in so_far or len(set(so_far)) < len(so_far) or any(map(is_blank, before[-1])):
-        return steps or headed_as_change or bool(VALUE_HEADING.fullmatch(str(heading)))
-    return steps and headed_as_change
+    so_far = list(map(_joined, zip(*before, strict=True)))
+    if len(set(so_far)) < len(so_far) or any(map(is_blank, before[-1])):
+        return steps or bool(SETTING_HEADING.fullmatch(str(heading)))
+    return steps and bool(CHANGE_HEADING.fullmatch(str(heading)))
 
 
 def _joined(parts: Sequence[object]) -> str:
     """One label, with a minus sign that `float` can read."""
-    text = " ".join(" ".join(str(part) for part in parts if not is_blank(part)).split())
+    text = " ".join(word for part in parts if not is_blank(part) for word in str(part).split())
     return re.sub(rf"(?<![\w%])([+{DASHES}]) ?(?=\.?\d)", lambda sign: "+" if sign[1] == "+" else "-", text)
 
 
@@ -130,9 +149,8 @@ def _row_labels(columns: list[list[Any]]) -> list[Any]:
     for line, cells in enumerate(zip(*columns, strict=True), start=1):
         first = next((place for place, cell in enumerate(cells) if not is_blank(cell)), None)
         if first is None or first > len(above):
-            after = f", after {labels[-1]!r}," if labels else ""
             raise ValueError(
-                f"row {line}{after} lacks its label. A name that several rows share goes on the first "
+                f"row {line} lacks its label. A name that several rows share goes on the first "
                 "of them; and if the labels fill several columns, say how many, as in labels=2"
             )
         above = [*above[:first], *cells[first:]]
@@ -141,16 +159,14 @@ def _row_labels(columns: list[list[Any]]) -> list[Any]:
 
 
 def _check_distinct(rows: list[Hashable], columns: list[Hashable], labels: int) -> None:
-    for place, name in enumerate(columns):
-        if isinstance(name, str) and not name.strip():
-            raise ValueError(f"column {labels + place + 1} has no heading; the header must be one line")
-        if name in columns[:place]:
+    for place, name in enumerate(columns, start=labels + 1):
+        if not str(name).strip():
+            raise ValueError(f"column {place} has no heading; the header must be one line")
+        if columns.count(name) > 1:
             raise ValueError(f"two columns are headed {name!r}; give each its own heading")
-    seen = set()
     for row in rows:
-        if row in seen:
+        if rows.count(row) > 1:
             raise ValueError(
                 f"two rows are labelled {row!r}; give each its own label, "
                 f"or pass labels={labels + 1} if the column {columns[0]!r} is part of it"
             )
-        seen.add(row)

@@ -60,14 +60,9 @@ def read_printed(text: object, where: str = "a printed value", strict: bool = Fa
     if number is None or not math.isfinite(number):
         hint = "with a decimal point" if "," in text else "or a dash for no value"
         raise ValueError(f"{where} is {text!r}; it must be a number such as 12.50, {hint}")
-    unit = last_place(number)
+    unit = 10.0 ** int(number.as_tuple().exponent)
     has_decimals = unit < 1 or re.search(r"\d[.·]\d", text)
     return float(number), unit if has_decimals and not strict else unit / 2
-
-
-def last_place(number: Decimal) -> float:
-    """One unit of the last digit that `number` shows."""
-    return 10.0 ** int(number.as_tuple().exponent)
 
 
 def within(printed: float, computed: float, tolerance: float) -> bool:
@@ -80,5 +75,5 @@ def how_shortened(text: str, computed: float) -> str:
     value, half = read_printed(text, strict=True)
     if within(value, computed, half):
         return "rounded"
-    beyond = abs(computed) - abs(value)
-    return "truncated" if value * computed >= 0 and 0 < beyond < 2 * half * (1 - 1e-9) else "neither"
+    cut_off = math.copysign(1, value) * (computed - value)
+    return "truncated" if 0 < cut_off < 2 * half * (1 - 1e-9) else "neither"

@@ -8,7 +8,7 @@ import pytest
 from fuzzyinv import Erratum, Paper, Perishable, Run, Table
 from fuzzyinv.papers import PAPERS
 from fuzzyinv.papers.ledger import summarise
-from fuzzyinv.papers.table import table
+from fuzzyinv.referee.rows import table
 
 # Q = sqrt(2AD/h) at A = 8 and h = 1 is 40 and 56.57. The last T should be 0.283.
 PRINTED = pd.DataFrame(

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from fuzzyinv import Paper, Perishable, Table
-from fuzzyinv.papers.rows import changes_in
+from fuzzyinv.referee.labels import changes_in
 
 VALUES = {"A": 50, "beta": 25, "h0": 13, "lam": 2.0}
 MODEL = Perishable(demand=100, order_cost=8, holding_cost=1)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from fuzzyinv.papers import PAPERS, mahata, mandal, panda, sarkar
-from fuzzyinv.papers.table import reason_for
 from fuzzyinv.papers.view import View
+from fuzzyinv.referee.rows import reason_for
 
 SOURCES = [(paper, source) for paper in PAPERS.values() for source in paper.published["source"].unique()]
 

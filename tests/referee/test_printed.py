@@ -189,7 +189,7 @@ def test_a_value_never_lands_in_another_column():
     assert read > 200
 
 
-@pytest.mark.parametrize("module", ["analysis.printed_number", "fuzzy.text"])
+@pytest.mark.parametrize("module", ["referee.printed_number", "fuzzy.text"])
 def test_the_examples_in_docstrings(module):
     result = doctest.testmod(importlib.import_module(f"fuzzyinv.{module}"))
     assert result.attempted and not result.failed

@@ -1,0 +1,131 @@
+"""A paper's parameters: their defaults, their ranges, and reading them as a notebook gives them."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any
+
+from fuzzyinv.analysis.inputs import plain, read_fuzzy, read_value
+from fuzzyinv.fuzzy.number import Polygon
+from fuzzyinv.fuzzy.text import parse_fuzzy
+from fuzzyinv.models.base import Model
+from fuzzyinv.models.fields import Spec, check_names, specs
+from fuzzyinv.numerics.values import is_number
+from fuzzyinv.referee.labels import fields_of
+
+RESERVED = ("at_defaults", "fuzzy", "model", "output_dir", "policy", "recomputed")
+CHANGES = Spec(unit="fractions by which each input changes", least=-1, strict=True, sequence=True)
+
+
+class Inputs(SimpleNamespace):
+    """A run's checked parameters, each as an attribute.
+
+    It also has `at_defaults`, the `fuzzy` inputs by field, any `model` with its best `policy`, and the
+    tables that have been `recomputed` at these inputs, by method.
+    """
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Parameters:
+    """The part of a `Paper` that knows its inputs. `Paper` explains the fields."""
+
+    name: str
+    values: dict[str, Any] = field(default_factory=dict)
+    model: type[Model] | Model | None = None
+    fuzzy: dict[str, str] = field(default_factory=dict)
+    others: dict[str, Spec] = field(default_factory=dict)
+    origins: dict[str, str] = field(default_factory=dict)
+    derive: Callable[[Inputs], dict[str, Any] | None] = lambda inputs: {}
+
+    def __post_init__(self) -> None:
+        if isinstance(self.model, Model):
+            numbers = {name: value for name, value in fields_of(self.model).items() if is_number(value)}
+            object.__setattr__(self, "values", numbers | self.values)
+        if taken := [name for name in self.values if name in RESERVED]:
+            raise ValueError(f"an input cannot be called {taken[0]}; give it another name")
+        check_names(self.fuzzy, self.values, "a crisp input that could have a fuzzy twin")
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The notebook's parameters and their defaults. A fuzzy input of None follows its crisp twin."""
+        return {**self.values, **{f"fuzzy_{name}": None for name in self.fuzzy}}
+
+    @cached_property
+    def _specs(self) -> dict[str, Spec]:
+        return {**(specs(self.model) if self.model else {}), **self.others}
+
+    def spec(self, name: str) -> Spec:
+        """What the parameter `name` means, and its range. An undeclared one may be any number."""
+        if name in self._specs:
+            return self._specs[name]
+        twin = name.removeprefix("fuzzy_").removesuffix("_values")
+        if twin in self._specs:
+            return replace(self._specs[twin], sequence=name.endswith("_values"))
+        default = self.values.get(name)
+        return Spec(
+            least=-math.inf, infinite=str(default) == "inf", sequence=isinstance(default, list | tuple)
+        )
+
+    def read(self, given: Mapping[str, Any]) -> Inputs:
+        """Check a run's parameters.
+
+        Parameters
+        ----------
+        given
+            Values by name, as Python or as text. The other parameters keep their defaults.
+
+        Returns
+        -------
+        Inputs
+            Each parameter as an attribute, and `at_defaults`; with a model, also `model` and its
+            best `policy`.
+        """
+        values = self._resolve(given)
+        usual = all(plain(value) == plain(getattr(self.defaults, name)) for name, value in values.items())
+        return self.defaults if usual else self._inputs(values, at_defaults=False)
+
+    @cached_property
+    def defaults(self) -> Inputs:
+        """The inputs at which the printed values are recomputed."""
+        return self._inputs(self._resolve({}), at_defaults=True)
+
+    def _resolve(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        check_names(given, self.parameters, f"a parameter of {self.name}")
+        values = {name: self._read(name, given.get(name, default)) for name, default in self.values.items()}
+        for name, text in self.fuzzy.items():
+            twin = given.get(f"fuzzy_{name}")
+            if twin in (None, "None"):
+                twin = parse_fuzzy(text) * (values[name] / self.values[name])
+            values[f"fuzzy_{name}"] = read_fuzzy(f"fuzzy_{name}", twin, self.spec(name))
+        return values
+
+    def _read(self, name: str, value: Any) -> Any:
+        """One parameter, which is of the same kind as its default."""
+        default, spec = self.values[name], self.spec(name)
+        if default is None and str(value) == "None":
+            return None
+        if isinstance(default, bool):
+            return Spec(choices=("True", "False")).check(name, str(value).capitalize()) == "True"
+        if isinstance(default, Polygon) or "~" in str(default):
+            return read_fuzzy(name, value, spec)
+        if isinstance(default, str) and not spec.choices:
+            return str(value)
+        value = read_value(name, value, spec, name in self.fuzzy)
+        if name.endswith("_values") and not value:
+            raise ValueError(f"{name} is empty; it needs at least one value")
+        counts = isinstance(default, int) and name not in self._specs and value.is_integer()
+        return int(value) if counts else value
+
+    def _inputs(self, values: dict[str, Any], at_defaults: bool) -> Inputs:
+        fuzzy = {name: values[f"fuzzy_{name}"] for name in self.fuzzy}
+        inputs = Inputs(**values, fuzzy=fuzzy, at_defaults=at_defaults, recomputed={})
+        derived = self.derive(inputs) or {}
+        if self.model is None:
+            return inputs
+        own = {f.name: values[f.name] for f in fields(self.model) if f.name in values} | derived
+        inputs.model = replace(self.model, **own) if isinstance(self.model, Model) else self.model(**own)
+        held = {} if "cycle" in own or values.get("cycle") is None else {"cycle": values["cycle"]}
+        inputs.policy = inputs.model.solve(**held)
+        return inputs
