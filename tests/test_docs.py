@@ -18,6 +18,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These build an environment, run these very tests or wait for a user; .ci/run and test_jupyterlab cover them.
 SET_UP = ("python3 -m venv", "source ", "pip install", "conda ", "pytest", "jupyter lab")
+ALL_FIVE = "fuzzyinv reproduce"  # the tests of batch/ share one run of this
 
 
 def blocks(language):
@@ -36,7 +37,7 @@ def test_a_shell_example_runs(script, tmp_path):
     for name in ("data", "notebooks"):
         shutil.copytree(ROOT / name, tmp_path / name)
     env = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
-    for line in (line for line in script.splitlines() if not line.startswith(SET_UP)):
+    for line in (line for line in script.splitlines() if not line.startswith(SET_UP) and line != ALL_FIVE):
         if line.startswith("make "):
             assert re.search(rf"(?m)^{line.split()[1]}:", (ROOT / "Makefile").read_text(encoding="utf-8"))
         else:
