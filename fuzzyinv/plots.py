@@ -15,9 +15,8 @@ from matplotlib.ticker import MaxNLocator
 from fuzzyinv.analysis.arithmetic import Method
 from fuzzyinv.analysis.compromise import Compromise
 from fuzzyinv.analysis.fuzzy_model import FuzzyModel
-from fuzzyinv.analysis.terrain import Terrain
-from fuzzyinv.fuzzy.number import FuzzyNumber
-from fuzzyinv.fuzzy.polygon import Polygon
+from fuzzyinv.analysis.nearby import NearbyObjective
+from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.fields import Spec, check_names
 from fuzzyinv.models.policy import Result
@@ -168,31 +167,33 @@ def cost_curve(
     drawn against its first decision. A fuzzy model has its defuzzified value, in the band of all that is
     possible. A dotted stretch breaks a constraint.
     """
-    terrain = Terrain(model, policy, method, arithmetic)
+    near = NearbyObjective(model, policy, method, arithmetic)
     scaled = against is None and getattr(policy, "quantity", None) is not None and not policy.others
     if scaled:
         factors = np.geomspace(0.5, 2, 33).tolist()
-        changes = [{name: factor * value for name, value in terrain.decisions.items()} for factor in factors]
+        changes = [{name: factor * value for name, value in near.decisions.items()} for factor in factors]
     else:
-        against = against or next(iter(terrain.ranges), "")
-        x = terrain.span(against, 81, labels.get("xlim"))
+        against = against or next(iter(near.ranges), "")
+        x = near.span(against, 81, labels.get("xlim"))
         changes = [{against: value} for value in x.tolist()]
-    y, feasible, points = terrain.profile(changes)
+    y, feasible, points = near.profile(changes)
     if scaled:
         against = "quantity"
-        x = np.array([terrain.result(point).quantity if point else math.nan for point in points])
+        x = np.array([near.result(points[k]).quantity if k in points else math.nan for k in range(len(y))])
     here, listed = getattr(policy, against or ""), x.dtype.kind != "f" or len(x) < 33
     if x.dtype.kind not in "fi":
         x, here = x.astype(str), str(here)
-    ax = _labelled(ax, labels, _name(against), _goal(terrain.sample))
-    if terrain.fuzzy:
-        band = [terrain.support(point) if point else (math.nan, math.nan) for point in points]
-        ax.fill_between(x, *np.transpose(band), color=PALE, linestyle="-", label="all that is possible")
+    ax = _labelled(ax, labels, _name(against), _goal(near.sample))
+    if near.fuzzy:
+        band = [near.objective.number(point).support for point in points.values()]
+        ax.fill_between(
+            x[list(points)], *np.transpose(band), color=PALE, linestyle="-", label="all that is possible"
+        )
     dots: dict[str, Any] = {"marker": "."} if listed else {}
-    ax.plot(x, np.where(feasible, y, np.nan), label="defuzzified" if terrain.fuzzy else None, **EXACT, **dots)
+    ax.plot(x, np.where(feasible, y, np.nan), label="defuzzified" if near.fuzzy else None, **EXACT, **dots)
     if (~feasible & np.isfinite(y)).any():
         ax.plot(x, np.where(feasible, np.nan, y), label="breaks a constraint", **OTHER, **dots)
-    ax.plot([here], [terrain.value(terrain.decisions)], marker="o", **EXACT)
+    ax.plot([here], [near.value(near.decisions)], marker="o", **EXACT)
     if x.dtype.kind == "i":
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return _legend(ax)
@@ -215,21 +216,21 @@ def surface(
     priced is blank; what breaks a constraint is hatched, or in 3-D left out.
     """
     Spec(choices=("contours", "3d")).check("kind", kind)
-    terrain = Terrain(model, policy, method, arithmetic)
-    names = list(terrain.ranges)[:2] if over is None else list(over)
+    near = NearbyObjective(model, policy, method, arithmetic)
+    names = list(near.ranges)[:2] if over is None else list(over)
     if isinstance(over, str) or len(set(names)) != 2:
         raise ValueError(
-            f"a surface is over two decisions, not {over or names}; this model has {list(terrain.ranges)}"
+            f"a surface is over two decisions, not {over or names}; this model has {list(near.ranges)}"
         )
-    count = 21 if terrain.fuzzy or "orders" in names else 41
+    count = 21 if near.fuzzy or "orders" in names else 41
     x, y = (
-        terrain.span(name, count, labels.get(lim)) for name, lim in zip(names, ("xlim", "ylim"), strict=True)
+        near.span(name, count, labels.get(lim)) for name, lim in zip(names, ("xlim", "ylim"), strict=True)
     )
     if any(values.dtype.kind not in "fi" or len(values) < 2 for values in (x, y)):
         raise ValueError(
             f"a surface needs two or more numbers for each of {names}; draw a list with cost_curve"
         )
-    z, feasible, _ = terrain.profile(
+    z, feasible, _ = near.profile(
         [dict(zip(names, (a, b), strict=True)) for b in y.tolist() for a in x.tolist()]
     )
     z, feasible = z.reshape(len(y), len(x)), feasible.reshape(len(y), len(x))
@@ -244,13 +245,13 @@ def surface(
         ax.plot_surface(
             *np.meshgrid(x, y), np.where(feasible, z, np.nan), cmap=SHADES, edgecolor=BLUE, linewidth=0.15
         )
-        ax.plot(*here, [terrain.value(terrain.decisions)], "o", color="black", zorder=5, label="this policy")
+        ax.plot(*here, [near.value(near.decisions)], "o", color="black", zorder=5, label="this policy")
         ax.set_box_aspect(None, zoom=0.88)
-        labels = {"zlabel": _goal(terrain.sample), **labels}
+        labels = {"zlabel": _goal(near.sample), **labels}
     else:
         ax = axes(ax)
         # The levels crowd towards the best value, where the surface is flat.
-        best, worst = np.nanquantile(z, [0, 0.9] if terrain.sample.sense > 0 else [1, 0.1])
+        best, worst = np.nanquantile(z, [0, 0.9] if near.sample.sense > 0 else [1, 0.1])
         levels = _round_levels(best + (worst - best) * np.linspace(0.12, 1, 8) ** 2)
         ax.clabel(
             ax.contour(x, y, z, levels, colors=BLUE, linewidths=0.9, linestyles="-"), fontsize=8, fmt="%.6g"
@@ -259,7 +260,7 @@ def surface(
             ax.contourf(x, y, broken, [0.5, 1.5], colors="none", hatches=["///"])
             ax.fill([], [], facecolor="none", hatch="///", label="breaks a constraint")
         ax.plot(*here, "o", color="black", clip_on=False, label="this policy")
-        ax.plot([], [], linewidth=0.9, label=_goal(terrain.sample), **EXACT)
+        ax.plot([], [], linewidth=0.9, label=_goal(near.sample), **EXACT)
     ax = _labelled(ax, labels, *map(_name, names))
     ax.legend(loc="upper right", frameon=True, framealpha=0.9, edgecolor="none")
     return ax

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, Trapezoid, check_defuzzifier, simplest
+from fuzzyinv.fuzzy.levels import Sample
+from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, Trapezoid, Triangle, check_defuzzifier, simplest
+from fuzzyinv.fuzzy.outline import Outline
 from fuzzyinv.models.fields import Spec
 from fuzzyinv.numerics.values import Array
 
@@ -25,13 +28,9 @@ class VertexValues(Polygon):
         self.in_order = tuple(values)
 
     @cached_property
-    def _sample(self) -> tuple[Array, Array, Array, Array]:
-        level, weight, _, _ = Polygon(*self.corners, levels=self.levels)._sample
-        # The sides are linear in the vertices. A steep ramp puts them in order, and is then taken off again.
-        ramp = 2 * np.ptp(self.in_order) * np.arange(len(self.in_order))
-        raised = Polygon(*(self.in_order + ramp), levels=self.levels).cut(level)
-        low, high = np.subtract(raised, Polygon(*ramp, levels=self.levels).cut(level))
-        return level, weight, low, high
+    def _sample(self) -> Sample:
+        level, weight, _, _ = super()._sample
+        return level, weight, *Outline.of(self.in_order, self.levels)(level)
 
     def __repr__(self) -> str:
         return f"VertexValues({', '.join(f'{value:.6g}' for value in self.in_order)})"
@@ -40,27 +39,21 @@ class VertexValues(Polygon):
 class Vertices:
     """The inputs at their first vertices, at their second, and so on, as the rows of `points`."""
 
-    def __init__(self, inputs: Mapping[str, FuzzyNumber], weights: int = 0) -> None:
+    def __init__(self, inputs: Mapping[str, FuzzyNumber], weights: int) -> None:
         polygons = polygons_of(inputs, "vertices")
-        self.levels: tuple[float, ...]
-        if not polygons:
-            self.points, self.levels, self.height = np.zeros((3, 0)), (0.0, 1.0, 0.0), 1.0
-            return
-        shapes = {name: (polygon.corners, polygon.levels) for name, polygon in polygons.items()}
-        counts = {len(corners) for corners, _ in shapes.values()} | ({weights} if weights else set())
-        if counts == {3, 4}:  # a trapezoid with one peak is a triangle, however it was written
-            shapes = {name: _written_as(polygon, weights or 3) for name, polygon in polygons.items()}
-        (first, (corners, self.levels)), *others = shapes.items()
-        for name, (own, levels) in others:
-            if levels != self.levels:
+        if {len(polygon.corners) for polygon in polygons.values()} | ({weights} - {0}) == {3, 4}:
+            polygons = {name: _written_with(weights or 3, polygon) for name, polygon in polygons.items()}
+        first, shape = next(iter(polygons.items()), ("", Triangle(0, 0, 0)))
+        self.levels, self.height, count = shape.levels, shape.height, len(shape.corners)
+        for name, polygon in polygons.items():
+            if polygon.levels != self.levels:
                 raise ValueError(
                     f'arithmetic="vertices" needs inputs with equally many vertices, at the same levels; '
-                    f"{first} has {len(corners)} and {name} has {len(own)}"
+                    f"{first} has {count} and {name} has {len(polygon.corners)}"
                 )
-        if weights not in (0, len(corners)):
-            raise ValueError(f"method has {weights} weights, and the inputs have {len(corners)} vertices")
-        self.points = np.array([corners for corners, _ in shapes.values()]).T
-        self.height = polygons[first].height
+        if weights not in (0, count) and polygons:
+            raise ValueError(f"method has {weights} weights, and the inputs have {count} vertices")
+        self.points = np.reshape([polygon.corners for polygon in polygons.values()], (-1, weights or count)).T
 
     def number(self, values: Array) -> Polygon:
         """The fuzzy number whose vertices are `values`, one for each row of `points`."""
@@ -72,33 +65,30 @@ class Vertices:
         return VertexValues(values.tolist(), self.levels, self.height)
 
 
-def _written_as(polygon: Polygon, count: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
+def _written_with(count: int, polygon: Polygon) -> Polygon:
+    """A trapezoid with one peak is a triangle, so either can be written with three vertices or four."""
     if isinstance(polygon, Trapezoid) and polygon.core[0] == polygon.core[1]:
         low, peak, _, high = polygon.vertices
-        return (
-            ((low, peak, high), (0.0, 1.0, 0.0)) if count == 3 else (polygon.vertices, (0.0, 1.0, 1.0, 0.0))
-        )
-    return polygon.corners, polygon.levels
+        return Polygon(low, *[peak] * (count - 2), high, height=polygon.height)
+    return polygon
 
 
-def polygons_of(inputs: Mapping[str, FuzzyNumber], arithmetic: str) -> dict[str, Polygon]:
+def polygons_of(inputs: Mapping[str, Any], arithmetic: str) -> Mapping[str, Polygon]:
     """`inputs`, if each of them has vertices."""
-    polygons = {}
     for name, number in inputs.items():
         if not isinstance(number, Polygon):
             raise ValueError(
                 f'{name} has curved sides, and arithmetic="{arithmetic}" needs vertices; use "exact"'
             )
-        polygons[name] = number
-    return polygons
+    return inputs
 
 
-def weights_of(method: Method, arithmetic: str) -> Array | None:
-    """`method` as weights that sum to 1, or None if it is a defuzzifier. Checks both arguments."""
+def weights_of(method: Method, arithmetic: str) -> Array:
+    """`method` as weights that sum to 1, or none if it is a defuzzifier. Checks both arguments."""
     ARITHMETICS.check("arithmetic", arithmetic)
     if isinstance(method, str) or not isinstance(method, Iterable):
         check_defuzzifier(method)
-        return None
+        return np.array([])
     if arithmetic != "vertices":
         raise ValueError(f'method is {method!r}; weights need arithmetic="vertices"')
     weights = np.array(Spec(sequence=True).check("method", method))

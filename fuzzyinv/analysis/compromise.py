@@ -1,13 +1,11 @@
 """The global criterion: a compromise between the low and the high end of a fuzzy cost (sarkar, §5)."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from fuzzyinv.analysis.search import DecisionSearch
 from fuzzyinv.models.fields import Spec
@@ -21,10 +19,29 @@ POWER, SCALE = Spec(least=1, infinite=True), Spec(choices=("range", "ideal"))
 class Compromise:
     """The policy nearest to the ideal point, at which both ends of the cost would be at their least.
 
-    `policy` is that policy, `low` and `high` its two costs, and `criterion` its distance from the `ideal`.
-    `conflict` is False where one policy is best at both ends; the criterion is then 0. In a model with a
-    profit, the ends are the profit's, and the ideal is their greatest.
+    `FuzzyModel.compromise` makes one. In a model with a profit, the ends are the profit's, and the ideal is
+    their greatest.
 
+    Parameters
+    ----------
+    ends
+        Gives the low and the high end of the cost, for a dict of decisions.
+    search
+        The search over the model's decisions.
+    power, scale
+        As in `FuzzyModel.compromise`.
+
+    Attributes
+    ----------
+    policy, low, high
+        The compromise, and the two ends of its cost.
+    ideal, criterion
+        The least value of each end, and the compromise's scaled distance from that point.
+    conflict
+        False where one policy is best at both ends; the criterion is then 0.
+
+    Examples
+    --------
     >>> from fuzzyinv import AgingCost, FuzzyModel
     >>> model = AgingCost(demand=500, order_cost=400, holding_slope=40)
     >>> round(FuzzyModel(model, order_cost="200~400~600").compromise().criterion, 2)
@@ -50,7 +67,11 @@ class Compromise:
         agree = self._spread <= 100 * search.model.noise * np.abs(self._least)
         self.conflict = not agree.any()
         self._unit = self._spread if scale == "range" else np.abs(self._least)
-        self._chosen = self._nearest(starts[0]) if self.conflict else self._extremes[int(agree[0])]
+        self._chosen = self._extremes[int(agree[0])]
+        if self.conflict:
+            self._chosen = search.minimise(
+                self._distance, [self._weighted(1 / self._unit, starts), *self._extremes]
+            )
         self.reached = [*self._extremes, self._chosen]
         *self.extremes, self.policy = map(search.policy, self.reached)
         self.low, self.high = map(float, ends(self._chosen))
@@ -69,27 +90,6 @@ class Compromise:
     def _distance(self, decisions: Decisions) -> float:
         d = self._deviations(decisions)
         return float(d.max() * np.linalg.norm(d / d.max(), self.power)) if d.any() else 0.0
-
-    def _nearest(self, start: Decisions) -> Decisions:
-        """Find the weighted sum whose minimum is the compromise; sums are smooth even where power is inf."""
-        visited = [start]
-
-        def imbalance(w: float, scan: bool = False) -> float:
-            """Zero where the weights are in the ratio of the criterion's own derivatives."""
-            if w in (0, 1):
-                return 2 * w - 1
-            starts = [visited[-1], *self._extremes] if scan else visited[-1:]
-            visited.append(self._weighted(np.array([1 - w, w]) / self._unit, starts, scan))
-            low, high = np.log(self._deviations(visited[-1]) + 1e-300)
-            return math.tanh(math.log(w / (1 - w)) / self.power + (1 - 1 / self.power) * (low - high))
-
-        w = 0.5
-        if self.power > 1:
-            w = scipy.optimize.brentq(imbalance, 0, 1, xtol=1e4 * self._search.model.noise)
-        if abs(imbalance(w, scan=True)) < 1e-4:
-            return visited[-1]
-        # The front has a gap or a dent here, which no weighted sum reaches.
-        return self._search.minimise(self._distance, [*visited[-2:], *self._extremes])
 
     def _row(self, decisions: Decisions) -> dict[str, Any]:
         low, high = self._ends(decisions)
@@ -120,7 +120,13 @@ class Compromise:
         return front[~dominated].reset_index(drop=True)
 
     def to_frame(self) -> pd.DataFrame:
-        """The pay-off table, and the compromise under it."""
+        """The compromise as a table.
+
+        Returns
+        -------
+        DataFrame
+            The pay-off table, and under it the compromise with its criterion.
+        """
         chosen = pd.DataFrame(
             [{**self._row(self._chosen), "criterion": self.criterion}], index=["compromise"]
         )

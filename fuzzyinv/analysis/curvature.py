@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,23 +11,36 @@ import pandas as pd
 
 from fuzzyinv.analysis.arithmetic import Method
 from fuzzyinv.analysis.fuzzy_model import FuzzyModel
-from fuzzyinv.analysis.terrain import Terrain
+from fuzzyinv.analysis.nearby import NearbyObjective
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.policy import html_table
-from fuzzyinv.models.space import Decisions
-from fuzzyinv.numerics.optimize.newton import Slopes, differences
+from fuzzyinv.numerics.choose import Choose
+from fuzzyinv.numerics.optimize import Slopes, differences
 from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import Array
+
+STATIONARY = 1e-4  # the relative distance from a stationary point within which a policy counts as on it
+Entry = tuple[str, tuple[int, ...]]  # a decision, and the place in it if it is a list
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Hessian:
-    """The second derivatives of the `goal` by the continuous decisions, as a `matrix`, and the `gradient`.
+    """The second derivatives of a model's objective at one policy, as `hessian` returns them.
 
-    `kind` is "positive definite", "negative definite", "indefinite" or "singular". Where the policy is
-    `stationary`, the first two prove a local minimum and a local maximum, and never a global one.
+    Attributes
+    ----------
+    goal
+        The objective's name, such as "cost".
+    matrix, gradient
+        The second and the first derivatives, by the continuous decisions.
+    kind
+        "positive definite", "negative definite", "indefinite" or "singular".
+    stationary
+        Whether the gradient is 0. A definite Hessian then proves a local optimum, and never a global one.
 
+    Examples
+    --------
     >>> from fuzzyinv import Perishable
     >>> model = Perishable(demand=100, order_cost=8, holding_cost=1, backlog_cost=3)
     >>> hessian(model, model.solve())
@@ -46,7 +60,7 @@ class Hessian:
 
     @property
     def eigenvalues(self) -> Array:
-        """Rising."""
+        """The eigenvalues of the matrix, rising."""
         return np.linalg.eigvalsh(self.matrix)
 
     @property
@@ -78,33 +92,43 @@ def hessian(
     method: Method = "graded_mean",
     arithmetic: str = "exact",
 ) -> Hessian:
-    """The Hessian at `policy`, by all its continuous decisions or by those named, to about six digits."""
-    terrain = Terrain(model, policy, method, arithmetic)
-    free = [
-        name for name in terrain.decisions if name not in terrain.ranges or not terrain.ranges[name].options
-    ]
+    """Differentiate a model's cost or profit twice at a policy, to about six digits.
+
+    Parameters
+    ----------
+    model
+        A crisp or a fuzzy model.
+    policy
+        A result of its `solve` or `evaluate`. It must not lie on a kink or a jump.
+    decisions
+        The names to differentiate by; by default all continuous decisions.
+    method, arithmetic
+        For a fuzzy model, as in `FuzzyModel.solve`.
+
+    Returns
+    -------
+    Hessian
+        It prints as a sentence that says what it proves.
+    """
+    near = NearbyObjective(model, policy, method, arithmetic)
+    goal, noise = near.sample.goal, near.model.noise
+    ranges = {name: near.ranges.get(name, Choose(-np.inf, np.inf)) for name in near.decisions}
+    free = [name for name in ranges if not ranges[name].options]
     check_names(decisions or (), free, "a continuous decision of this model")
-    entries = [entry for name in decisions or free for entry in _entries(terrain, name)]
+    entries = [entry for name in decisions or free for entry in _entries(near, name)]
     if not entries:
         raise ValueError("this policy has no continuous decision that can move")
-    labels = [name if place is None else f"{name}[{place}]" for name, place in entries]
-    x = np.array([_read(terrain.decisions, entry) for entry in entries])
-    ends = [terrain.ranges[name].ends if name in terrain.ranges else (-np.inf, np.inf) for name, _ in entries]
-    low, high = np.transpose(ends)
+    labels = [f"{name}{list(place) or ''}" for name, place in entries]
+    x = np.array([np.array(near.decisions[name])[place] for name, place in entries])
+    low, high = np.transpose([ranges[name].ends for name, _ in entries])
 
     def slopes(size: Array) -> Slopes:
-        """With `size` as the unit of each decision."""
+        """The derivatives, with `size` as the unit of each decision."""
 
-        def function(rows: Array, u: Array) -> Array:
-            points = np.clip(x + size * u[0], low, high).tolist()
-            return np.array(
-                [[terrain.value(_written(terrain.decisions, entries, point)) for point in points]]
-            )
+        def function(rows: Array, moves: Array) -> Array:
+            return np.array([[_value(near, entries, at) for at in np.clip(x + size * moves[0], low, high)]])
 
-        at = np.zeros((1, len(x)))
-        return differences(
-            function, np.arange(1), at, (low - x) / size, (high - x) / size, terrain.model.noise
-        )
+        return differences(function, np.arange(1), 0 * x[None], (low - x) / size, (high - x) / size, noise)
 
     size = np.minimum(np.where(x == 0, 1, np.abs(x)), high - low)
     with progress("the Hessian"):
@@ -116,60 +140,45 @@ def hessian(
             size = size / 5
         else:
             raise ValueError(
-                f"the {terrain.goal} has no Hessian here: along {labels[rough.argmax()]} the policy is on a "
-                "kink, a jump or the edge of what can be priced. Name the other decisions in decisions=[…]"
+                f"the {goal} has no Hessian here: along {labels[rough.argmax()]} the policy is on a kink, "
+                "a jump or the edge of what can be evaluated. Name the other decisions in decisions=[…]"
             )
-    # Extrapolating to a step of 0 also undoes the shift of the steps beside a bound.
-    scaled = (8 * fine.hessian[0] / 0.5**2 - 6 * middle.hessian[0] + coarse.hessian[0] / 2**2) / 3
-    gradient = fine.gradient[0] / 0.5
-    blur = 1e6 * terrain.model.noise * abs(terrain.value(terrain.decisions)) / 10
+    # Richardson's extrapolation to a step of 0, which also undoes the shift of the steps beside a bound.
+    scaled = (32 * fine.hessian - 6 * middle.hessian + coarse.hessian / 4)[0] / 3
+    gradient = 2 * fine.gradient[0]
+    rounding = 1e5 * noise * abs(near.value(near.decisions))  # of a second difference with steps of 1e-3
     return Hessian(
-        goal=terrain.goal,
+        goal=goal,
         matrix=pd.DataFrame(scaled / np.outer(size, size), index=labels, columns=labels),
         gradient=pd.Series(gradient / size, index=labels),
-        kind=_kind(scaled, blur),
-        stationary=bool((np.abs(gradient) <= 1e-4 * np.abs(scaled).max(axis=1) + blur / 1e3).all()),
+        kind=_kind(scaled, rounding),
+        stationary=bool((np.abs(gradient) <= STATIONARY * np.abs(scaled).max(axis=1) + rounding / 1e3).all()),
     )
 
 
-def _kind(matrix: Array, blur: float) -> str:
+def _kind(matrix: Array, rounding: float) -> str:
     """By the signs of the eigenvalues, of which one within the rounding error has none."""
     eigenvalues = np.linalg.eigvalsh(matrix)
-    blur = max(blur, 1e-7 * np.abs(eigenvalues).max())
-    above, below = eigenvalues > blur, eigenvalues < -blur
+    rounding = max(rounding, 1e-7 * np.abs(eigenvalues).max())
+    above, below = eigenvalues > rounding, eigenvalues < -rounding
     if above.all() or below.all():
         return "positive definite" if above.all() else "negative definite"
     return "indefinite" if above.any() and below.any() else "singular"
 
 
-Entry = tuple[str, int | None]  # a decision, and the place in it if it is a list
-
-
-def _entries(terrain: Terrain, name: str) -> list[Entry]:
+def _entries(near: NearbyObjective, name: str) -> Iterator[Entry]:
     """The numbers of one decision, but for any of a list that cannot move, as the first order's time."""
-    if not np.ndim(terrain.decisions[name]):
-        return [(name, None)]
-
-    def moves(entry: Entry) -> bool:
-        here = _read(terrain.decisions, entry)
-        nudged = (here + side * 1e-6 * (here or 1) for side in (-1, 1))
-        return not all(math.isnan(terrain.value(_written(terrain.decisions, [entry], [at]))) for at in nudged)
-
-    return [(name, place) for place in range(len(terrain.decisions[name])) if moves((name, place))]
+    for place, here in np.ndenumerate(near.decisions[name]):
+        nudged = here + np.array([[-1e-6], [1e-6]]) * (here or 1)
+        if not (place and all(math.isnan(_value(near, [(name, place)], at)) for at in nudged)):
+            yield name, place
 
 
-def _read(decisions: Decisions, entry: Entry) -> float:
-    name, place = entry
-    return float(decisions[name] if place is None else decisions[name][place])
-
-
-def _written(decisions: Decisions, entries: list[Entry], values: list[float]) -> Decisions:
-    written = {
-        name: np.array(value) if isinstance(value, np.ndarray) else value for name, value in decisions.items()
-    }
+def _value(near: NearbyObjective, entries: list[Entry], values: Array) -> float:
+    """The objective, with these `entries` of the decisions at these `values`."""
+    decisions = dict(near.decisions)
     for (name, place), value in zip(entries, values, strict=True):
-        if place is None:
-            written[name] = value
-        else:
-            written[name][place] = value
-    return written
+        numbers = np.array(decisions[name], dtype=float)
+        numbers[place] = value
+        decisions[name] = numbers if place else float(value)
+    return near.value(decisions)

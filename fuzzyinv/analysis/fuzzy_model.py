@@ -2,28 +2,40 @@
 
 import warnings
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fuzzyinv.analysis.arithmetic import Method, VertexValues
 from fuzzyinv.analysis.compromise import Compromise
-from fuzzyinv.analysis.outlook import Optimum, Outlook
+from fuzzyinv.analysis.objective import FuzzyObjective, Point
 from fuzzyinv.analysis.search import FuzzySearch
-from fuzzyinv.fuzzy.extension import COARSE, Image, find_trends
-from fuzzyinv.fuzzy.number import FuzzyNumber, common_height
+from fuzzyinv.fuzzy.cuts import common_height
+from fuzzyinv.fuzzy.extension import SPARSE, Image, find_trends, supports
+from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.fuzzy.text import parse_fuzzy
 from fuzzyinv.models.base import Model
-from fuzzyinv.models.errors import is_infeasible
 from fuzzyinv.models.fields import Spec, check_names, specs
+from fuzzyinv.models.policy import Result
 from fuzzyinv.models.space import Decisions
 from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import is_number
 
 
 class FuzzyModel:
-    """`model`, with the fields named in `inputs` made fuzzy. Text such as `"200~400~600"` will do.
+    """A model in which some inputs are fuzzy numbers.
 
+    Parameters
+    ----------
+    model
+        Any crisp model.
+    **inputs
+        The fields that are fuzzy, each as a fuzzy number or as text such as `"200~400~600"`. A plain number
+        replaces the model's own.
+
+    Examples
+    --------
     >>> from fuzzyinv import Perishable
     >>> milk = Perishable(demand=1300, order_cost=8, holding_cost=0.225, decay=2, spoilage_cost=0.75)
     >>> round(FuzzyModel(milk, decay="1~2~5").solve().quantity)
@@ -45,45 +57,73 @@ class FuzzyModel:
             if specs(model).get(name, Spec()).limit or not is_number(getattr(model, name)):
                 raise ValueError(f"{name} is {number!r}; it cannot be fuzzy, only rates and costs can")
         self.height = common_height(*self.inputs.values())
-        outlook = Outlook(self.model, self.inputs)
-        for corner in outlook.extremes.tolist():
-            outlook.price.variant(outlook.at(corner))  # which checks these values
+        for corner in FuzzyObjective(self.model, self.inputs).corners:
+            replace(self.model, **corner)  # which checks these values
 
     def defuzzified(self, method: Method = "graded_mean") -> Model:
-        """The crisp model with each fuzzy input replaced by its defuzzified value."""
-        weighted = not (isinstance(method, str) or callable(method))
-        outlook = Outlook(self.model, self.inputs, method, "vertices" if weighted else "exact")
-        return outlook.price.variant(outlook.at(outlook.typical().tolist()))
+        """Replace each fuzzy input by its defuzzified value.
+
+        Parameters
+        ----------
+        method
+            As in `solve`.
+
+        Returns
+        -------
+        Model
+            A crisp model. Its optimum is the fuzzy one only if the cost is linear in those inputs.
+        """
+        arithmetic = "exact" if isinstance(method, str) or callable(method) else "vertices"
+        return replace(self.model, **FuzzyObjective(self.model, self.inputs, method, arithmetic).typical)
 
     def cost(self, policy: Any, *, arithmetic: str = "exact") -> FuzzyNumber:
-        """The fuzzy cost of keeping to `policy`'s decisions, whatever the inputs turn out to be."""
+        """The fuzzy cost of keeping to one policy, whatever the inputs turn out to be.
+
+        Parameters
+        ----------
+        policy
+            A result of `solve` or `evaluate`. Only its decisions count.
+        arithmetic
+            How the fuzzy inputs combine, as in `solve`.
+
+        Returns
+        -------
+        FuzzyNumber
+            The cost per unit time, or the total cost of a schedule.
+        """
         return self._number(policy, "COST", arithmetic)
 
     def profit(self, policy: Any, *, arithmetic: str = "exact") -> FuzzyNumber:
-        """Likewise the fuzzy profit, in a model that has one."""
+        """The fuzzy profit of keeping to one policy, in a model that has a profit.
+
+        Parameters
+        ----------
+        policy
+            A result of `solve` or `evaluate`. Only its decisions count.
+        arithmetic
+            How the fuzzy inputs combine, as in `solve`.
+
+        Returns
+        -------
+        FuzzyNumber
+            The profit per unit time, or the total profit of a schedule.
+        """
         return self._number(policy, "PROFIT", arithmetic)
 
     def _number(self, policy: Any, kind: str, arithmetic: str) -> FuzzyNumber:
-        outlook, decisions = (
-            Outlook(self.model, self.inputs, arithmetic=arithmetic),
-            self.model.decisions_of(policy),
-        )
+        objective = FuzzyObjective(self.model, self.inputs, arithmetic=arithmetic, remember=False)
+        decisions = self.model.decisions_of(policy)
         if np.ndim(getattr(policy, "cost", 0)):
             raise ValueError("FuzzyModel.cost takes one policy, not an array of them")
-        for point in outlook.extremes:
-            try:
-                result = outlook.result(decisions, point)
-            except Exception as error:
-                if not is_infeasible(error):
-                    raise
-                where = ", ".join(f"{name} = {value:g}" for name, value in outlook.at(point).items())
-                raise ValueError(
-                    f"the policy must be feasible over the whole support; at {where}: {error}"
-                ) from None
-        name = getattr(result, kind)
-        if getattr(result, name) is None:
-            raise ValueError(f"{type(self.model).__name__} has no {name}; it has a {result.goal}")
-        number = outlook.number(decisions, name, outlook.trends(decisions, name))
+        if refusals := objective.refusals(decisions):
+            point, error = refusals[0]
+            where = ", ".join(f"{name} = {value:g}" for name, value in point.items())
+            raise ValueError(f"the policy must be feasible over the whole support; at {where}: {error}")
+        result = objective.result(decisions, objective.typical)
+        objective.name = getattr(result, kind)
+        if getattr(result, objective.name) is None:
+            raise ValueError(f"{type(self.model).__name__} has no {objective.name}; it has a {result.goal}")
+        number = objective.number(decisions)
         if isinstance(number, VertexValues):
             warnings.warn(
                 f"the results at the vertices are out of order: {number!r}. Their cuts are those of the "
@@ -100,38 +140,67 @@ class FuzzyModel:
         arithmetic: str = "exact",
         **decisions: Any,
     ) -> Any:
-        """The policy whose defuzzified cost is least, or whose defuzzified profit is greatest.
+        """Find the policy with the least defuzzified cost, or the greatest defuzzified profit.
 
-        It holds that defuzzified value; its other attributes are those at the defuzzified inputs.
+        Parameters
+        ----------
+        method
+            How a fuzzy cost becomes one number: "graded_mean", "signed_distance", "centroid", or a function
+            of a fuzzy number. By vertices it may also be a weight for each vertex, such as `(1, 4, 1)`.
+        arithmetic
+            How the fuzzy inputs combine. "exact" takes the cost's true range over each cut;
+            "function_principle" joins the cuts at the vertices' levels by straight lines; "vertices" takes
+            the cost at every input's first vertex, at every input's second, and so on, as most papers do.
+        cycle, **decisions
+            A number fixes that decision, and a `Choose` gives it another range.
+
+        Returns
+        -------
+        Policy or Schedule
+            It is feasible over the whole support. Its cost or profit is the defuzzified one, and its other
+            attributes are those at the defuzzified inputs.
         """
-        outlook = Outlook(self.model, self.inputs, method, arithmetic, remember=True)
-        crisp = self.defuzzified(method)
-        linear = (
-            outlook.prices.all() and method in ("graded_mean", "signed_distance")
-            if isinstance(method, str)
-            else False
-        )
-        if not self.inputs or (linear and arithmetic != "vertices"):
-            return crisp.solve(cycle, **decisions)  # the cost is linear in prices, as these methods are
+        objective = FuzzyObjective(self.model, self.inputs, method, arithmetic)
+        only_prices = arithmetic != "vertices" and self.inputs.keys() <= set(self.model.linear_prices)
+        # The cost is linear in its prices, and these two defuzzifiers are linear too.
+        if not self.inputs or (only_prices and method in ("graded_mean", "signed_distance")):
+            return replace(self.model, **objective.typical).solve(cycle, **decisions)
         with np.errstate(all="ignore"), progress("solving the fuzzy model"):
-            search = FuzzySearch(outlook, crisp, crisp.asked_ranges({"cycle": cycle, **decisions}))
+            search = FuzzySearch(objective, {"cycle": cycle, **decisions})
             best = search.best()
             policy: Any = search.policy(best)
-            return replace(policy, **{policy.goal: policy.sense * search.loss(best)})
+            return replace(policy, **{policy.goal: objective.value(best)})
 
     def optimum(self, name: str = "cost", *, cycle: Any = None, **decisions: Any) -> FuzzyNumber:
-        """The optimum's attribute `name` as a fuzzy number: its range if the inputs were known first."""
-        outlook, asked = Outlook(self.model, self.inputs), {"cycle": cycle, **decisions}
-        sample = self.defuzzified().solve(**asked)
-        known = [key for key, value in sample.to_dict().items() if is_number(value)]
+        """What the optimum could be, if the inputs became known before the decisions were made.
+
+        Parameters
+        ----------
+        name
+            An attribute of the crisp optimum, such as "cost" or "quantity".
+        cycle, **decisions
+            A number fixes that decision, and a `Choose` gives it another range.
+
+        Returns
+        -------
+        FuzzyNumber
+            Each cut is the range of that attribute, as the inputs range over their cuts.
+        """
+        objective = FuzzyObjective(self.model, self.inputs, name=name, remember=False)
+        solved = partial(self._solved, {"cycle": cycle, **decisions})
+        known = [key for key, value in solved(objective.typical).to_dict().items() if is_number(value)]
         check_names([name], known, "a number that this model's optimum has")
-        function = Optimum(outlook, asked, name)
-        noise = self.model.noise * (10 if outlook.at_once else 1e4)
-        search = outlook.search if outlook.at_once else COARSE
-        search = replace(search, noise=noise, tolerance=max(search.tolerance, 100 * noise))
+        function, sampling = partial(objective.at_rows, solved), objective.sampling
+        if objective.takes_arrays:
+            sampling = replace(sampling, noise=10 * self.model.noise, tolerance=1e3 * self.model.noise)
+        else:  # a search fixes fewer digits of a decision than of the objective
+            sampling = replace(SPARSE, noise=1e4 * self.model.noise, tolerance=1e6 * self.model.noise)
         with progress("solving the fuzzy model"):
-            trends = find_trends(function, outlook.numbers, outlook.prices & (name == sample.COST), search)
-        return Image(function, outlook.numbers, trends, search)
+            trends = find_trends(function, supports(objective.numbers), sampling)
+        return Image(function, objective.numbers, trends, sampling)
+
+    def _solved(self, given: Decisions, point: Point) -> Result:
+        return replace(self.model, **point).solve(**given)
 
     def compromise(
         self,
@@ -142,20 +211,36 @@ class FuzzyModel:
         cycle: Any = None,
         **decisions: Any,
     ) -> Compromise:
-        """The global criterion between the two ends of the cut at `alpha` of the cost, or of the profit."""
+        """Find a compromise between the two ends of a cut of the cost or profit, by the global criterion.
+
+        Parameters
+        ----------
+        alpha
+            The level of the cut.
+        power
+            The norm in which the distance from the ideal point is measured, from 1 to inf.
+        scale
+            Each end's excess over its own best is divided by its "range" in the pay-off table, or by that
+            best, the "ideal".
+        cycle, **decisions
+            A number fixes that decision, and a `Choose` gives it another range.
+
+        Returns
+        -------
+        Compromise
+            The chosen `policy`, with the `payoff` table and the Pareto `front`.
+        """
         if not (is_number(alpha) and 0 <= alpha <= self.height):
             raise ValueError(f"alpha is {alpha!r}; it must be from 0 to the height, {self.height:g}")
-        outlook, crisp = Outlook(self.model, self.inputs, remember=True), self.defuzzified()
+        objective = FuzzyObjective(self.model, self.inputs)
         with np.errstate(all="ignore"), progress("solving the fuzzy model"):
-            search = FuzzySearch(outlook, crisp, crisp.asked_ranges({"cycle": cycle, **decisions}))
+            search = FuzzySearch(objective, {"cycle": cycle, **decisions})
 
             def run() -> tuple[Compromise, list[Decisions]]:
-                found = Compromise(
-                    lambda decisions: search.number(decisions).cut(alpha), search, power, scale
-                )
+                found = Compromise(lambda at: objective.number(at).cut(alpha), search, power, scale)
                 return found, found.reached
 
-            return search.settled(run)
+            return search.checked(run)
 
     def __repr__(self) -> str:
         inputs = "".join(f", {name}={number!r}" for name, number in self.inputs.items())

@@ -4,36 +4,33 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-import numpy as np
-
-from fuzzyinv.analysis.outlook import Outlook
-from fuzzyinv.fuzzy.number import FuzzyNumber
+from fuzzyinv.analysis.objective import FuzzyObjective, Point
 from fuzzyinv.models.base import Model
-from fuzzyinv.models.errors import is_infeasible
 from fuzzyinv.models.evaluator import Evaluator
 from fuzzyinv.models.policy import Result
-from fuzzyinv.models.problem import Objective, Problem
+from fuzzyinv.models.problem import Problem
 from fuzzyinv.models.space import Decisions, Ranges
-from fuzzyinv.numerics.optimize.landscape import Outcome
-from fuzzyinv.numerics.optimize.search import LEAN, WIDE
-from fuzzyinv.numerics.values import Array
+from fuzzyinv.numerics.optimize import LOCAL, MEDIUM, WIDE, Outcome
 
 T = TypeVar("T")
 Loss = Callable[[Decisions], float]
-MOST_STARTS = 6
-MOST_ROUNDS = 30
+MOST_STARTS = 6  # a price break gives the estimate a local minimum for each of its three points
+MOST_ROUNDS = 30  # each adds a point at which a constraint binds, and a curved one may need a dozen
 
 
 class DecisionSearch:
-    """Minimises functions of the decisions of `model`, from its own optimum on.
+    """Minimises functions of the decisions of `model`, within the ranges `asked`, from its own optimum on.
 
-    Each value may take many policies to compute, so it scans less than a crisp search does.
+    Each value may take many policies to compute, so it scans less than a crisp search does. The decisions
+    must be feasible in each of the models `corners`.
     """
 
     def __init__(self, model: Model, asked: Ranges, corners: Sequence[Model] = ()) -> None:
         self.model, self.problem = model, Problem.of(model, asked, corners)
+        # The scan finds an optimum across the step in TwoWarehouse's rent from the crisp one.
         scans = self.problem.effort == WIDE and not (model.unimodal and model.has_exact_solver)
-        self._effort = replace(LEAN, wary=self.problem.effort.wary) if scans else LEAN.nearby()
+        self.effort = MEDIUM if scans else LOCAL
+        self.noise = model.noise
 
     def starts(self) -> list[Decisions]:
         """Where the descents begin."""
@@ -43,148 +40,113 @@ class DecisionSearch:
         return [self.model.decisions_of(self.model.solve(**fixed))]
 
     def minimise(self, loss: Loss, starts: Sequence[Decisions], scan: bool = True) -> Decisions:
-        """The decisions at which `loss` is least. Without `scan`, only below `starts`."""
-        effort = self._effort if scan else self._effort.nearby()
-        problem = replace(self.problem, effort=effort, noise=self._noise())
-        return problem.best(self._objective(loss), starts)
+        """The decisions at which `loss` is least. Without `scan`, it only descends from `starts`."""
+        effort = self.effort if scan else self.effort.nearby()
+        problem = replace(self.problem, effort=effort, noise=self.noise) if starts else self.problem
+        return problem.best(lambda decisions: Outcome(loss(decisions), self.constraints(decisions)), starts)
+
+    def constraints(self, decisions: Decisions) -> tuple[float, ...]:
+        """Values that must be at least 0."""
+        return ()
 
     def policy(self, decisions: Decisions) -> Result:
         """What `decisions` come to in the model."""
         return self.problem.finished(Evaluator(self.model).policy(decisions))
 
-    def _noise(self) -> float:
-        return self.problem.noise
-
-    def _objective(self, loss: Loss) -> Objective:
-        return lambda decisions: Outcome(loss(decisions))
-
 
 class FuzzySearch(DecisionSearch):
-    """The search under an `Outlook`. It assumes what is cheap to assume, checks it, and tries again.
+    """The search for the best value of a fuzzy objective.
 
-    It assumes that the goal rises and falls with the inputs as it does at the start, and that a policy is
-    feasible everywhere if it is at a few `watched` values of the inputs.
+    It starts from the local minima of a cheap estimate. It assumes that the objective's trends hold for all
+    decisions, and that a policy is feasible everywhere if it is at a few `enforced` values of the inputs.
+    `checked` tests both at the result, and searches again if either was wrong.
     """
 
-    def __init__(self, outlook: Outlook, crisp: Model, asked: Ranges) -> None:
-        corners = [outlook.price.variant(outlook.at(point)) for point in outlook.extremes.tolist()]
-        super().__init__(crisp, asked, corners)
-        self.outlook, self._typical = outlook, outlook.typical()
-        self.watched: list[Array] = []
-        self._trends: Array | None = None
-        self._sample: Result | None = None
+    def __init__(self, objective: FuzzyObjective, given: Decisions) -> None:
+        crisp, *corners = map(objective.evaluate.variant, [objective.typical, *objective.corners])
+        super().__init__(crisp, crisp.asked_ranges(given), corners)
+        self.objective = objective
+        self.enforced: list[Point] = []
+        self._afresh = self.problem.space.start is None and not crisp.has_exact_solver
+        self._starts: list[Decisions] = []
+        self._sense = 0
 
-    def goal(self, decisions: Decisions) -> Result:
-        """Any result of this model, for the name and the sense of its goal."""
-        if self._sample is None:
-            self._sample = self.outlook.result(decisions, self._typical)
-            if self._sample.constraints:
-                self.watched += list(self.outlook.extremes if self.outlook.vertices else [self._typical])
-        return self._sample
-
-    def number(self, decisions: Decisions) -> FuzzyNumber:
-        """The fuzzy cost, or the fuzzy profit."""
-        return self.outlook.number(decisions, self.goal(decisions).goal, self._assumed(decisions))
-
-    def loss(self, decisions: Decisions) -> float:
-        """That, defuzzified, and with the sign for minimising."""
-        sample = self.goal(decisions)
-        return sample.sense * self.outlook.value(decisions, sample.goal, self._assumed(decisions))
-
-    def best(self) -> Decisions:
-        """The decisions whose defuzzified goal is best."""
-
-        def run() -> tuple[Decisions, list[Decisions]]:
-            if self.outlook.vertices and self._afresh:  # it costs no more than a sketch would
-                found = self.problem.best(self._objective(self.loss))
-            else:
-                starts = self.starts()
-                # The sketch has been scanned. A cut that needs a search is too slow to scan as well.
-                scan = self._afresh and bool(self._assumed(starts[0]).all())
-                found = self.minimise(self.loss, starts, scan)
-            return found, [found]
-
-        return self.settled(run)
-
-    @property
-    def _afresh(self) -> bool:
-        return self.problem.space.start is None and not self.model.has_exact_solver
-
-    def starts(self) -> list[Decisions]:
-        """The minima of a sketch of the fuzzy goal, sought from the model's own optimum if it has one."""
-        own = [] if self._afresh else super().starts()
-        if own and not self._effort.ladder:
-            return own
-        problem = replace(self.problem, effort=self._effort) if own else self.problem
-
-        def sketch(decisions: Decisions) -> float:
-            sample = self.goal(decisions)
-            return sample.sense * self.outlook.sketch(decisions, sample.goal)
-
-        for _ in range(MOST_ROUNDS):
-            first, *others = problem.minima(self._objective(sketch), own)
-            if first.violation:
-                problem.best(self._objective(sketch), own)  # to say why
-            if not self._watch(self.problem.decisions(first.point)):
-                break
-        distinct = {(f"{m.value:.6g}", m.limit is None): m for m in (first, *others) if not m.violation}
-        true = [minimum for minimum in distinct.values() if minimum.limit is None]
-        endless = [minimum for minimum in distinct.values() if minimum.limit]
-        if true and first.limit is None and not own:
-            endless = []
-        return [problem.decisions(minimum.point) for minimum in (*true[:MOST_STARTS], *endless[:1])]
-
-    def settled(self, run: Callable[[], tuple[T, Sequence[Decisions]]]) -> T:
+    def checked(self, run: Callable[[], tuple[T, Sequence[Decisions]]]) -> T:
         """What `run` gives, once the decisions that it reaches bear out what was assumed."""
         for _ in range(MOST_ROUNDS):
+            self._starts = self._find_starts()
+            if any(map(self._enforce, self._starts[:1])):
+                continue
             result, reached = run()
-            surprises = [self._watch(decisions) or self._distrust(decisions) for decisions in reached]
-            if not any(surprises):
+            if not any([self._enforce(found) or self.objective.review(found) for found in reached]):  # noqa: C419
                 return result
         raise ValueError("the search for a policy that is feasible over the whole support did not converge")
 
-    def _noise(self) -> float:
-        """Where cuts need a search, the sides may jump, and their integral errs by more than the model."""
-        if self.outlook.arithmetic != "exact" or self._trends is None or self._trends.all():
-            return self.problem.noise
-        return max(self.problem.noise, self.outlook.search.tolerance / 10)
+    def best(self) -> Decisions:
+        """The decisions whose defuzzified objective is best."""
 
-    def _objective(self, loss: Loss) -> Objective:
-        def objective(decisions: Decisions) -> Outcome:
-            value = loss(decisions)
-            results = (self.outlook.result(decisions, point) for point in self.watched)
-            return Outcome(
-                value, tuple(constraint for result in results for constraint in result.constraints)
+        def run() -> tuple[Decisions, list[Decisions]]:
+            for start in self._starts[:1]:
+                self.objective.review(start)
+            # The estimate has been scanned. Where each cut needs a search, the objective is too slow for it.
+            searched = self.objective.trends is not None and not self.objective.trends.all()
+            if searched and not self.objective.levels:
+                self.noise = max(self.noise, self.objective.sampling.tolerance / 10)
+            found = self.minimise(
+                self._loss(self.objective.value), self._starts, self._afresh and not searched
             )
+            return found, [found]
 
-        return objective
+        return self.checked(run)
 
-    def _assumed(self, decisions: Decisions) -> Array:
-        if self._trends is None:
-            self._trends = self.outlook.trends(decisions, self.goal(decisions).goal)
-        return self._trends
+    def starts(self) -> list[Decisions]:
+        """Where this round's descents begin."""
+        return self._starts
 
-    def _distrust(self, decisions: Decisions) -> bool:
-        """Drop any trend that does not hold at `decisions`, and say whether there was one."""
-        assumed = self._assumed(decisions)
-        holds = self.outlook.trends(decisions, self.goal(decisions).goal) == assumed
-        self._trends = np.where(holds, assumed, 0)
-        return bool((self._trends != assumed).any())
+    def constraints(self, decisions: Decisions) -> tuple[float, ...]:
+        """The model's constraints at each of the enforced values of the inputs."""
+        return sum((self.objective.result(decisions, point).constraints for point in self.enforced), ())
 
-    def _watch(self, decisions: Decisions) -> bool:
-        """Watch the inputs at which `decisions` fail, and say whether there were new ones."""
-        failing = []
-        for point in self.outlook.extremes:
-            try:
-                self.outlook.result(decisions, point)
-            except Exception as error:
-                if not is_infeasible(error):
-                    raise
-                failing.append(point)
-        for place in range(0 if failing else len(self.goal(decisions).constraints)):
-            least, point = self.outlook.worst(decisions, place)
-            if least < -1e-8:
-                failing.append(point)
-        new = [point for point in failing if not any(np.array_equal(point, old) for old in self.watched)]
-        self.watched += new
+    def _loss(self, value: Loss) -> Loss:
+        """`value` with the sign for minimising, which the first result shows."""
+
+        def loss(decisions: Decisions) -> float:
+            if not self._sense:
+                first = self.objective.result(decisions, self.objective.typical)
+                self._sense = first.sense
+                if first.constraints:
+                    self.enforced += (
+                        self.objective.corners if self.objective.vertices else [self.objective.typical]
+                    )
+            return self._sense * value(decisions)
+
+        return loss
+
+    def _find_starts(self) -> list[Decisions]:
+        """The local minima of the estimate, sought from the model's own optimum if it can solve itself."""
+        if self._afresh and self.objective.vertices:
+            return []  # the objective itself costs no more than the estimate, so it gets the whole search
+        own = [] if self._afresh else super().starts()
+        if own and not self.effort.scans:
+            return own
+        problem = replace(self.problem, effort=self.effort) if own else self.problem
+        loss = self._loss(self.objective.estimate)
+
+        def outcome(decisions: Decisions) -> Outcome:
+            return Outcome(loss(decisions), self.constraints(decisions))
+
+        found = problem.minima(outcome, own)
+        if found[0].violation:
+            problem.best(outcome, own)  # which says why no policy is feasible
+        distinct = {(f"{m.value:.6g}", m.limit is None): m for m in found if not m.violation}.values()
+        starts = [minimum for minimum in distinct if minimum.limit is None][:MOST_STARTS]
+        if own or found[0].limit:  # a fuzzy cost may fall for ever, though the crisp one does not
+            starts += [minimum for minimum in distinct if minimum.limit][:1]
+        return [problem.decisions(minimum.point) for minimum in starts]
+
+    def _enforce(self, decisions: Decisions) -> bool:
+        """Enforce the values of the inputs at which `decisions` fail, and say whether any were new."""
+        failures = self.objective.refusals(decisions) or self.objective.breaches(decisions)
+        new = [point for point, _ in failures if point not in self.enforced]
+        self.enforced += new
         return bool(new)

@@ -3,25 +3,25 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
 from fuzzyinv.fuzzy.box import Function, grid, least
-from fuzzyinv.fuzzy.levels import sample_sides
-from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, common_height, shared_levels
-from fuzzyinv.numerics.optimize.starts import scatter
+from fuzzyinv.fuzzy.cuts import common_height
+from fuzzyinv.fuzzy.levels import Sample, sample_sides
+from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, shared_levels
+from fuzzyinv.numerics.optimize import scatter
 from fuzzyinv.numerics.values import Array
 
 MOST_ARGUMENTS = 6
-"""So many arguments can be searched together. Those with a trend need no search."""
+"""So many arguments can be searched together. Those in which the function is monotone need no search."""
 
 
 @dataclass(frozen=True)
-class Search:
-    """How finely to search. The tuples give grid points a side, for one argument, two, and so on."""
+class Sampling:
+    """How finely a function is sampled. The tuples give grid points a side, by number of arguments."""
 
     support_points: tuple[int, ...]
     corners: int  # with more arguments than that, lines through so many corners replace the grid
@@ -30,150 +30,123 @@ class Search:
     tolerance: float  # for the defuzzifiers
 
 
-FINE = Search((257, 33, 11, 5, 3, 3), 128, (65, 17, 7, 5, 3, 3), noise=1e-14, tolerance=1e-11)
-MEDIUM = Search((33, 9, 5, 3), 32, (9, 3, 3, 2, 2, 2), noise=1e-12, tolerance=1e-8)
+DENSE = Sampling((257, 33, 11, 5, 3, 3), 128, (65, 17, 7, 5, 3, 3), noise=1e-14, tolerance=1e-11)
+MODERATE = Sampling((33, 9, 5, 3), 32, (9, 3, 3, 2, 2, 2), noise=1e-12, tolerance=1e-8)
 """For a function that takes one point at a time."""
 
-COARSE = Search((9, 3, 2), 2, (5, 3, 3, 2, 2, 2), noise=1e-9, tolerance=1e-7)
+SPARSE = Sampling((9, 3, 2), 2, (5, 3, 3, 2, 2, 2), noise=1e-9, tolerance=1e-7)
 """For one that takes milliseconds a point."""
 
 
 def corners(count: int, most: int) -> Array:
     """The corners of the unit box, one a row; if there are more than `most`, that many, well spread."""
     if 2**count <= most:
-        return grid(np.array([0.0, 1.0]), count) if count else np.zeros((1, 0))
+        return grid([0.0, 1.0], count)
     spread = scatter(most // 2, count).round()
     spread[0] = 0
     return np.vstack([spread, 1 - spread])
 
 
-def find_trends(function: Function, numbers: Sequence[FuzzyNumber], known: Array, search: Search) -> Array:
-    """For each argument, 1 if the function only rises with it, -1 if it only falls, else 0.
+def supports(numbers: Sequence[FuzzyNumber]) -> Array:
+    """Two rows: the low and the high end of each number's support."""
+    return np.reshape([number.support for number in numbers], (-1, 2)).T
 
-    The evidence is a sample of the supports, with a point just inside each end, where a turn would
-    otherwise go unseen. Arguments marked in `known` are known to raise it, and are tried at both ends only.
+
+def find_trends(function: Function, box: Array, sampling: Sampling) -> Array:
+    """For each argument, 1 if the function only rises with it in `box`, -1 if it only falls, else 0.
+
+    The evidence is the values along lines across the box. Each has a point just inside each end, where a
+    turn would otherwise go unseen.
     """
-    trends, unknown = np.ones(len(numbers)), np.flatnonzero(~known)
-    if not unknown.size:
-        return trends
-    low, high = np.array([number.support for number in numbers]).T
+    low, high = box
+    count, sizes = len(low), sampling.support_points
+    shares = np.linspace(0, 1, sizes[count - 1] if count <= len(sizes) else 3)
+    edge = max(1e-5, 10 * math.sqrt(sampling.noise))
+    marks = np.union1d(shares, [edge, 1 - edge])
 
-    def in_support(unit: Array) -> Array:
-        return function(np.clip(low + unit * (high - low), low, high))
+    def trend(argument: int, through: Array) -> int:
+        others = np.unique(through * (np.arange(count) != argument), axis=0)
+        lines = others[:, None] + np.outer(marks, np.arange(count) == argument)
+        values = function(np.clip(low + np.concatenate(lines) * (high - low), low, high))
+        steps = np.diff(values.reshape(-1, len(marks)))
+        rounding = sampling.noise * np.abs(values).max()
+        return 1 if steps.min() >= -rounding else -int(steps.max() <= rounding)
 
-    sample = _on_grid if unknown.size <= len(search.support_points) else _on_lines
-    for argument, lines in zip(unknown, sample(in_support, known, search), strict=True):
-        trends[argument] = _trend(lines, search.noise)
-    return trends
-
-
-def _trend(lines: Array, noise: float) -> int:
-    steps, blur = np.diff(lines), noise * np.abs(lines[..., 1:])
-    if (steps >= -blur).all():
-        return 1
-    return -1 if (steps <= blur).all() else 0
-
-
-def _marks(count: int, search: Search) -> Array:
-    edge = max(1e-5, 10 * math.sqrt(search.noise))
-    return np.sort([edge, 1 - edge, *np.linspace(0, 1, count)])
-
-
-def _on_grid(function: Function, known: Array, search: Search) -> list[Array]:
-    """For each unknown argument, the values on a whole grid, with that argument along the last axis."""
-    unknown = np.flatnonzero(~known)
-    marks = _marks(search.support_points[unknown.size - 1], search)
-    ends = [0.0, 1.0] if known.any() else [0.0]
-    unit = np.repeat(ends, len(marks) ** unknown.size)[:, None] * np.ones(len(known))
-    unit[:, unknown] = np.tile(grid(marks, unknown.size), (len(ends), 1))
-    values = function(unit).reshape(-1, *[len(marks)] * unknown.size)
-    return [np.moveaxis(values, place + 1, -1) for place in range(unknown.size)]
-
-
-def _on_lines(function: Function, known: Array, search: Search) -> list[Array]:
-    """The same along lines through the centre, the corners that look lowest and highest, and others."""
-    count, marks = len(known), _marks(3 if search.corners < 16 else 5, search)
-
-    def lines(bases: Array, argument: int) -> Array:
-        unit = np.repeat(bases[:, None], len(marks), axis=1)
-        unit[:, :, argument] = marks
-        return function(unit.reshape(-1, count)).reshape(len(bases), -1)
-
-    unknown = np.flatnonzero(~known).tolist()
-    central = [lines(np.full((1, count), 0.5), argument) for argument in unknown]
-    highest = np.ones(count)
-    highest[unknown] = [line[0, -1] >= line[0, 0] for line in central]
-    bases = np.unique(np.vstack([highest, 1 - highest, corners(count, search.corners)]), axis=0)
-    return [np.vstack([line, lines(bases, i)]) for line, i in zip(central, unknown, strict=True)]
-
-
-@dataclass(frozen=True, eq=False)
-class _Range:
-    """The least and the greatest value of `function` over the cuts of `numbers`, level by level."""
-
-    function: Function
-    numbers: Sequence[FuzzyNumber]
-    trends: Array
-    search: Search
-
-    def __call__(self, level: Array) -> tuple[Array, Array]:
-        cuts = [number.cut(level * number.height) for number in self.numbers]
-        low, high = np.reshape(cuts, (len(cuts), 2, len(level))).transpose(1, 2, 0)
-        lowering, raising = np.where(self.trends < 0, high, low), np.where(self.trends > 0, high, low)
-        free = self.trends == 0
-        if free.any():
-            effort = (high, free, self.search.cut_points[free.sum() - 1], self.search.noise)
-            bottom = least(self.function, lowering, *effort)
-            top = -least(lambda x: -self.function(x), raising, *effort)
-        else:
-            bottom, top = self.function(np.vstack([lowering, raising])).reshape(2, -1)
-        return np.minimum(bottom, top), np.maximum(bottom, top)
+    if count <= len(sizes):
+        through = grid(shares, count)
+    else:  # the centre and some corners, among them the two where the function looks least and greatest
+        centre = np.full((1, count), 0.5)
+        falling = [trend(argument, centre) < 0 for argument in range(count)]
+        through = np.vstack([centre, np.abs(corners(count, sampling.corners) - falling)])
+    return np.array([trend(argument, through) for argument in range(count)])
 
 
 class Image(FuzzyNumber):
     """The fuzzy value of `function`. Arguments with a trend take an end of their cut; the rest a search."""
 
     def __init__(
-        self, function: Function, numbers: Sequence[FuzzyNumber], trends: Array, search: Search
+        self, function: Function, numbers: Sequence[FuzzyNumber], trends: Array, sampling: Sampling
     ) -> None:
-        if (free := int((trends == 0).sum())) > MOST_ARGUMENTS:
+        self._function, self._numbers, self._trends, self._sampling = function, numbers, trends, sampling
+        self._free = trends == 0
+        if self._free.sum() > MOST_ARGUMENTS:
             raise ValueError(
-                f"the result both rises and falls with {free} of the fuzzy inputs; "
+                f"the result both rises and falls with {self._free.sum()} of the fuzzy inputs; "
                 f"at most {MOST_ARGUMENTS} such inputs can be searched"
             )
-        super().__init__(_Range(function, numbers, trends, search), common_height(*numbers), search.tolerance)
-        self._breaks = shared_levels(*(number for number in numbers if isinstance(number, Polygon)))
+        super().__init__(self._range, common_height(*numbers), sampling.tolerance)
+
+    def _range(self, level: Array) -> tuple[Array, Array]:
+        """The least and the greatest value over the arguments' cuts at each level."""
+        cuts = [number.cut(level * number.height) for number in self._numbers]
+        low, high = np.reshape(cuts, (-1, 2, len(level))).transpose(1, 2, 0)
+        lowering, raising = np.where(self._trends < 0, high, low), np.where(self._trends > 0, high, low)
+        if self._free.any():
+            effort = (high, self._free, self._sampling.cut_points[self._free.sum() - 1], self._sampling.noise)
+            bottom = least(self._function, lowering, *effort)
+            top = -least(lambda x: -self._function(x), raising, *effort)
+        else:
+            bottom, top = self._function(np.vstack([lowering, raising])).reshape(2, -1)
+        return np.minimum(bottom, top), np.maximum(bottom, top)
 
     @cached_property
-    def _sample(self) -> tuple[Array, Array, Array, Array]:
-        return sample_sides(self._sides, self._tolerance, self._breaks)
+    def _sample(self) -> Sample:
+        breaks = shared_levels(*(number for number in self._numbers if isinstance(number, Polygon)))
+        return sample_sides(self._sides, self._tolerance, breaks)
 
 
-@dataclass(frozen=True, eq=False)
-class _Pointwise:
-    """`function` on rows of values, which take the places of the fuzzy ones among `arguments`."""
-
-    function: Callable[..., float]
-    arguments: Sequence[FuzzyNumber | float]
-
-    def __call__(self, points: Array) -> Array:
-        return np.array([self._at(point) for point in points.tolist()])
-
-    def _at(self, point: list[float]) -> float:
-        given = iter(point)
-        values: list[Any] = [next(given) if isinstance(a, FuzzyNumber) else a for a in self.arguments]
+def _at_rows(function: Callable[..., float], arguments: Sequence[object], points: Array) -> Array:
+    """`function` at each row of `points`, whose entries take the places of the fuzzy `arguments`."""
+    results = []
+    for point in points.tolist():
+        values = tuple(point.pop(0) if isinstance(given, FuzzyNumber) else given for given in arguments)
         try:
-            result = self.function(*values)
+            result = function(*values)
         except (ArithmeticError, ValueError) as error:
-            raise ValueError(f"the function fails at {tuple(values)}: {error}") from error
+            raise ValueError(f"the function fails at {values}: {error}") from error
         if not (isinstance(result, Real | np.ndarray) and math.isfinite(result)):
-            raise ValueError(f"the function gives {result} at {tuple(values)}; it must be finite and real")
-        return float(result)
+            raise ValueError(f"the function gives {result} at {values}; it must be finite and real")
+        results.append(float(result))
+    return np.array(results)
 
 
 def extend(function: Callable[..., float], *arguments: FuzzyNumber | float) -> FuzzyNumber:
-    """Apply a function of floats to up to six fuzzy arguments; crisp arguments pass through.
+    """Apply a function of floats to fuzzy numbers, by the extension principle.
 
+    Parameters
+    ----------
+    function
+        It must have a finite value wherever the arguments are possible.
+    *arguments
+        Up to six fuzzy numbers of one height, and any crisp arguments, which pass through.
+
+    Returns
+    -------
+    FuzzyNumber
+        Each of its cuts is the range of `function` over the arguments' cuts.
+
+    Examples
+    --------
     >>> from fuzzyinv import Triangle
     >>> extend(lambda x: 5 + (x - 30) ** 2, Triangle(20, 40, 90))
     FuzzyNumber(support=(5, 3605), core=(105, 105))
@@ -181,6 +154,5 @@ def extend(function: Callable[..., float], *arguments: FuzzyNumber | float) -> F
     numbers = [argument for argument in arguments if isinstance(argument, FuzzyNumber)]
     if len(numbers) > MOST_ARGUMENTS:
         raise ValueError(f"at most {MOST_ARGUMENTS} fuzzy arguments can be searched, not {len(numbers)}")
-    on_points = _Pointwise(function, arguments)
-    trends = find_trends(on_points, numbers, np.zeros(len(numbers), bool), FINE)
-    return Image(on_points, numbers, trends, FINE)
+    on_points = partial(_at_rows, function, arguments)
+    return Image(on_points, numbers, find_trends(on_points, supports(numbers), DENSE), DENSE)
