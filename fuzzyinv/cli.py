@@ -5,33 +5,31 @@ import os
 import re
 import signal
 import sys
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from fuzzyinv import commands
 from fuzzyinv.fuzzy.number import DEFUZZIFIERS
+from fuzzyinv.models.catalogue import MODELS
 from fuzzyinv.models.fields import defaults, specs
 from fuzzyinv.models.orders import Periods
 from fuzzyinv.papers import PAPERS
-from fuzzyinv.planning.items import MODELS
-from fuzzyinv.tables.dates import ORDERS
-from fuzzyinv.tables.numbers import MARKS
 
 TABLE = "a CSV, TSV or xlsx file, or - for standard input"
 
 
-def _fields(title: str, kind: Any) -> str:
+def _fields(title: str, kind: type) -> str:
+    """The help on a model's fields."""
     lines, optional = [f"{title}:"], defaults(kind)
     for name, spec in specs(kind).items():
-        given = f"default {str(optional[name]).removesuffix('.0')}" if name in optional else "required"
+        given = f"default {optional[name]}".removesuffix(".0") if name in optional else "required"
         lines.append(f"  {name:<21}{spec.unit} ({spec.allowed}; {given})")
     return "\n".join(lines)
 
 
-def _parameters(name: str, values: Mapping[str, Any]) -> str:
-    return "\n".join(
-        [f"parameters of {name}, with their defaults:", *(f"  {k:<25}{v}" for k, v in values.items())]
-    )
+def _parameters(paper: str) -> str:
+    """The help on a paper's parameters."""
+    lines = [f"\n  {name:<25}{value}" for name, value in PAPERS[paper].parameters.items()]
+    return f"parameters of {paper}, with their defaults:" + "".join(lines)
 
 
 def _jobs(text: str) -> int:
@@ -40,43 +38,17 @@ def _jobs(text: str) -> int:
     return int(text)
 
 
-OPTIONS: dict[str, dict[str, Any]] = {
-    "-p": {
-        "dest": "parameters",
-        "nargs": 2,
-        "action": "append",
-        "default": [],
-        "metavar": ("NAME", "VALUE"),
-        "help": "set a parameter; may be repeated",
-    },
-    "--jobs": {
-        "type": _jobs,
-        "metavar": "N",
-        "help": "notebooks to run at once (default: one a core, up to 8)",
-    },
-    "--decimal": {"choices": MARKS, "metavar": ".|,", "help": "the decimal mark, if the file leaves it open"},
-    "--encoding": {"metavar": "NAME", "help": "a text file's encoding, such as cp1251 (default: a guess)"},
-    "--column": {
-        "nargs": 2,
-        "action": "append",
-        "default": [],
-        "metavar": ("NAME", "HEADER"),
-        "help": "read the column HEADER as NAME: the item, a field or, in a plan, the date; may be repeated",
-    },
-}
-
-
 def build_parser() -> argparse.ArgumentParser:
-    """The program's arguments."""
+    """The parser of the program's arguments, with a subparser for each command."""
     parser = argparse.ArgumentParser(
-        prog="fuzzyinv", description="Fuzzy and perishable inventory: five papers, and your own stock."
+        prog="fuzzyinv",
+        description="Fuzzy and perishable inventory: check published papers, and plan your own stock.",
+        epilog="Each command has its own --help. Exit status 2 means bad input, and 1 a failed run.",
     )
-    parser.epilog = "Exit status 2 means bad input, and 1 a failed run."
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(
-        run: Callable[..., int], about: str, options: Sequence[str], *epilog: str
-    ) -> Callable[..., Any]:
+    def command(run: Callable[..., int], about: str, *epilog: str) -> Callable[..., object]:
+        """Add a command, and return the function that adds its arguments."""
         sub = subparsers.add_parser(
             run.__name__.replace("_", "-"),
             help=about,
@@ -86,69 +58,105 @@ def build_parser() -> argparse.ArgumentParser:
         )
         sub.set_defaults(run=run)
         sub._negative_number_matcher = re.compile(r"-([\d.]|inf)")  # or -1e-3 would be taken for an option
-        for option in options:
-            sub.add_argument(option, **OPTIONS[option])
         return sub.add_argument
 
-    listed = [_parameters(name, paper.parameters) for name, paper in PAPERS.items()]
-    add = command(
-        commands.reproduce, "run the papers' notebooks, and write the report", ["-p", "--jobs"], *listed
+    reproduce = command(
+        commands.reproduce, "run the papers' notebooks, and write the report", *map(_parameters, PAPERS)
     )
     papers = f"{', '.join(PAPERS)} (default: these five), yang, or the path of a paper's notebook"
-    add("papers", nargs="*", metavar="PAPER", help=papers)
-    add("--output", metavar="DIR", help="default: outputs, or with -p, outputs/custom")
-    add(
-        "--check", action="store_true", help="say whether the tables match the committed ones; if not, exit 1"
+    reproduce("papers", nargs="*", metavar="PAPER", help=papers)
+    reproduce("--output", metavar="DIR", help="where to write (default: outputs, or with -p, outputs/custom)")
+    reproduce(
+        "--check",
+        action="store_true",
+        help="compare the tables with the committed ones; exit 1 if they differ",
     )
 
-    hint = (
-        "Each column is a parameter; see fuzzyinv reproduce --help. A column named scenario labels the rows."
-    )
-    add = command(
+    sweep = command(
         commands.sweep,
         "run a notebook once for each row of a table",
-        ["--jobs", "--decimal", "--encoding"],
-        hint,
+        "Each column is one of the notebook's parameters; fuzzyinv reproduce --help lists the papers'.\n"
+        "A column named scenario labels the rows.",
     )
-    add("paper", metavar="PAPER", help="a paper's name, or the path of a notebook with a parameters cell")
-    add("scenarios", metavar="SCENARIOS", help=TABLE)
-    add("--output", metavar="DIR", default="outputs/sweep", help="default: %(default)s")
+    sweep("paper", metavar="PAPER", help="a paper's name, or the path of a notebook with a parameters cell")
+    sweep("scenarios", metavar="SCENARIOS", help=TABLE)
+    sweep("--output", metavar="DIR", default="outputs/sweep", help="where to write (default: %(default)s)")
 
-    add = command(commands.new, "write a notebook in which to audit another paper", [])
-    add("name", metavar="NAME", help="the paper's short name: smith writes smith.ipynb")
+    new = command(commands.new, "write a notebook in which to check another paper")
+    new("name", metavar="NAME", help="the paper's short name: smith writes smith.ipynb")
 
-    add = command(commands.copy_notebooks, "copy the notebooks into a folder, and overwrite nothing", [])
-    add("folder", metavar="DIR")
-    add("--no-solutions", action="store_true", help="leave out the exercises' solutions")
+    copy = command(commands.copy_notebooks, "copy the notebooks into a folder, and overwrite nothing")
+    copy("folder", metavar="DIR")
+    copy("--no-solutions", action="store_true", help="leave out the exercises' solutions")
 
-    reading = ["-p", "--column", "--decimal", "--encoding"]
-    hint = (
-        "A field is a column or a -p, and may be fuzzy, as in 200~400~600. Use the demand's unit of time,\n"
-        "or name each column's in its header: demand (per year), shelf_life (days)."
+    solve = command(
+        commands.solve,
+        "find each item's best cycle, quantity and cost",
+        "Each row is an item. Give each input as a column, or with -p for all items. A value may be\n"
+        "fuzzy, as in 200~400~600. Use one unit of time throughout, or put each column's in its heading,\n"
+        "as in demand (per year) and shelf_life (days).",
+        *(_fields(f"inputs of --model {name}", kind) for name, kind in MODELS.items()),
     )
-    listed = [_fields(f"fields of --model {name}", kind) for name, kind in MODELS.items()]
-    add = command(commands.solve, "find each item's best cycle, quantity and cost", reading, hint, *listed)
-    add("items", metavar="ITEMS", help=TABLE)
-    add("--model", choices=MODELS, default="perishable", help="default: %(default)s")
-    add("--defuzzify", choices=DEFUZZIFIERS, default="graded_mean", help="default: %(default)s")
-    add("--output", metavar="FILE", help="a .csv, .tsv or .xlsx file (default: CSV on standard output)")
-
-    hint = (
-        "The columns are date, demand and optionally item; or date and one for each item. A year with a\n"
-        "month or week will do for the date, and the periods may run along the header instead."
+    solve("items", metavar="ITEMS", help=TABLE)
+    solve("--model", choices=MODELS, default="perishable", help="default: %(default)s")
+    solve(
+        "--defuzzify",
+        choices=DEFUZZIFIERS,
+        default="graded_mean",
+        help="how a fuzzy cost becomes one number (default: %(default)s)",
     )
-    listed = [hint, _fields("fields, each a column or a -p", Periods)]
-    add = command(commands.plan, "find the cheapest orders for demand by period", reading, *listed)
-    add("demand", metavar="DEMAND", help=TABLE)
-    add("--date-order", choices=ORDERS, help="whether 01/02/2026 has the day or the month first")
-    add("--missing", choices=["zero"], help="take absent periods and blank cells as no demand")
-    add("--repeats", choices=["sum"], help="add up the rows of one period, such as receipts")
-    add("--output", metavar="FILE", help="a .csv, .tsv or .xlsx file (default: CSV on standard output)")
+
+    plan = command(
+        commands.plan,
+        "find the cheapest orders for demand by period",
+        "The table has the columns date, demand and optionally item; or date and a column for each item.\n"
+        "A year with a month or week will do for the date, and the periods may run along the header instead.",
+        _fields("inputs, each a column or a -p", Periods),
+    )
+    plan("demand", metavar="DEMAND", help=TABLE)
+    plan("--date-order", choices=["dmy", "mdy"], help="whether 01/02/2026 has the day or the month first")
+    plan("--missing", choices=["zero"], help="take absent periods and blank cells as no demand")
+    plan("--repeats", choices=["sum"], help="add up the rows of one period, such as receipts")
+
+    for add in (reproduce, solve, plan):
+        add(
+            "-p",
+            dest="parameters",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("NAME", "VALUE"),
+            help="set one of the inputs listed below; may be repeated",
+        )
+    for add in (reproduce, sweep):
+        add("--jobs", type=_jobs, metavar="N", help="notebooks to run at once (default: one a core, up to 8)")
+    for add in (solve, plan):
+        add("--output", metavar="FILE", help="a .csv, .tsv or .xlsx file (default: CSV on standard output)")
+        add(
+            "--column",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("NAME", "HEADER"),
+            help="read the column HEADER as NAME: item, an input or, in a plan, date; may be repeated",
+        )
+    for add in (sweep, solve, plan):
+        add(
+            "--decimal",
+            choices=[".", ","],
+            metavar=".|,",
+            help="the decimal mark, if the file leaves it open",
+        )
+        add(
+            "--encoding",
+            metavar="NAME",
+            help="such as cp1251, if a text file is not in UTF-8 or Windows-1252",
+        )
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command, and return its exit status."""
+    """Run the command that `arguments` give, or else the command line does, and return its exit status."""
     for stream in (sys.stdout, sys.stderr):  # a console may lack a symbol, such as the ⁿ of a unit
         getattr(stream, "reconfigure", dict)(errors="replace")
     args = build_parser().parse_args(arguments)

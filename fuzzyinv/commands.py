@@ -1,6 +1,6 @@
 """What each command does with its arguments. Each returns its exit status.
 
-The batch commands import papermill and the templates only when they run, so that `solve` starts quickly.
+Each imports its own machinery only when it runs: `solve` needs no papermill, and `reproduce` no calendar.
 """
 
 import sys
@@ -8,49 +8,46 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
+from fuzzyinv.models.catalogue import MODELS
 from fuzzyinv.models.fields import specs
 from fuzzyinv.papers import PAPERS, TEMPLATE, count_verdicts
-from fuzzyinv.planning.columns import Notes
-from fuzzyinv.planning.demand import plan_table
-from fuzzyinv.planning.items import MODELS, solve_table, spell_plainly
-from fuzzyinv.planning.layout import HEADERS
-from fuzzyinv.planning.timeline import Rules
+from fuzzyinv.tables.notes import Notes, counted
 from fuzzyinv.tables.reader import Sheet, read_table
 from fuzzyinv.tables.writer import check_output, write_table
 
 MOST_LISTED = 10
 
 
-def say(message: str) -> None:
-    """Write to standard error, which leaves standard output to the results."""
-    print(message, file=sys.stderr)
+def say(*lines: str) -> None:
+    """Write `lines` to standard error, which leaves standard output to the results."""
+    for line in lines:
+        print(line, file=sys.stderr)
 
 
-def _report(notes: Iterable[str], errors: Mapping[int, Any]) -> None:
+def _warn(notes: Iterable[str]) -> None:
     for note in notes:
         say(f"warning: {note}")
-    for row, error in list(errors.items())[:MOST_LISTED]:
-        say(f"row {row}: {error}")
+
+
+def _list_errors(errors: Mapping[int, object]) -> None:
+    for row in list(errors)[:MOST_LISTED]:
+        say(f"row {row}: {errors[row]}")
     if len(errors) > MOST_LISTED:
         say(f"and {len(errors) - MOST_LISTED:,} more: see the error column")
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def _parameters(args: Namespace) -> dict[str, str]:
-    names = [name for name, _ in args.parameters]
-    for name in (name for name in names if names.count(name) > 1):
-        raise ValueError(f"-p gives {name} twice")
-    return dict(args.parameters)
+def _once(option: str, pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """The values of a repeated `option` by name. Raises if it gives a name twice."""
+    values = {}
+    for name, value in pairs:
+        if name in values:
+            raise ValueError(f"{option} gives {name} twice")
+        values[name] = value
+    return values
 
 
 def _progress(rows: list[int]) -> Iterable[int]:
-    if not rows:
-        return rows
     from tqdm import tqdm
 
     return tqdm(rows, unit="fuzzy row", delay=2)
@@ -59,48 +56,54 @@ def _progress(rows: list[int]) -> Iterable[int]:
 @contextmanager
 def _telling(table: Sheet) -> Iterator[Notes]:
     """Say how the table was understood, even if that led to a refusal."""
-    notes = Notes(warnings=list(table.notes))
+    notes = Notes()
     try:
         yield notes
     finally:
-        for line in notes.columns + [f"note: {note}" for note in notes.changed]:
-            say(line)
-        _report(notes.warnings, {})
+        say(*notes.columns, *(f"note: {note}" for note in notes.changed))
+        _warn(table.notes + notes.warnings)
 
 
 def solve(args: Namespace) -> int:
     """Solve each row of a table of items."""
+    from fuzzyinv.planning.items import solve_table, spell_plainly
+
     check_output(args.output, args.items)
-    names = ["item", *specs(MODELS[args.model]), *(header for _, header in args.column)]
-    table = read_table(args.items, names, args.encoding)
+    parameters, chosen = _once("-p", args.parameters), _once("--column", args.column)
+    table = read_table(args.items, ["item", *specs(MODELS[args.model]), *chosen.values()], args.encoding)
     with _telling(table) as notes:
         table = spell_plainly(table, args.model, args.column, args.decimal, notes)
-        solved = solve_table(
-            table, args.model, args.defuzzify, _parameters(args), notes, args.column, _progress
-        )
+        solved = solve_table(table, args.model, args.defuzzify, parameters, notes, args.column, _progress)
         write_table(solved, args.output)
-    errors = solved["error"][solved["error"] != ""].to_dict()
-    _report([], errors)
-    count = solved["optimal_cost"].count()
+    errors, costs = solved["error"][solved["error"] != ""].to_dict(), solved["optimal_cost"].dropna()
+    _list_errors(errors)
     say(
-        f"Solved {count:,} of {_count(count + len(errors), 'item')} with the {args.model} model; "
-        f"together they cost {solved['optimal_cost'].sum():,.2f} per unit time."
+        f"Solved {len(costs):,} of {counted(len(costs) + len(errors), 'item')} with the {args.model} model; "
+        f"together they cost {costs.sum():,.2f} per unit time."
     )
     return 2 if errors else 0
 
 
 def plan(args: Namespace) -> int:
     """Plan the orders for a table of demand."""
+    from fuzzyinv.planning.dates import period_kind
+    from fuzzyinv.planning.demand import plan_table
+    from fuzzyinv.planning.layout import HEADERS
+    from fuzzyinv.planning.timeline import Rules
+
     check_output(args.output, args.demand)
-    table = read_table(args.demand, [*HEADERS, *(header for _, header in args.column)], args.encoding)
-    rules = Rules(args.date_order, missing=args.missing == "zero", repeats=args.repeats == "sum")
+    parameters = _once("-p", args.parameters)
+    _once("--column", (pair for pair in args.column if pair[0] != "demand"))
+    names = [*HEADERS, *(header for _, header in args.column)]
+    table = read_table(args.demand, names, args.encoding, period_kind)
+    rules = Rules(args.date_order, bool(args.missing), bool(args.repeats))
     with _telling(table) as notes:
-        plans = plan_table(table, _parameters(args), args.column, args.decimal, rules, notes)
-        write_table(plans.frame, args.output)
-    frame, length = plans.frame, f" of {plans.period}" if plans.period else ""
-    items, periods = _count(frame["item"].nunique(), "item"), _count(frame["date"].nunique(), "period")
+        frame, period = plan_table(table, parameters, args.column, args.decimal, rules, notes)
+        write_table(frame, args.output)
+    items, periods = counted(frame["item"].nunique(), "item"), counted(frame["date"].nunique(), "period")
+    length = f" of {period.name}" if period else ""
     say(
-        f"Planned {items} over {periods}{length}: {_count((frame['order'] > 0).sum(), 'order')}, "
+        f"Planned {items} over {periods}{length}: {counted(sum(frame['order'] > 0), 'order')}, "
         f"{frame['spoiled'].sum():,.2f} units spoiled, total cost {frame['cost'].sum():,.2f}."
     )
     return 0
@@ -118,9 +121,9 @@ def reproduce(args: Namespace) -> int:
     if args.check and folder.path.name == EXPECTED:
         raise ValueError(f"--check would replace the tables in {EXPECTED}/; choose another --output")
     folder.check(["index.html", "ledger.csv"])  # before the wait
-    results = run_papers(args.papers or list(PAPERS), _parameters(args), args.jobs)
+    results = run_papers(args.papers or list(PAPERS), _once("-p", args.parameters), args.jobs)
     ledger, notes = publish_papers(results, folder)
-    _report(notes, {})
+    _warn(notes)
     print(count_verdicts(ledger).to_string())
     if not all(result.about["at_defaults"] for result in results):
         print("These verdicts are at the paper's inputs. The tables and figures follow your parameters.")
@@ -155,10 +158,11 @@ def sweep(args: Namespace) -> int:
 
     output = Path(args.output)
     swept = sweep(args.paper, args.scenarios, output, args.jobs, args.decimal, args.encoding)
-    _report(swept.notes, swept.errors)
+    _warn(swept.notes)
+    _list_errors(swept.errors)
     kept = swept.count - swept.ran - len(swept.errors)
     counts = f"{swept.ran} run, {kept} already done, {len(swept.errors)} failed"
-    print(f"{_count(swept.count, 'scenario')}: {counts}.")
+    print(f"{counted(swept.count, 'scenario')}: {counts}.")
     print(f"The policies are in {output / POLICIES}.")
     return max((2 if isinstance(error, ValueError) else 1 for error in swept.errors.values()), default=0)
 
@@ -168,7 +172,7 @@ def copy_notebooks(args: Namespace) -> int:
     from fuzzyinv.batch.copies import copy_notebooks
 
     copied = copy_notebooks(Path(args.folder), solutions=not args.no_solutions)
-    _report((f"{path} exists, and is left as it is" for path, new in copied.items() if not new), {})
+    _warn(f"{path} exists, and is left as it is" for path, new in copied.items() if not new)
     notebooks = sum(new for path, new in copied.items() if path.suffix == ".ipynb")
-    print(f"Copied {_count(notebooks, 'notebook')} into {args.folder}. Start with 00_start.ipynb.")
+    print(f"Copied {counted(notebooks, 'notebook')} into {args.folder}. Start with 00_start.ipynb.")
     return 0

@@ -1,1 +1,1 @@
-"""Solving and planning for a table of items or of demand. Knows no paper."""
+"""`solve` and `plan` for a table of items or of demand, with its dates and units. Knows no paper."""

@@ -1,36 +1,26 @@
 """From a table of demand by date, for one item or many, to each item's order plan."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fuzzyinv.analysis.inputs import read_value
-from fuzzyinv.models.errors import ItemError
+from fuzzyinv.models.errors import ItemError, refuse
 from fuzzyinv.models.fields import check_names, defaults
 from fuzzyinv.models.orders import BY_PERIOD, Periods
 from fuzzyinv.numerics.values import Array
 from fuzzyinv.planning.across import periods_down
-from fuzzyinv.planning.columns import Chosen, Notes, tell_columns
-from fuzzyinv.planning.layout import FIELDS, Layout, check_chosen, drop_totals, find_layout
-from fuzzyinv.planning.timeline import Rules, Series, Timeline, read_timeline
-from fuzzyinv.planning.units import find_factors, in_percent, scaled, with_units_row
-from fuzzyinv.tables.headers import mentions_total
+from fuzzyinv.planning.columns import Chosen, tell_columns
+from fuzzyinv.planning.layout import FIELDS, PARTS, Layout, drop_totals, find_layout
+from fuzzyinv.planning.timeline import ItemRows, Rules, Timeline, read_timeline
+from fuzzyinv.planning.units import Unit, find_factors, in_percent, scaled, with_units_row
+from fuzzyinv.tables.headers import mentions_total, text_of
+from fuzzyinv.tables.notes import Notes, counted
 from fuzzyinv.tables.numbers import as_floats, plain_numbers
 from fuzzyinv.tables.reader import Sheet
-
-DEFAULTS = defaults(Periods)
-_DASHES = ("-", "–", "—")
-
-
-@dataclass(frozen=True)
-class Plans:
-    """A row for each item and period, and the length of a period in words, if it is known."""
-
-    frame: pd.DataFrame
-    period: str
 
 
 def plan_table(
@@ -40,117 +30,127 @@ def plan_table(
     decimal: str | None,
     rules: Rules,
     notes: Notes,
-) -> Plans:
-    """Plan every item. A field is a column or one of `parameters`, which also fill its blank cells."""
+) -> tuple[pd.DataFrame, Unit | None]:
+    """Find the cheapest orders for every item in a table of demand.
+
+    Parameters
+    ----------
+    table
+        The table as it was read, in any of the layouts.
+    parameters
+        Values for the fields that have no column, and for the blank cells of those that have.
+    chosen
+        Each `--column NAME HEADER`.
+    decimal
+        The decimal mark, if it was given.
+    rules
+        How to read the dates, and whether periods may be absent or repeated.
+    notes
+        Takes how the table was understood.
+
+    Returns
+    -------
+    tuple
+        A row for each item and period; and the length of a period, if the dates tell it.
+    """
     check_names(parameters, FIELDS, "a parameter of a plan")
-    check_chosen(chosen)
+    check_names(dict(chosen), [*PARTS, "item", *FIELDS], "a name that --column takes here")
     given = {name: read_value(name, value, FIELDS[name]) for name, value in parameters.items()}
-    for row, fault in table.faults.items():
-        raise ValueError(f"row {row}: {fault}")
+    if table.faults:
+        row = min(table.faults)
+        raise ValueError(f"row {row}: {table.faults[row]}")
     table, chosen = periods_down(with_units_row(table, notes), chosen, notes)
     table = drop_totals(table, chosen, notes)
-    layout, headers = find_layout(table.cells, chosen, "demand" in given, notes), list(table.cells.columns)
-    tell_columns(notes, headers, layout.roles, ["item", *FIELDS], {})
-    for name in BY_PERIOD[1:]:
-        if name not in layout.places and name not in given:
+    layout = find_layout(table.cells, chosen, "demand" in given, notes)
+    tell_columns(notes, list(table.cells), layout.roles, ["item", *FIELDS], {})
+    fallback = defaults(Periods) | given
+    for name in FIELDS:
+        if name not in ("demand", *layout.places, *fallback):
             raise ValueError(f"{name} is missing: give it as a column, or as -p {name} VALUE")
     timeline = read_timeline(table, layout, rules, notes)
-    fields, demands = _read_columns(table, layout, timeline, decimal, rules, notes)
+    numbers = _read_numbers(table, layout, timeline, decimal, rules, notes)
+    fields = {name: numbers[place] for name, place in layout.fields.items()}
     for name in given:
         if name in fields and not np.isnan(fields[name]).any():
             notes.warnings.append(f"the parameter {name} is not used: its column has a value in every row")
-    fields.pop("demand", None)
     blank = given.get("demand", 0 if rules.missing else np.nan)
+    if rules.missing and (count := sum(np.isnan(numbers[place]).sum() for place in layout.demands)):
+        notes.changed.append(f"took {counted(count, 'blank cell')} as a demand of {blank:g}")
+    demands = {item: numbers[place] for place, item in layout.demands.items()}
     plans = []
     for header, column in (demands or {"": np.full(len(table.cells), np.nan)}).items():
-        demand = np.where(np.isnan(column), blank, column)
-        for series in timeline.series:
-            plans.append(_plan(series.item or header, series, demand, fields, DEFAULTS | given))
-    if rules.missing and (count := sum(int(np.isnan(column).sum()) for column in demands.values())):
-        notes.changed.append(f"took {count:,} blank cell{'s' * (count > 1)} as a demand of {blank:g}")
-    for item in filter(mentions_total, (plan["item"][0] for plan in plans)):
-        notes.warnings.append(f"{item!r} may be a total, but is planned as an item")
+        fields["demand"] = np.where(np.isnan(column), blank, column)
+        for rows in timeline.items:
+            item = rows.item or header
+            plans.append(_plan(item, rows, fields, fallback))
+            if mentions_total(item):
+                notes.warnings.append(f"{item!r} may be a total, but is planned as an item")
     frame = pd.DataFrame({name: np.concatenate([plan[name] for plan in plans]) for name in plans[0]})
-    return Plans(frame, timeline.period.name if timeline.period else "")
+    return frame, timeline.period
 
 
-def _read_columns(
+def _read_numbers(
     table: Sheet, layout: Layout, timeline: Timeline, decimal: str | None, rules: Rules, notes: Notes
-) -> tuple[dict[str, Array], dict[str, Array]]:
-    """The numbers of each field, in the period's units, and of each demand. A blank is NaN."""
-    places = {name: place for name, place in layout.places.items() if name in FIELDS}
-    headers = {name: table.cells.columns[place] for name, place in places.items()}
-    percent = [places[name] for name, header in headers.items() if in_percent(header)]
-    cells = plain_numbers(table, {*places.values(), *layout.demands}, decimal, percent)
+) -> dict[int, Array]:
+    """By position, the numbers of each field, in the period's units, and of each demand. A blank is NaN."""
+    places = {*layout.fields.values(), *layout.demands}
+    cells = plain_numbers(table, places, decimal, in_percent)
     numbers = {}
-    for place in {*places.values(), *layout.demands}:
+    for place in places:
         numbers[place], others = as_floats(cells.iloc[:, place])
         for row, cell in others.items():
-            if not (rules.missing and place in layout.demands and str(cell).strip() in _DASHES):
-                where = f"row {cells.index[row]} ({timeline.labels[row]})"
-                raise ValueError(f"{where}: {cells.columns[place]} is {cell!r}; it must be a number")
-    for name, factor in find_factors(headers, FIELDS, notes, timeline.period).items():
-        numbers[places[name]] = scaled(numbers[places[name]], factor)
-    fields = {name: numbers[place] for name, place in places.items()}
-    return fields, {item: numbers[place] for place, item in layout.demands.items()}
+            if not (rules.missing and place in layout.demands and text_of(cell) in ("-", "–", "—")):
+                when = timeline.calendar.label(timeline.calendar.counts[row])
+                where = f"row {cells.index[row]} ({when}): {cells.columns[place]}"
+                raise ValueError(f"{where} is {cell!r}; it must be a number")
+    headers = {name: cells.columns[place] for name, place in layout.fields.items()}
+    factors = find_factors(headers, FIELDS, notes, timeline.period)
+    return numbers | {place: scaled(numbers[place], factors[name]) for name, place in layout.fields.items()}
 
 
-def _plan(
-    item: str, series: Series, demand: Array, fields: dict[str, Array], fallback: dict[str, Any]
-) -> dict[str, Array]:
-    dates, inputs, whose = series.labels, dict(fallback), f"item {item!r}, " if item else ""
-    inputs["demand"] = np.bincount(series.periods, demand[series.rows], len(dates))
-    for name, column in fields.items():
-        values = column[series.rows]
-        if name in BY_PERIOD:
-            inputs[name] = _by_period(name, values, series, fallback.get(name, np.nan), whose)
-        elif not np.isnan(values).all():
-            inputs[name], *more = np.unique(values[~np.isnan(values)])
-            if more:
-                raise ValueError(
-                    f"{whose}{name} is {inputs[name]:.12g} and also {more[0]:.12g}; an item has one"
-                )
-    for name in BY_PERIOD:
-        if np.isnan(inputs[name]).any():
-            way = (
-                "give it a number, or give --missing zero"
-                if name == "demand"
-                else f"give it a number, or -p {name} VALUE"
-            )
-            raise ValueError(f"{whose}{_when(dates[np.isnan(inputs[name])][0])}: {name} is empty; {way}")
+def _plan(item: str, rows: ItemRows, fields: dict[str, Array], fallback: dict[str, Any]) -> dict[str, Array]:
+    """One item's plan, as the columns of the output. An error names the item and the period."""
+    whose, count = item and f"item {item!r}, ", len(rows.labels)
     try:
-        periods = Periods(**inputs)
+        inputs = {
+            name: _input(name, column[rows.rows], rows, fallback.get(name, np.nan))
+            for name, column in fields.items()
+        }
+        periods = Periods(**fallback | inputs)
         flows = periods.trace(periods.best_times())
     except ItemError as error:
-        period, reason = next(iter(error.reasons(len(dates)).items()))
-        raise ValueError(f"{whose}{_when(dates[period])}: {reason}") from None
+        period, reason = min(error.reasons(count).items())
+        when = re.sub(r"^(?=\d+$)", "period ", str(rows.labels[period]))
+        raise ValueError(f"{whose}{when}: {reason}") from None
+    except ValueError as error:
+        raise ValueError(f"{whose}{error}") from None
     cost = flows.pop("ordering") + flows.pop("holding") + flows.pop("spoilage")
     return {
-        "item": np.full(len(dates), item, object),
-        "date": dates,
+        "item": np.full(count, item, object),
+        "date": rows.labels,
         "demand": periods.demand,
         **flows,
         "cost": cost,
     }
 
 
-def _by_period(name: str, values: Array, series: Series, fallback: float, whose: str) -> Array:
-    """A cost in each period. One with no row takes the parameter, or else the item's only value."""
-    known = ~np.isnan(values)
-    costs = np.full(len(series.labels), fallback)
-    if np.isnan(fallback) and len(set(values[known].tolist())) == 1:
-        costs[:] = values[known][0]
-        costs[series.periods] = np.nan
-    costs[series.periods[known]] = values[known]
-    if (clashing := known & (costs[series.periods] != values)).any():
-        row = clashing.argmax()
-        period = series.periods[row]
-        raise ValueError(
-            f"{whose}{_when(series.labels[period])}: {name} is {values[row]:.12g} and also "
-            f"{costs[period]:.12g}; a period has one"
-        )
+def _input(name: str, values: Array, rows: ItemRows, fallback: float) -> Any:
+    """The field `name` as `Periods` takes it, from its `values` in one item's rows, or the `fallback`."""
+    count, distinct = len(rows.labels), np.unique(values[~np.isnan(values)])
+    if name == "demand":
+        demand = np.bincount(rows.periods, values, count)
+        refuse(np.isnan(demand), "demand is empty; give it a number, or give --missing zero")
+        return demand
+    if name not in BY_PERIOD:
+        if len(distinct) > 1:
+            raise ValueError(f"{name} is {distinct[0]:.12g} and also {distinct[1]:.12g}; an item has one")
+        return min(distinct, default=fallback)
+    low, high = np.full((2, count), np.nan)  # the least and the greatest value in each period
+    np.fmin.at(low, rows.periods, values)
+    np.fmax.at(high, rows.periods, values)
+    refuse(low < high, name + " is {low:.12g} and also {high:.12g}; a period has one", low=low, high=high)
+    costs = np.where(np.isnan(low), fallback, low)
+    if np.isnan(fallback) and len(distinct) == 1:  # a period with no row takes the item's only value
+        costs[np.bincount(rows.periods, minlength=count) == 0] = distinct
+    refuse(np.isnan(costs), f"{name} is empty; give it a number, or -p {name} VALUE")
     return costs
-
-
-def _when(label: Any) -> str:
-    return f"period {label}" if str(label).isdigit() else str(label)

@@ -1,34 +1,35 @@
 """Putting each item's rows in order of time, and checking that its periods follow each other evenly."""
 
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from fuzzyinv.numerics.values import Array
-from fuzzyinv.planning.columns import Notes, likeness
+from fuzzyinv.planning.calendars import Calendar, read_calendars
+from fuzzyinv.planning.columns import likeness
+from fuzzyinv.planning.dates import calendar_part, without_time
 from fuzzyinv.planning.layout import Layout
-from fuzzyinv.tables.calendars import Calendar, read_calendars
-from fuzzyinv.tables.dates import calendar_part
+from fuzzyinv.planning.units import UNITS, Unit
+from fuzzyinv.tables.headers import text_of
 from fuzzyinv.tables.limits import MOST_ROWS
+from fuzzyinv.tables.notes import Notes, counted
 from fuzzyinv.tables.numbers import is_numeric
 from fuzzyinv.tables.reader import Sheet
-from fuzzyinv.tables.units import UNITS, Unit
 
 
-@dataclass(frozen=True)
-class Rules:
-    """How to read the dates; and whether a period may be `missing`, or have `repeats` to add up."""
+class Rules(NamedTuple):
+    """The `order` of day and month; and whether a period may be `missing`, or have `repeats` to add up."""
 
-    order: str | None = None
-    missing: bool = False
-    repeats: bool = False
+    order: str | None
+    missing: bool
+    repeats: bool
 
 
-@dataclass(frozen=True)
-class Series:
-    """An item's `rows` in the table, the period of each from 0, and each period's label."""
+class ItemRows(NamedTuple):
+    """An `item`'s `rows` in the table, the period of each from 0, and each period's label."""
 
     item: str
     rows: Array
@@ -36,162 +37,152 @@ class Series:
     labels: Array
 
 
-@dataclass(frozen=True)
-class Timeline:
-    """Each item's series, each row's label, and the length of a period if the dates tell it."""
+class Timeline(NamedTuple):
+    """The rows of each of the `items`, their `calendar`, and the length of a `period` if it is known."""
 
-    series: list[Series]
-    labels: Array
+    items: list[ItemRows]
+    calendar: Calendar
     period: Unit | None
 
 
+class _Reading:
+    """The rows in order of item and time, under one reading of the dates."""
+
+    def __init__(self, calendar: Calendar, items: Array) -> None:
+        self.calendar, self.items = calendar, items
+        rows = np.lexsort((calendar.counts, pd.factorize(items)[0]))
+        same = items[rows[:-1]] == items[rows[1:]]
+        self.pairs = np.column_stack([rows[:-1], rows[1:]])[same]  # each row, and its item's next
+        self.steps = np.diff(calendar.counts[self.pairs]).ravel()
+        self.step = int(min(pd.Series(self.steps[self.steps > 0]).mode(), default=1))  # the commonest
+
+    def whose(self, row: int) -> str:
+        """The words that name the item of `row`, if it has one."""
+        return self.items[row] and f" for the item {self.items[row]!r}"
+
+    def fault(self) -> str:
+        """The first step from row to row that is not the commonest, in words; empty if there is none."""
+        uneven = self.pairs[(self.steps > 0) & (self.steps != self.step)]
+        if not uneven.size:
+            return ""
+        label, whose = self.calendar.label, self.whose(uneven[0, 0])
+        before, after = self.calendar.counts[uneven[0]]
+        if after - before > self.step:
+            absent = str(label(before + self.step))[: 7 if self.calendar.unit == "month" else None]
+            fault = f"there is a gap between {label(before)} and {label(after)}{whose}: {absent} is missing"
+        else:
+            period = counted(self.step, self.calendar.unit)
+            fault = f"{label(after)} follows {label(before)}{whose}, but a period is {period}"
+        return f"{fault}. If a period with no row has no demand, give --missing zero"
+
+
 def read_timeline(table: Sheet, layout: Layout, rules: Rules, notes: Notes) -> Timeline:
-    """The timeline under the one reading of the dates that is even."""
+    """The periods of each item in `table`, under the one reading of its dates that leaves no gap."""
     cells = table.cells
-    codes, items = _items(cells, layout)
+    items = _items(cells, layout)
     columns = {kind: cells.iloc[:, place] for kind, place in layout.dates.items()}
     if not columns:
         notes.columns.append("No column has dates, so the rows are the periods 1, 2, 3 and so on.")
         columns = {"period": pd.Series(range(1, len(cells) + 1))}
-        rules = replace(rules, missing=False)  # then no period can be absent
+    missing = rules.missing and bool(layout.dates)
     calendars = read_calendars(columns, rules.order, table.epoch)
-    rows = {order: _in_order(calendar, codes, items) for order, calendar in calendars.items()}
-    repeated = _repeated(next(iter(rows.values())), next(iter(calendars.values())))
-    splitter = _splitter(cells, layout, repeated)
-    way = f"--column item {splitter!r}"
-    if repeated.size and not rules.repeats:
-        row = repeated[0, 0]
-        whose = f" for the item {items[codes[row]]!r}" if items[codes[row]] else ""
-        hint = (
-            "" if whose or len(layout.demands) > 1 else ". If a column names items, give --column item HEADER"
-        )
-        hint = f". If {splitter!r} names the items, give {way}" if splitter else hint
-        label = " ".join(str(column.iloc[row]) for column in columns.values())
-        label = label if len(calendars) > 1 else next(iter(calendars.values())).labels[row]
-        raise ValueError(f"{label} appears twice{whose}; to add up a period's rows, give --repeats sum{hint}")
-    order, step = _even_reading(calendars, rows, rules.missing)
-    calendar = calendars[order]
-    if len(calendars) > 1:
-        notes.changed.append(f"read the dates in the order {order}, as only that leaves no gap")
-    series = _series(calendar, rows[order], step, rules.missing)
-    if repeated.size:
-        notes.changed.append(
-            f"added up {len(cells):,} rows into {len(cells) - len(repeated):,}, one a period"
-        )
-    if splitter and "item" not in layout.places:
-        notes.warnings.append(
-            f"rows that differ in {splitter!r} were added up. If it names the items, give {way}"
-        )
-    if absent := sum(len(each.labels) for each in series) - len(cells) + len(repeated):
-        notes.changed.append(f"took {absent:,} absent period{'s' * (absent > 1)} as having no demand")
+    readings = {order: _Reading(calendar, items) for order, calendar in calendars.items()}
+    repeats = _check_repeats(next(iter(readings.values())), cells, layout, rules, notes)
+    reading = _even_reading(readings, missing, notes)
+    calendar = reading.calendar
+    step = _common_step(calendar) if missing else reading.step
+    found = _split(calendar, items, step, missing)
+    if absent := sum(len(each.labels) for each in found) - len(cells) + repeats:
+        notes.changed.append(f"took {counted(absent, 'absent period')} as having no demand")
     period = None
     if calendar.unit in UNITS and np.ptp(calendar.counts):
         unit = UNITS[calendar.unit]
-        period = replace(unit, size=unit.size * step, name=calendar.length(step))
-    return Timeline(series, calendar.labels, period)
+        period = replace(unit, size=unit.size * step, name=counted(step, unit.name))
+    return Timeline(found, calendar, period)
 
 
-def _items(cells: pd.DataFrame, layout: Layout) -> tuple[Array, list[str]]:
-    """Each row's item, as a position among the items' names."""
+def _items(cells: pd.DataFrame, layout: Layout) -> Array:
+    """The name of each row's item."""
     if "item" not in layout.places:
-        return np.zeros(len(cells), int), [""]
-    codes, items = pd.factorize(cells.iloc[:, layout.places["item"]].map(lambda cell: str(cell).strip()))
-    if "" in items and len(items) > 1:
-        raise ValueError(f"row {cells.index[codes == list(items).index('')][0]}: item is empty")
-    return codes, list(items)
+        return np.full(len(cells), "", object)
+    items = cells.iloc[:, layout.places["item"]].map(text_of)
+    if any(items) and not all(items):
+        raise ValueError(f"row {items.eq('').idxmax()}: item is empty")
+    return items.to_numpy(object)
 
 
-def _in_order(calendar: Calendar, codes: Array, items: list[str]) -> dict[str, Array]:
-    rows = np.split(np.lexsort((calendar.counts, codes)), np.cumsum(np.bincount(codes))[:-1])
-    return dict(zip(items, rows, strict=True))
+def _check_repeats(reading: _Reading, cells: pd.DataFrame, layout: Layout, rules: Rules, notes: Notes) -> int:
+    """How many rows repeat another's item and period. Raises unless the `rules` let them be added up."""
+    repeated = reading.pairs[reading.steps == 0]
+    if not repeated.size:
+        return 0
+    unnamed = "item" not in layout.places and len(layout.demands) < 2
+    other = unnamed and _telling_column(cells, layout, repeated)
+    way = "If a column names items, give --column item HEADER"
+    if other:
+        way = f"If {other!r} names the items, give --column item {other!r}"
+    if not rules.repeats:
+        row = repeated[0, 0]
+        when = " ".join(map(without_time, cells.iloc[row, list(layout.dates.values())]))
+        fault = f"{when} appears twice{reading.whose(row)}; to add up a period's rows, give --repeats sum"
+        raise ValueError(f"{fault}. {way}" if unnamed else fault)
+    notes.changed.append(f"added up {len(cells):,} rows into {len(cells) - len(repeated):,}, one a period")
+    if other:
+        notes.warnings.append(f"rows that differ in {other!r} were added up. {way}")
+    return len(repeated)
 
 
-def _repeated(series: dict[str, Array], calendar: Calendar) -> Array:
-    """Pairs of rows that have the same item and period."""
-    pairs = np.concatenate([np.column_stack([rows[:-1], rows[1:]]) for rows in series.values()])
-    return pairs[calendar.counts[pairs[:, 0]] == calendar.counts[pairs[:, 1]]]
-
-
-def _splitter(cells: pd.DataFrame, layout: Layout, repeated: Array) -> str:
+def _telling_column(cells: pd.DataFrame, layout: Layout, repeated: Array) -> str:
     """An unused column in which the rows of one period differ, as if they were several items'."""
-    if not repeated.size or len(layout.demands) > 1:
-        return ""
-    unused = [
-        i for i, header in enumerate(cells.columns) if i not in layout.roles and not calendar_part(header)
-    ]
+    unused = [i for i, header in enumerate(cells) if i not in layout.roles and not calendar_part(header)]
     named = [i for i in unused if likeness(cells.columns[i]) == "item"]
-    for i in named + [i for i in unused if not is_numeric(cells.iloc[0, i])]:
-        pairs = cells.iloc[:, i].to_numpy()[repeated]
-        if (pairs[:, 0] != pairs[:, 1]).any():
+    for i in named + [i for i in unused if not is_numeric(cells.iat[0, i])]:
+        first, second = cells.iloc[:, i].to_numpy()[repeated.T]
+        if any(first != second):
             return cells.columns[i]
     return ""
 
 
-def _even_reading(
-    calendars: dict[str, Calendar], rows: dict[str, dict[str, Array]], missing: bool
-) -> tuple[str, int]:
-    """The order of day and month that leaves no gap, or the only one there is, and a period's length."""
-    steps, faults = {}, {}
-    for order, calendar in calendars.items():
-        try:
-            steps[order] = _step(calendar, rows[order])
-        except ValueError as error:
-            faults[order] = str(error)
-    if len(steps) == 1 or (missing and len(calendars) == 1):
-        order = next(iter(steps or calendars))
-        return order, _common_step(calendars[order]) if missing else steps[order]
-    if len(faults) == 1:
-        raise ValueError(*faults.values())
-    spans = {order: f"from {min(c.labels)} to {max(c.labels)}" for order, c in calendars.items()}
-    readings = spans if missing or steps else faults
+def _even_reading(readings: dict[str, _Reading], missing: bool, notes: Notes) -> _Reading:
+    """The only reading of the dates, or of day first and month first, the one that leaves no gap."""
+    faults = {order: reading.fault() for order, reading in readings.items()}
+    if len(readings) == 1:
+        (order,) = readings
+        if faults[order] and not missing:
+            raise ValueError(faults[order])
+        return readings[order]
+    even = [order for order in readings if not faults[order]]
+    if len(even) == 1:
+        notes.changed.append(f"read the dates in the order {even[0]}, as only that leaves no gap")
+        return readings[even[0]]
+    if missing or even:
+        faults = {order: reading.calendar.span for order, reading in readings.items()}
     raise ValueError(
         "the dates are ambiguous; settle it with --date-order dmy or --date-order mdy. "
-        f"With the day first: {readings['dmy']}. With the month first: {readings['mdy']}"
+        f"With the day first: {faults['dmy']}. With the month first: {faults['mdy']}"
     )
-
-
-def _step(calendar: Calendar, series: dict[str, Array]) -> int:
-    """A period's length, which is the commonest step from row to row. Raises at any other step."""
-    steps = {item: np.diff(calendar.counts[rows]) for item, rows in series.items()}
-    every = np.concatenate(list(steps.values()))
-    lengths, seen = np.unique(every[every > 0], return_counts=True)
-    step = int(lengths[seen.argmax()]) if lengths.size else 1
-    for item, rows in series.items() if lengths.size > 1 else ():
-        if (uneven := (steps[item] > 0) & (steps[item] != step)).any():
-            i = uneven.argmax()
-            before, after = calendar.labels[rows[i : i + 2]]
-            whose = f" for the item {item!r}" if item else ""
-            fault = f"{after} follows {before}{whose}, but a period is {calendar.length(step)}"
-            if steps[item][i] > step:
-                absent = str(calendar.label(int(calendar.counts[rows[i]]) + step))
-                absent = absent[:7] if calendar.unit == "month" and isinstance(before, date) else absent
-                fault = f"there is a gap between {before} and {after}{whose}: {absent} is missing"
-            raise ValueError(f"{fault}. If a period with no row has no demand, give --missing zero")
-    return step
 
 
 def _common_step(calendar: Calendar) -> int:
     """The longest period on which all dates fall. That two or three share an odd one may be chance."""
     steps = np.diff(np.unique(calendar.counts))
     step = int(np.gcd.reduce(steps)) or 1
-    usual = {"day": (7, 1), "month": (12, 3, 1)}.get(calendar.unit, (1,))
-    return step if (steps == step).sum() > 2 else next(length for length in usual if step % length == 0)
+    usual = {"day": [7], "month": [12, 3]}.get(calendar.unit, [])
+    return step if sum(steps == step) > 2 else next((length for length in usual if step % length == 0), 1)
 
 
-def _series(calendar: Calendar, series: dict[str, Array], step: int, missing: bool) -> list[Series]:
-    """Each item's periods: from its first row to its last, or if some are `missing`, the whole table's."""
-    counts = calendar.counts
-    if missing:
-        span = range(counts.min(), counts.max() + 1, step)
-        if len(span) * len(series) > MOST_ROWS:
-            raise ValueError(
-                f"from {calendar.label(span[0])} to {calendar.label(span[-1])}, --missing zero makes more "
-                f"than {MOST_ROWS:,} rows; check those dates, or split the file"
-            )
-        labels = np.array([calendar.label(count) for count in span], object)
-        return [Series(item, rows, (counts[rows] - span[0]) // step, labels) for item, rows in series.items()]
+def _split(calendar: Calendar, items: Array, step: int, missing: bool) -> list[ItemRows]:
+    """Each item's periods: from its first row to its last, or if some may be `missing`, the whole table's."""
+    groups, label = pd.Series(items).groupby(items, sort=False).indices, cache(calendar.label)
     found = []
-    for item, rows in series.items():
-        _, firsts, periods = np.unique(counts[rows], return_index=True, return_inverse=True)
-        found.append(Series(item, rows, periods, calendar.labels[rows[firsts]]))
+    for item, rows in groups.items():
+        counts = calendar.counts if missing else calendar.counts[rows]
+        span = range(counts.min(), counts.max() + 1, step)
+        if missing and len(span) * len(groups) > MOST_ROWS:
+            raise ValueError(
+                f"{calendar.span}, --missing zero makes more than {MOST_ROWS:,} rows; "
+                "check those dates, or split the file"
+            )
+        periods = (calendar.counts[rows] - span.start) // step
+        found.append(ItemRows(item, rows, periods, np.fromiter(map(label, span), object)))
     return found

@@ -1,21 +1,106 @@
-"""Bringing the fields' columns to one unit of time, one of amount and one of money."""
+"""Reading the units in headings, such as `€ per kg and week`, and converting the columns to the same ones."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from fuzzyinv.models.fields import Spec
 from fuzzyinv.numerics.values import Array
-from fuzzyinv.planning.columns import Notes, listed, split_unit
-from fuzzyinv.tables.headers import split_header
-from fuzzyinv.tables.numbers import is_numeric
+from fuzzyinv.tables.headers import split_header, text_of
+from fuzzyinv.tables.notes import Notes, listed
+from fuzzyinv.tables.numbers import CURRENCY, is_numeric
 from fuzzyinv.tables.reader import Sheet
-from fuzzyinv.tables.units import UNITS, Unit, read_units
 
-_NO_UNIT = re.compile(r"[-–—]*|[dmy]+([-./][dmy]+)+|units?", re.IGNORECASE)
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit whose `kind` is time, amount, money, percent or unknown. Two of a `family` convert by `size`."""
+
+    kind: str
+    family: str
+    size: Fraction
+    name: str
+    below: bool = False  # it follows "per" or a slash
+
+    @property
+    def lone(self) -> bool:
+        """Whether it is a single letter, which may as well be a symbol: `holding cost (h)`."""
+        return len(self.name) == 1 and self.name.isalpha() and not self.below
+
+    def times(self, count: Fraction) -> "Unit":
+        """The unit that is `count` of these, such as 100 kg."""
+        return (
+            self
+            if count == 1
+            else replace(self, size=self.size * count, name=f"{float(count):g} {self.name}")
+        )
+
+
+# By kind and family, each unit's spellings, of which the first is its name, with its size.
+_SIZES: dict[tuple[str, str], dict[str, str]] = {
+    ("time", "day"): {
+        "second sec": "1/86400",
+        "minute min": "1/1440",
+        "hour hr h stunde stunden heure hora": "1/24",
+        "day d tag tage tagen jour día dia giorno giorni": "1",
+        "week wk w woche wochen semaine semana": "7",
+        "fortnight": "14",
+        "month mo mon mth monat monate mois mes meses": "365/12",
+        "quarter qtr quartal trimestre": "365/4",
+        "year yr y a annum jahr jahre an année año ano anno": "365",
+    },
+    ("amount", "kg"): {
+        "mg": "0.000001",
+        "g gram": "0.001",
+        "kg kilo kilogram": "1",
+        "tonne t": "1000",
+        "lb": "0.45359237",
+        "oz": "0.028349523125",
+    },
+    ("amount", "litre"): {"ml": "0.001", "litre liter l": "1", "hl": "100"},
+    ("amount", "unit"): {"unit piece pc item ea stück": "1", "dozen doz": "12"},
+    ("percent", "percent"): {"% percent pct": "0.01", "‰": "0.001"},
+    ("money", "EUR"): {"EUR eur € euro": "1"},
+    ("money", "USD"): {"USD usd $ dollar": "1"},
+    ("money", "GBP"): {"GBP gbp £": "1"},
+    ("money", "cent"): {"cent ct ¢ pence": "0.01"},
+}
+UNITS = {
+    word: Unit(kind, family, Fraction(size), words.split()[0])
+    for (kind, family), sizes in _SIZES.items()
+    for words, size in sizes.items()
+    for word in words.split()
+}
+# These have no fixed size, so each converts only to itself.
+_UNSIZED = {
+    "time": "season|shift|semester|term|workday",
+    "amount": "(case|box|pack|carton|crate|pallet|bottle|bag|tray|ton|gallon)",
+    "money": f"(?i){CURRENCY}",
+}
+_FRACTION = replace(UNITS["%"], size=Fraction(1), name="a fraction")
+
+# Applied in turn to a heading's unit, so that what is left is slashes, numbers and names of units.
+_REWRITES = {
+    r"\bunits? (of )?time\b|\btime units?\b": "",
+    r"\b(work(ing)?|business|trading)[ _-]?day": "workday",
+    r"\bdaily\b": "/day",
+    r"\b(hour|week|fortnight|month|quarter|year)ly\b": r"/\1",
+    r"\bannual(ly)?\b|\bp\.? ?a\b\.?": "/year",
+    r"\bper ?cent\b": "%",
+    r"\b(an?|each|every) (?=[a-z]{3})": "/",
+    r"\b([a-z]+)\^?[-−][12]\b": r"/\1",
+    r"\b1 ?/|\b(per|pro|je|par|por)(?![^\W\d])": "/",
+    r"(?<=[a-z])\^?2\b|\b20\d\d\b|(?<=\d),(?=\d{3})": "",  # a square, which the field implies; a date; 1,000
+    r"\bk ?(?=[€$£]|eur|usd|gbp)|(?<=[€$£])k\b|(?<![\d.])000s?(?!\d)|thousands?\b": " 1000 ",
+    r"hundreds?\b": " 100 ",
+    r"millions?\b": " 1000000 ",
+    r"\b(in|and|of|each|time|periods?|squared|order|delivery|cycle|batch|lot|run|setup)\b": " ",
+}
+_NO_UNIT = re.compile(r"(?i)[-–—]*|[dmy]+([-./][dmy]+)+|units?")
+
 _FLOW, _HOLDING = {"amount": 1, "time": -1}, {"money": 1, "amount": -1, "time": -1}
 _RATE = {"percent": 1, "time": -1}
 POWERS: dict[str, dict[str, int]] = {
@@ -41,11 +126,60 @@ POWERS: dict[str, dict[str, int]] = {
 """The kinds of unit that each field has, with their powers."""
 
 
+def read_units(text: str) -> list[Unit]:
+    """Each unit that `text` names, in order. A number multiplies the unit next to it: `per 100 kg`."""
+    text = text.casefold()
+    for pattern, replacement in _REWRITES.items():
+        text = re.sub(pattern, replacement, text)
+    units = []
+    for slashes, part in enumerate(text.split("/")):
+        below, count = slashes > 0, Fraction(1)
+        for word in re.findall(r"\d+(?:\.\d+)?|[^\W\d]+|[%‰$£¥¢\u20a0-\u20bf]", part):
+            if word[0].isdigit():
+                count *= Fraction(word) or 1
+            else:
+                units.append(replace(_unit(word), below=below).times(count))
+                count = Fraction(1)
+        if count != 1:  # no unit follows it, so it belongs to the one before, or counts plain units
+            follows = units and units[-1].below == below and units[-1].kind != "time"
+            units.append(replace(units.pop() if follows else UNITS["unit"], below=below).times(count))
+    return units
+
+
+def _unit(word: str) -> Unit:
+    """The unit that `word` names, in the singular or the plural."""
+    for spelling in (word, re.sub("(?<=..)s$", "", word), re.sub("(?<=..)es$", "", word)):
+        if spelling in UNITS:
+            return replace(UNITS[spelling], name=word) if len(word) == 1 else UNITS[spelling]
+        for kind, pattern in _UNSIZED.items():
+            if re.fullmatch(pattern, spelling):
+                return Unit(kind, spelling, Fraction(1), spelling)
+    return Unit("unknown", word.removesuffix("s"), Fraction(1), word)
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """A heading's name and its unit, in brackets or not: `Annual demand`, `decay %`, `shelf_life_days`."""
+    name, unit = split_header(header)
+    if found := re.match(r"(?i)\s*(annual|daily|(?:hour|week|month|quarter|year)ly)[\W_]*(.+)", name):
+        name, unit = found[2], f"{unit} {found[1]}"
+    for gap in re.finditer(r"(?:(?<=[^\W_])(?=[\W_])|(?<=[a-z])(?=[A-Z]))(?=\D*$)", name):
+        rest = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name[gap.end() :])
+        units = read_units(rest)
+        if units and not any(unit.kind == "unknown" or unit.lone for unit in units):
+            return name[: gap.start()], f"{rest} {unit}".strip(" ,")
+    return name, unit
+
+
+def in_percent(header: str) -> bool:
+    """Whether a heading says that its numbers are in per cent."""
+    return any(unit.name == "%" for unit in read_units(split_unit(header)[1]))
+
+
 def with_units_row(table: Sheet, notes: Notes) -> Sheet:
-    """The table with a row of units under its header, if it has one, moved into the header."""
-    cells, headers, found = table.cells, list(table.cells.columns), False
-    for i, cell in enumerate(cells.iloc[0] if len(cells) > 1 else ()):
-        text = str(cell).strip().strip("()[]")
+    """`table`, with the row of units under its header, if it has one, moved into the header."""
+    cells, headers = table.cells, list(table.cells)
+    for i, cell in enumerate(cells.iloc[0]):
+        text = text_of(cell).strip("()[]")
         if _NO_UNIT.fullmatch(text):
             continue
         known = any(unit.kind != "unknown" for unit in read_units(text))
@@ -53,81 +187,86 @@ def with_units_row(table: Sheet, notes: Notes) -> Sheet:
         if value or not known or not any(map(is_numeric, cells.iloc[1:100, i])):
             return table
         name, unit = split_header(headers[i])
-        headers[i], found = f"{name.strip()} ({f'{unit} {text}'.strip()})", True
-    if not found:
+        headers[i] = f"{name.strip()} ({f'{unit} {text}'.strip()})"
+    if headers == list(cells):
         return table
     notes.changed.append(f"read row {cells.index[0]} as the units of its columns")
     return replace(table, cells=cells.iloc[1:].set_axis(headers, axis="columns"))
 
 
-def in_percent(header: str) -> bool:
-    """Whether a header says that its numbers are in per cent."""
-    return any(unit.name == "%" for unit in read_units(split_unit(header)[1]))
-
-
 def find_factors(
     headers: Mapping[str, str], specs: Mapping[str, Spec], notes: Notes, period: Unit | None = None
 ) -> dict[str, Fraction]:
-    """What each field's column must be multiplied by, to be in the demand's units and in the `period`."""
-    stated = {name: _stated(name, header, headers, notes) for name, header in headers.items()}
-    factors = {name: Fraction(1) for name in headers}
-    for kind in ("time", "amount", "money", "percent"):
+    """What each field's column must be multiplied by, to be in the demand's units.
+
+    Parameters
+    ----------
+    headers
+        By field, the heading of its column.
+    specs
+        The model's fields.
+    notes
+        Takes each conversion, and what was assumed.
+    period
+        The unit of time to convert to, in place of the demand's.
+
+    Returns
+    -------
+    dict
+        A factor for each of `headers`. A unit that cannot be converted raises `ValueError`.
+    """
+    stated = {name: _stated(name, headers, notes) for name in headers}
+    factors = dict.fromkeys(headers, Fraction(1))
+    for kind, fixed in {"time": period, "amount": None, "money": None, "percent": _FRACTION}.items():
         units = {name: found[kind] for name, found in stated.items() if kind in found}
-        if kind == "amount" and units.get("demand", UNITS["kg"]).family != "unit":
-            units = {name: unit for name, unit in units.items() if unit.name != "unit"}  # whatever is counted
-        known = {"time": period, "percent": replace(UNITS["%"], size=Fraction(1))}.get(kind)
+        if units.get("demand", _FRACTION).family != "unit":  # then "per unit" means whatever is counted
+            units = {name: unit for name, unit in units.items() if unit.name != "unit"}
         if not units:
             continue
-        base = known or units.get("demand") or _agreed(units, headers, notes)
+        base = fixed or units.get("demand") or _agreed(units, headers, notes)
         for name, unit in units.items():
-            whose = "a period" if base is period else "the demand's unit"
-            if unit.family != base.family:
-                raise ValueError(
-                    f"the column {headers[name]!r} cannot be converted from {unit.name} to {whose}, "
-                    f"{base.name}; give both in the same unit"
-                )
-            if unit.size == base.size:
-                continue
-            if "ⁿ" in specs[name].unit:
-                raise ValueError(
-                    f"the column {headers[name]!r} cannot be converted, as {name} is {specs[name].unit}; "
-                    f"give it in {whose}, {base.name}"
-                )
+            change = f"from {unit.name} to {base.name}"
             factor = (unit.size / base.size) ** POWERS[name][kind]
-            factors[name] *= factor
-            target = "a fraction" if kind == "percent" else f"{whose}, {base.name}"
-            year = " (a year is 365 days)" if kind == "time" and max(unit.size, base.size) > 28 else ""
-            notes.changed.append(f"converted {headers[name]!r} to {target}: multiplied by {factor}{year}")
-    return {name: factor for name, factor in factors.items() if factor != 1}
+            # The stock-dependent model's holding cost has a unit to the power n, which varies by row.
+            if unit.family != base.family or (factor != 1 and "ⁿ" in specs[name].unit):
+                raise ValueError(
+                    f"the column {headers[name]!r} cannot be converted {change}; give both in the same unit"
+                )
+            if factor != 1:
+                factors[name] *= factor
+                year = " (a year is 365 days)" if kind == "time" and max(unit.size, base.size) > 28 else ""
+                notes.changed.append(f"converted {headers[name]!r} {change}: multiplied by {factor}{year}")
+    return factors
 
 
-def _stated(name: str, header: str, headers: Mapping[str, str], notes: Notes) -> dict[str, Unit]:
-    """The units in a field's header, by kind. Raises if one does not suit the field."""
-    powers, found, unknown = POWERS.get(name, {}), dict[str, Unit](), []
+def _stated(name: str, headers: Mapping[str, str], notes: Notes) -> dict[str, Unit]:
+    """The units in the heading of the field `name`, by kind. Raises if one does not suit the field."""
+    header, powers = headers[name], POWERS.get(name, {})
     text = split_unit(header)[1]
-    for unit in read_units(text):
-        power = powers.get(unit.kind, 0)
+    found: dict[str, Unit] = {}
+    for unit in sorted(read_units(text), key=lambda unit: unit.kind == "unknown"):
         if _says_nothing(unit, powers):
             continue
-        if unit.kind == "unknown":
-            unknown.append(unit)
-        elif not _suits(unit, power, text) or found.setdefault(unit.kind, unit).size != unit.size:
-            raise ValueError(
-                f"the column {header!r} cannot be converted, as {name} is {_in_words(powers)}; "
-                "give it so, and say so in its header"
-            )
-    for unit in unknown:
         # Where nothing else can be meant, a strange word is a strange unit of time.
-        power = powers.get("time", 0)
-        if power and "time" not in found and unit.below == (power < 0) and "money" not in powers:
-            found["time"] = replace(unit, kind="time")
+        kind = "time" if unit.kind == "unknown" else unit.kind
+        power = powers.get(kind, 0)
+        suits = power < 0 if unit.below else power > 0
+        if unit.kind != "unknown":
+            alone = kind == "time" and power and text.strip().lower() == unit.name  # demand (week)
+            if not (suits or alone) or found.setdefault(kind, unit).size != unit.size:
+                raise ValueError(
+                    f"the column {header!r} cannot be converted, as {name} is {_in_words(powers)}; "
+                    "give it so, and say so in its header"
+                )
+        elif suits and kind not in found and "money" not in powers:
+            found[kind] = replace(unit, kind=kind)
         elif unit.below and unit.family not in headers.get("demand", "").lower():
             notes.warnings.append(f"in the column {header!r}, {unit.name!r} is no unit that we convert")
     return found
 
 
 def _says_nothing(unit: Unit, powers: Mapping[str, int]) -> bool:
-    """Whether this is a textbook's symbol, or only names what is counted: `decay (per unit and day)`."""
+    """Whether `unit` is a textbook's symbol, or only names what is counted: `decay (per unit and day)`."""
     if unit.lone:  # but a shelf life in m may be in months
         return powers.get(unit.kind, 0) < 1 and not (unit.name == "m" and powers == {"time": 1})
     if unit.kind == "money":  # stock may be counted by its value
@@ -135,23 +274,16 @@ def _says_nothing(unit: Unit, powers: Mapping[str, int]) -> bool:
     return unit.name == "unit" and "amount" not in powers and not (unit.below and "money" in powers)
 
 
-def _suits(unit: Unit, power: int, text: str) -> bool:
-    if unit.kind == "time" and text.strip().lower() == unit.name:  # demand (week)
-        return power != 0
-    return power < 0 if unit.below else power > 0
-
-
 def _in_words(powers: Mapping[str, int]) -> str:
-    above = {"money": "money", "amount": "an amount", "time": "a time", "percent": "a fraction"}
-    words = [above[kind] if power > 0 else f"per unit of {kind}" for kind, power in powers.items()]
-    return " ".join(words) or "a plain number"
+    words = [f"a measure of {kind}" if power > 0 else f"per unit of {kind}" for kind, power in powers.items()]
+    return " ".join(words).replace("measure of percent", "fraction") or "a plain number"
 
 
 def _agreed(units: Mapping[str, Unit], headers: Mapping[str, str], notes: Notes) -> Unit:
     """The one unit that the columns state, where the demand states none."""
     first, *others = units.values()
     columns = listed(headers[name] for name in units)
-    if any((unit.family, unit.size) != (first.family, first.size) for unit in others):
+    if any(unit.family != first.family or unit.size != first.size for unit in others):
         way = "give them in one currency" if first.kind == "money" else "name the demand's in its header"
         raise ValueError(f"the columns {columns} have different units of {first.kind}; {way}")
     if first.kind == "time" or first.size != 1:
@@ -162,7 +294,7 @@ def _agreed(units: Mapping[str, Unit], headers: Mapping[str, str], notes: Notes)
     return first
 
 
+@np.errstate(over="ignore")
 def scaled(values: Array, factor: Fraction) -> Array:
     """`values` times `factor`. A negative one stays, so that its refusal shows it as it was written."""
-    with np.errstate(over="ignore"):
-        return np.where(values > 0, values * float(factor.numerator) / float(factor.denominator), values)
+    return np.where(values > 0, values * float(factor.numerator) / float(factor.denominator), values)

@@ -1,1 +1,1 @@
-"""Reading and writing CSV and xlsx, as people keep them. Knows no inventory."""
+"""Reading and writing CSV and xlsx as people keep them, and LaTeX. Knows no inventory, date or unit."""

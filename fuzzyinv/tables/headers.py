@@ -1,9 +1,16 @@
-"""Matching a table's headers, as people write them, to the names that a command knows."""
+"""Finding a table's header, and matching its headings, as people write them, to the names that we know."""
 
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from fuzzyinv.tables.limits import TITLE_ROWS
+
+Rows = list[list[Any]]
+"""A file's cells, row by row. The rows may differ in length."""
 
 _BRACKET = re.compile(r"(?<=.)[(\[]([^()\[\]]*)[)\]]\s*$")
 _TOTAL = re.compile(r"(grand|sub)?totals?|sum|(zwischen)?summe|gesamt|totale|totaal")
@@ -11,6 +18,63 @@ _OF_TOTAL = re.compile(
     r"grand|sub|of|row|column|items?|products?|sales|sold|units|demand|qty|quantity|amount|revenue|"
     r"day|daily|(week|month|year|quarter)(ly)?|annual|all|q\d|\d{4}"
 )
+
+
+def text_of(cell: object) -> str:
+    """A cell as text, without the space around it."""
+    return str(cell).strip()
+
+
+class Rank(NamedTuple):
+    """How much a row looks like a header: by its `known` names, then its `filled` cells, then its `words`."""
+
+    known: int
+    filled: int
+    words: int
+
+
+@dataclass(frozen=True)
+class HeaderSearch:
+    """Tells a table's header from the titles above it and the data under it.
+
+    `keys` are the known names, as `header_key` spells them. `is_heading` says whether a cell may head
+    a column of numbers, in a table whose known names stand at the side.
+    """
+
+    keys: set[str]
+    is_heading: Callable[[str], object]
+
+    def rank(self, row: Sequence[object]) -> Rank:
+        """How much one row looks like the header."""
+        filled = list(filter(None, map(text_of, row)))
+        words = {text for text in filled if not text[0].isdigit()}
+        merged_title = words and len(set(filled)) == 1
+        return Rank(
+            len(self.keys & set(map(header_key, filled))), 1 if merged_title else len(filled), len(words)
+        )
+
+    def best_rank(self, rows: Rows) -> Rank:
+        """The rank of the row that looks most like a header."""
+        return max(map(self.rank, rows[:TITLE_ROWS]))
+
+    def find(self, rows: Rows) -> int:
+        """The position of the header: the row that ranks best, unless a row above it heads its numbers."""
+        texts = [list(map(text_of, row)) for row in rows[:TITLE_ROWS]]
+        candidates = list(range(len(texts)))
+        while candidates:
+            best = max(candidates, key=lambda place: self.rank(texts[place]))
+            candidates = [place for place in range(best) if self._heads(texts[place], texts[best])]
+        return best
+
+    def _heads(self, above: list[str], row: list[str]) -> bool:
+        """Whether `row` is a label and numbers, under a header that lacks a known word for its first cell."""
+        numbers = [i for i, text in enumerate(row) if i and re.fullmatch(r"[\d.,]+", text)]
+        heads = [text for i, text in enumerate(above) if text and i in numbers]
+        if not numbers or len(heads) < len(numbers) or len(set(heads)) < min(len(heads), 2):
+            return False
+        if self.rank(row).known:
+            return len(list(filter(self.is_heading, heads))) > max(1, len(heads) / 2)
+        return not above[0]
 
 
 def split_header(header: object) -> tuple[str, str]:
@@ -43,26 +107,25 @@ def is_total(label: object) -> bool:
     return whole or (len(words) == 1 and bool(_TOTAL.fullmatch(words[0])))
 
 
-def find_columns(headers: Iterable[object], names: Iterable[str]) -> dict[str, int]:
-    """The position of each of `names` that the table has."""
-    headers, known = list(headers), {header_key(name): name for name in names}
+def find_columns(headers: Sequence[object], names: Iterable[str]) -> dict[str, int]:
+    """The position among `headers` of each of `names` that the table has. Raises if it has one twice."""
+    known = {header_key(name): name for name in names}
     found: dict[str, int] = {}
     for position, header in enumerate(headers):
-        if (name := known.get(header_key(header))) in found:
+        name = known.get(header_key(header))
+        if name and found.setdefault(name, position) != position:
             raise ValueError(
                 f"the columns {headers[found[name]]!r} and {header!r} both give {name}; keep one"
             )
-        if name:
-            found[name] = position
     return found
 
 
-def misspelt(headers: Iterable[str], names: Iterable[str]) -> dict[str, str]:
-    """The headers that resemble one of `names` which the table lacks, each with that name."""
-    keys, known = {header: header_key(header) for header in headers}, {header_key(n): n for n in names}
-    lacking = [key for key in known if key not in keys.values()]
+def misspelt(headers: Sequence[str], names: Iterable[str]) -> dict[str, str]:
+    """The `headers` that resemble one of `names` which the table lacks, each with that name."""
+    keys, known = list(map(header_key, headers)), {header_key(name): name for name in names}
+    lacking = [key for key in known if key not in keys]
     found = {}
-    for header, key in keys.items():
+    for header, key in zip(headers, keys, strict=True):
         near = [k for k in difflib.get_close_matches(key, lacking, cutoff=0.75) if _few_letters_off(key, k)]
         near += [k for k in lacking if k in key and len(k) > 4]
         if near and key not in known:
@@ -71,8 +134,7 @@ def misspelt(headers: Iterable[str], names: Iterable[str]) -> dict[str, str]:
 
 
 def _few_letters_off(a: str, b: str) -> bool:
-    """Many a word shares most of its letters with a name, and is no slip for it: day and decay."""
-    match = difflib.SequenceMatcher(None, a, b)
-    shared = sum(block.size for block in match.get_matching_blocks())
-    few = len(a) + len(b) - 2 * shared <= 3 and min(len(a), len(b)) > 4
-    return few or sorted(a) == sorted(b) or match.ratio() >= 0.85
+    """Whether `a` may be a slip for `b`. Short words share most letters by chance, as day and decay do."""
+    shared = difflib.SequenceMatcher(None, a, b).ratio()
+    few = round((1 - shared) * len(a + b)) <= 3 and min(len(a), len(b)) > 4
+    return few or sorted(a) == sorted(b) or shared >= 0.85

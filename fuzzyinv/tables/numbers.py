@@ -3,8 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -13,20 +12,24 @@ import numpy as np
 import pandas as pd
 
 from fuzzyinv.numerics.values import Array, is_number
+from fuzzyinv.tables.headers import text_of
 from fuzzyinv.tables.reader import Sheet
 from fuzzyinv.tables.workbook import Percent
 
-MARKS = (".", ",")
+MARKS = ".,"
+ENOUGH_VOTES = 1000
+"""So many numbers settle a column's decimal mark, and to read all of a long column twice would be slow."""
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|Rs\\.?|kr\\.?|zł|Kč|Fr\\."
 CURRENCY = rf"(?:(?:[A-Z]{{1,2}}(?=\$))?[$£¥₹\u20a0-\u20bf]|{_CODES})"
 _SIMPLE = re.compile(r"[0-9]+(?:([.,])[0-9]+)?")
+_NOT_PLAIN = re.compile(r"[^\d.eE+\-inf]")  # Python reads a number with no other character as it stands
 _DRESSED = re.compile(
     rf"(\()?([+-]?) ?(?:{CURRENCY} ?)?([+-]?)"
     rf"([\d.,](?:[\d.,' ]*[\d.,])?)([eE][+-]?\d+)? ?(%)?(?:{CURRENCY})?(?(1)\))"
 )
 _DIGITS = {
-    mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{other} '])(?:\d{{2,3}}\2)*\d{{3}})(?:[{mark}](\d*))?")
-    for mark, other in (MARKS, MARKS[::-1])
+    mark: re.compile(rf"(?=.?\d)(\d*|[1-9]\d{{0,2}}([{other} '])(?:\d{{2,3}}\2)*\d{{3}})(?:[{mark}](\d*))?")
+    for mark, other in (".,", ",.")
 }
 
 
@@ -41,45 +44,60 @@ def _plain(text: str, mark: str) -> str | None:
     if text == "∞":
         return "inf"
     dressed = _DRESSED.fullmatch(text)
-    digits = _DIGITS[mark].fullmatch(dressed[4]) if dressed else None
-    if not dressed or not digits or not (digits[1] or digits[3]):
+    digits = dressed and _DIGITS[mark].fullmatch(dressed[4])
+    if not dressed or not digits:
         return None
     bracket, before, after, _, exponent, percent = dressed.groups("")
-    whole = digits[1].replace(digits[2], "") if digits[2] else digits[1]
-    number = (whole or "0") + (f".{digits[3]}" if digits[3] else "")
+    whole, thousands, decimals = digits.groups("")
+    number = f"{whole.replace(thousands, '') or 0}.{decimals}".rstrip(".")
     sign = "-" if bracket or "-" in before + after else ""
-    return sign + (format(Decimal(number).scaleb(-2), "f") if percent else number) + exponent
+    return sign + (f"{Decimal(number).scaleb(-2):f}" if percent else number) + exponent
 
 
 def is_numeric(cell: object) -> bool:
-    """Whether a cell is a number under either decimal mark."""
+    """Whether `cell` is a number under either decimal mark."""
     return is_number(cell) or any(_plain(str(cell), mark) for mark in MARKS)
 
 
 def plain_numbers(
-    table: Sheet, columns: Collection[int], decimal: str | None = None, percent: Collection[int] = ()
+    table: Sheet,
+    columns: Iterable[int],
+    decimal: str | None = None,
+    in_percent: Callable[[str], bool] | None = None,
 ) -> pd.DataFrame:
-    """The table's cells, with the numbers in `columns` spelt plainly. What is no number stays as it is.
+    """Spell a table's numbers as Python does. What is no number stays as it is.
 
-    Unless `decimal` gives the mark, a column's own numbers decide it, then most of the table's. Raises if
-    that leaves a value such as 1.300 open. A value that contradicts the mark is marked as not a number.
-    The columns in `percent` count in per cent, so there 5% is 5.
+    Parameters
+    ----------
+    table
+        The table as it was read.
+    columns
+        The positions of the columns that hold numbers.
+    decimal
+        The decimal mark. Without it, a column's own numbers decide, and then most of the table's. If
+        that leaves a value such as 1.300 open, `ValueError` is raised.
+    in_percent
+        Whether the column under a heading counts in per cent, so that 5% there is 5.
+
+    Returns
+    -------
+    DataFrame
+        All the table's cells. A value that contradicts the decimal mark is marked as not a number.
     """
     cells = table.cells.copy()
-    for i in percent:
-        cells.isetitem(i, pd.Series(map(_in_percent, cells.iloc[:, i]), cells.index, object))
-    texts = {
-        i: [cell for cell in cells.iloc[:, i].tolist() if isinstance(cell, str) and cell] for i in columns
-    }
+    texts = {i: [cell for cell in cells.iloc[:, i].tolist() if isinstance(cell, str)] for i in columns}
     if not decimal and table.separator == "," and not any("," in "".join(t) for t in texts.values()):
         decimal = "."
-    votes = {i: Counter(islice(_evidence(() if decimal else texts[i]), 1000)) for i in columns}
-    for i in columns:
-        mark = decimal or _winner(votes[i] if len(votes[i]) == 1 else sum(votes.values(), Counter()))
-        if mark != "." or not _all_plain(texts[i]):
-            column = cells.iloc[:, i]
-            spelt = [_respell(cell, mark, row, column.name) for row, cell in column.items()]
-            cells.isetitem(i, pd.Series(spelt, cells.index, object))
+    votes = {i: Counter(islice(_evidence(() if decimal else texts[i]), ENOUGH_VOTES)) for i in texts}
+    for i, own in votes.items():
+        column = cells.iloc[:, i]
+        mark = decimal or _winner(own if len(own) == 1 else sum(votes.values(), Counter()))
+        if in_percent and in_percent(column.name):
+            column = pd.Series(map(_in_percent, column), cells.index, object, column.name)
+        elif mark == "." and not _NOT_PLAIN.search("".join(texts[i])):
+            continue  # most columns, and it would take most of the time of a large table
+        spelt = [_respell(cell, mark, row, column.name) for row, cell in column.items()]
+        cells.isetitem(i, pd.Series(spelt, cells.index, object))
     return cells
 
 
@@ -94,19 +112,19 @@ def _evidence(texts: Iterable[str]) -> Iterator[str]:
     for text in texts:
         fitting = [mark for mark in MARKS if _plain(text, mark)]
         if len(fitting) == 1:
-            yield fitting[0]
+            yield from fitting
 
 
 def _winner(votes: Counter[str]) -> str | None:
-    return None if votes["."] == votes[","] else votes.most_common(1)[0][0]
+    return None if votes["."] == votes[","] else votes.most_common()[0][0]
 
 
-def _respell(cell: Any, mark: str | None, row: Any, header: Any) -> Any:
+def _respell(cell: Any, mark: str | None, row: int, header: str) -> Any:
     if not isinstance(cell, str):
         return cell
     if mark and (plain := _plain(cell, mark)):
         return plain
-    point, comma = (_plain(cell, either) for either in MARKS)
+    point, comma = _plain(cell, "."), _plain(cell, ",")
     if mark:  # as it stands, a number with a point would pass for a plain one
         return f"{cell} (where decimals follow a comma)" if point else cell
     if point and comma and point != comma:
@@ -117,30 +135,15 @@ def _respell(cell: Any, mark: str | None, row: Any, header: Any) -> Any:
     return point or comma or cell
 
 
-def _all_plain(texts: list[str]) -> bool:
-    try:
-        np.array(texts, dtype=object).astype(float)
-    except ValueError:
-        return False
-    return True
-
-
 def as_floats(column: pd.Series) -> tuple[Array, dict[int, Any]]:
-    """A column of plain numbers as floats, NaN where blank; and by position, the cells that are neither."""
-    if column.dtype.kind in "iuf":
-        return column.to_numpy(dtype=float, na_value=np.nan, copy=True), {}
-    cells = column.to_numpy(dtype=object, na_value="")
-    values, filled = np.full(len(cells), np.nan), cells != ""
+    """A column of plain numbers as floats, with NaN for other cells; and by position, those not blank."""
+    cells = column.to_numpy(object, na_value="")
+    values = np.fromiter(map(_float, cells), float)
+    return values, {i: cells[i] for i in np.flatnonzero(np.isnan(values)).tolist() if text_of(cells[i])}
+
+
+def _float(cell: Any) -> float:
     try:
-        if pd.api.types.infer_dtype(cells) == "string":
-            values[filled] = cells[filled].astype(float)
-    except ValueError:
-        pass
-    others = {}
-    for i in np.flatnonzero(filled & np.isnan(values)).tolist():
-        cell = cells[i]
-        with suppress(ValueError, OverflowError):
-            values[i] = float(cell) if isinstance(cell, str) or is_number(cell) else np.nan
-        if np.isnan(values[i]) and str(cell).strip():
-            others[i] = cell
-    return values, others
+        return float(cell) if isinstance(cell, (str, float)) or is_number(cell) else np.nan
+    except (ValueError, OverflowError):
+        return np.nan

@@ -6,6 +6,8 @@ import os
 import re
 import shutil
 import sys
+from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from uuid import uuid4
 
@@ -13,47 +15,41 @@ import pandas as pd
 
 from fuzzyinv.tables.workbook import to_xlsx
 
-SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": ",", "": ","}
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|\.\d+)([eE][+-]?\d+)?")
+_NEEDS_GUARD = re.compile(r"\0['\s=+\-@]")  # among a column's cells, each after a NUL
 
 
 def guard(cell: str) -> str:
-    """Put `'` before text that a spreadsheet would run as a formula."""
+    """The text `cell`, with `'` before it if a spreadsheet would run it as a formula."""
     return "'" + cell if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
 
 
 def unguard(cell: str) -> str:
-    """Undo `guard`."""
+    """The text `cell` as it was before `guard`."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
 def to_csv(frame: pd.DataFrame, separator: str = ",") -> bytes:
-    """UTF-8, with a decimal point and twelve significant digits."""
-    blocks = [_lines([[guard(str(name))] for name in frame.columns], separator)]
-    for start in range(0, len(frame), 20_000):  # text takes many times the memory of numbers
-        block = frame.iloc[start : start + 20_000]
-        blocks.append(_lines([_texts(column) for _, column in block.items()], separator))
-    return b"".join(blocks)
-
-
-def _texts(column: pd.Series) -> list[str]:
-    if column.dtype.kind == "f":
-        return ["" if x != x else f"{x + 0.0:.12g}" for x in column.tolist()]
-    texts = list(map(str, column.to_numpy(dtype=object, na_value="")))
-    return list(map(guard, texts)) if re.search(r"\0['\s=+\-@]", "\0" + "\0".join(texts)) else texts
-
-
-def _lines(columns: list[list[str]], separator: str) -> bytes:
+    """`frame` without its index as UTF-8 text, with a decimal point and twelve significant digits."""
+    columns = [chain([guard(str(name))], _texts(column)) for name, column in frame.items()]
     buffer = io.StringIO()
     # A carriage return inside a cell is quoted only if the line ending has one too.
     csv.writer(buffer, delimiter=separator, lineterminator="\r\n").writerows(zip(*columns, strict=True))
     text = buffer.getvalue()
-    return (text.replace("\r\n", "\n") if text.count("\r") == len(columns[0]) else text).encode()
+    return (text.replace("\r\n", "\n") if text.count("\r") == len(frame) + 1 else text).encode()
+
+
+def _texts(column: pd.Series) -> Iterable[str]:
+    """A column's cells as text. With pandas' `float_format`, `solve` would miss its speed goal."""
+    if column.dtype.kind == "f":
+        return ("" if x != x else f"{x:.12g}" for x in (column + 0.0).tolist())  # 0.0 turns -0 into 0
+    texts = list(map(str, column.to_numpy(object, na_value="")))
+    return map(guard, texts) if _NEEDS_GUARD.search("\0" + "\0".join(texts)) else texts
 
 
 def check_output(output: str | None, source: str) -> None:
-    """Refuse, before any work, a file that we could not or must not write."""
+    """Refuse, before any work, an `output` file that we cannot write, or that is the input `source`."""
     if output is None:
         return
     path = Path(output)
@@ -61,32 +57,32 @@ def check_output(output: str | None, source: str) -> None:
         raise ValueError(f"--output is {output}, which is not a file")
     if path.exists() and Path(source).exists() and path.samefile(source):
         raise ValueError(f"--output is {output}, which is the input; choose another file")
-    if path.suffix.lower() not in (*SEPARATORS, ".xlsx"):
+    if path.suffix.lower() not in (".csv", ".tsv", ".xlsx", ".txt", ""):
         raise ValueError(f"--output is {output}; it must end in .csv, .tsv or .xlsx")
 
 
-def write_table(frame: pd.DataFrame, output: str | Path | None) -> None:
-    """Write CSV, TSV or xlsx by the file's suffix, or CSV to standard output."""
+def write_table(frame: pd.DataFrame, output: str | None) -> None:
+    """Write `frame` as CSV, TSV or xlsx by the suffix of `output`, or else as CSV to standard output."""
     if output is None:
         sys.stdout.buffer.write(to_csv(frame))
         sys.stdout.flush()
-        return
-    suffix = Path(output).suffix.lower()
-    write_whole(Path(output), to_xlsx(frame) if suffix == ".xlsx" else to_csv(frame, SEPARATORS[suffix]))
+    elif output.lower().endswith(".xlsx"):
+        write_whole(Path(output), to_xlsx(frame))
+    else:
+        write_whole(Path(output), to_csv(frame, "\t" if output.lower().endswith(".tsv") else ","))
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Write beside `path` and rename, so that a failure leaves what was there."""
+    """Write `content` beside `path` and rename it, so that a failure leaves what was there."""
     path = path.resolve()
+    path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".fuzzyinv-{uuid4().hex}")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            temporary.write_bytes(content)
-            if path.exists():
-                shutil.copymode(path, temporary)
-            os.replace(temporary, path)
-        finally:
-            temporary.unlink(missing_ok=True)
+        temporary.write_bytes(content)
+        if path.exists():
+            shutil.copymode(path, temporary)
+        os.replace(temporary, path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        temporary.unlink(missing_ok=True)

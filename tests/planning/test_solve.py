@@ -6,8 +6,8 @@ import pytest
 from examples import AGING, PERISHABLE, STOCK, WAREHOUSES
 
 from fuzzyinv import FuzzyModel, Perishable, Triangle, solve_items
+from fuzzyinv.models.catalogue import MODELS
 from fuzzyinv.models.fields import specs
-from fuzzyinv.planning.items import MODELS
 
 EOQ, HEADER = 304.046780, "item,demand,order_cost,holding_cost"
 

@@ -33,7 +33,7 @@ def workbook(*sheets):
 VARIANTS = {
     "mark": CLEAN.encode("utf-8-sig"),
     "UTF-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
-    "UTF-16 with no mark": CLEAN.encode("utf-16-be"),
+    "UTF-16, big end first": ("\ufeff" + CLEAN).encode("utf-16-be"),
     "Windows": EUROPEAN.replace("\n", "\r\n").replace("1300", "1.300,0").encode("cp1252"),
     "old Mac": CLEAN.replace("\n", "\r"),
     "sep line": "sep=;\n" + EUROPEAN,
@@ -163,6 +163,14 @@ def test_a_guessed_encoding_is_said_and_can_be_given(cli, file):
     for wrong, message in [("utf-8", "nor text in utf-8"), ("rot13", "--encoding is 'rot13'")]:
         assert message in cli("solve", path, "--encoding", wrong).err
     assert "guess" not in cli("solve", file(CLEAN)).err
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-be", "utf-16-le", "cp850"])
+def test_any_other_encoding_must_be_named(encoding, cli, file):
+    path = file(CLEAN.replace("007", "Müsli").encode(encoding))
+    refused = cli("solve", path)
+    assert refused.status == 2 and "--encoding" in refused.err and refused.err.count("\n") == 1
+    assert cli("solve", path, "--encoding", encoding).table["item"].tolist() == ["Crème fraîche", "Müsli"]
 
 
 def test_a_small_file_reserves_little_memory(file):

@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 
-from fuzzyinv.tables.headers import header_words
+from fuzzyinv.tables.headers import header_words, text_of
+from fuzzyinv.tables.workbook import EXCEL_EPOCH
 
 ORDERS = ("dmy", "mdy")
-EXCEL_EPOCH = date(1899, 12, 30)
+"""Day first, and month first."""
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _NAMED = {
@@ -16,7 +17,7 @@ _NAMED = {
     for number, name in enumerate(names.split(), start=1)
     for length in range(3, 10)
 }
-_TIME = re.compile(r"(?:[t ,]+|(?<=z))\d{1,2}:\d\d.*$", re.IGNORECASE)
+_TIME = re.compile(r"(?i)(?:[t ,]+|(?<=z))\d{1,2}:\d\d.*$")
 _FILLER = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(st|nd|rd|th)\b|\bof\b")
 _SPELLINGS = {
     "date": "date dates datum fecha datetime timestamp ds",
@@ -37,27 +38,27 @@ _BESIDE = (
 _HEADER = re.compile("|".join([_BESIDE, *sorted(_KINDS, key=len, reverse=True)]))
 
 
-def calendar_part(header: object) -> str | None:
-    """What a column of this name holds: `ISO week no.` gives week, and `DayOfWeek` gives weekday."""
+def calendar_part(header: object) -> str:
+    """The part of the calendar that `header` names, if any: `ISO week no.` is week; `DayOfWeek`, weekday."""
     words = header_words(header)
     if len(words) == 1 and words[0] not in _KINDS:  # run together, as in weeknum
         pieces = re.findall(r"iso|year|month|weekday|week|day|of|number|num|name|no|.", words[0])
         words = pieces if min(map(len, pieces)) > 1 else words
     words = [word for word in words if len(word) > 1]  # a lone letter may well name an item
     if not all(map(_HEADER.fullmatch, words)):
-        return None
+        return ""
     kinds = [_KINDS[word] for word in words if word in _KINDS]
     if sorted(kinds) == ["day", "week"]:
         return "weekday"
     if kinds[:1] == ["hour"] and "period" not in kinds:
         return "hour"
     order = ("date", "day", "weekday", "week", "month", "quarter", "period", "year")
-    return next((kind for kind in order if kind in kinds), None)
+    return next((kind for kind in order if kind in kinds), "")
 
 
 def read_period(cell: object) -> tuple[str, int] | None:
     """The kind and number of `W11`, `March` or `Mon`. A bare number is of the kind period."""
-    text = str(cell).strip().lower().removesuffix(".")
+    text = text_of(cell).lower().removesuffix(".")
     found = re.fullmatch(r"(?:([^\W\d_]+)[ ._-]*)?(\d{1,9})(?:\.0+)?", text)
     if found and (kind := _KINDS.get(found[1] or "period")):
         return kind, int(found[2])
@@ -72,64 +73,63 @@ def period_kind(cell: object) -> str:
 
 def is_date(cell: object) -> bool:
     """Whether a cell is spelt as a date, and not as a number that might stand for one."""
-    number = re.fullmatch(r"[+-]?\d*[.,]?\d*", str(cell).strip())
+    number = re.fullmatch(r"[+-]?\d*[.,]?\d*", text_of(cell))
     return not number and any(read_date(cell, order) for order in ORDERS)
 
 
-def without_time(cell: object) -> object:
-    """A cell without its time of day."""
-    if isinstance(cell, datetime):
-        return cell.date()
-    return _TIME.sub("", cell.strip()) if isinstance(cell, str) else cell
+def without_time(cell: object) -> str:
+    """A cell as text, without its time of day."""
+    return _TIME.sub("", text_of(cell))
 
 
 def read_date(cell: object, order: str, epoch: date = EXCEL_EPOCH) -> date | None:
-    """The day that `cell` names or starts, where `order` settles 01/02/2026. A time of day is dropped."""
-    if isinstance(day := without_time(cell), date):
-        return day
-    text = _FILLER.sub("", str(day).lower())
+    """The day that `cell` names or starts, if any. `order` settles 01/02/2026, and `epoch` is day 0."""
+    text = _FILLER.sub("", without_time(cell).lower())
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
         return epoch + timedelta(int(text[:5]))
-    parts = re.findall(r"[^\W\d_]+|\d+", text)
-    if re.fullmatch(r"(19|20)\d{6}", text):
-        parts = [text[:4], text[4:6], text[6:]]
-    words = [part for part in parts if not part.isdecimal()]
-    numbers = [part for part in parts if part.isdecimal()]
-    if len(words) > 1 or not 1 <= len(numbers) <= 3 or max(map(len, numbers)) > 4:
+    text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
+    words, numbers = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
+    if not numbers or re.search(r"\d{5}", text):
         return None
-    year = numbers.pop(0 if len(numbers[0]) == 4 else -1)
+    year_first = len(numbers[0]) == 4
+    year = numbers.pop(0 if year_first else -1)
     try:
-        y, rest = datetime.strptime(year, "%Y" if len(year) == 4 else "%y").year, [int(n) for n in numbers]
-        match words, rest:
-            case [word], [_, *_] if _KINDS.get(word) in ("week", "quarter", "month") and len(rest) == 1:
-                return date_from({"year": y, _KINDS[word]: rest[0]})
+        y = datetime.strptime(year, "%Y" if len(year) == 4 else "%y").year
+        match words, list(map(int, numbers)):
+            case [word], [number] if _KINDS.get(word) in ("week", "quarter", "month"):
+                return date_from({"year": y, _KINDS[word]: number})
             case ["w"], [week, weekday]:
                 return date.fromisocalendar(y, week, weekday)
-            case [month], [] | [_] if _NAMED.get(month[:3], ("", 0))[0] == "month":
-                return date(y, _NAMED[month[:3]][1], *rest or [1])
+            case [month], [] | [_] as day if "month" in _NAMED.get(month[:3], ()):
+                return date(y, _NAMED[month[:3]][1], *day or [1])
             case [], [month] if len(year) == 4:
                 return date(y, month, 1)
             case [], [a, b]:
-                return date(y, a, b) if len(parts[0]) == 4 or order == "mdy" else date(y, b, a)
+                return date(y, a, b) if year_first or order == "mdy" else date(y, b, a)
     except ValueError:
         pass
     return None
 
 
 def date_from(parts: Mapping[str, int]) -> date:
-    """The first day of a year's month, quarter or ISO week, or a day in one. Raises if there is none."""
-    year = parts["year"] + (2000 if parts["year"] < 69 else 1900 if parts["year"] < 100 else 0)
-    if "month" in parts and "day" in parts:
-        return date(year, parts["month"], parts["day"])
-    if "week" in parts:
-        start = date.fromisocalendar(year, parts["week"], parts.get("weekday", parts.get("day", 1)))
-        months = {(start + timedelta(days)).month for days in range(-1, 7)}
-        if parts.get("month", start.month) not in months:
-            raise ValueError("that ISO week is not in that month")
-        return start
-    if "day" in parts:
-        day = date(year, 1, 1) + timedelta(parts["day"] - 1)
-        if day.year != year:
-            raise ValueError("the year has no such day")
-        return day
-    return date(year, parts["month"] if "month" in parts else 3 * parts.get("quarter", 1) - 2, 1)
+    """The first day of a year's month, quarter or ISO week, or a day in one. Raises if `parts` give none."""
+    year = parts["year"]
+    if year < 100:
+        year += 2000 if year < 69 else 1900
+    match parts:
+        case {"month": month, "day": day}:
+            return date(year, month, day)
+        case {"week": week}:
+            start = date.fromisocalendar(year, week, parts.get("weekday", parts.get("day", 1)))
+            if parts.get("month", start.month) not in (
+                (start - timedelta(1)).month,
+                (start + timedelta(6)).month,
+            ):
+                raise ValueError("that ISO week is not in that month")
+            return start
+        case {"day": day}:
+            start = date(year, 1, 1) + timedelta(day - 1)
+            if start.year != year:
+                raise ValueError("the year has no such day")
+            return start
+    return date(year, parts.get("month", 3 * parts.get("quarter", 1) - 2), 1)
