@@ -69,12 +69,17 @@ def lines(ax, label=None):
     return [points[np.isfinite(points).all(axis=1)].T for points in found]
 
 
-def read(name, edits=None, solutions=True, **changes):
+def read(name, edits=None, solutions=True, until=None, skip=(), **changes):
     """Run every cell and then every solution, with `changes` typed at the end of the parameters cell.
 
-    `edits` maps code of the notebook to what the reader typed in its place.
+    `edits` maps code of the notebook to what the reader typed in its place. To save time, the run ends
+    before the first cell that holds the text `until`, and leaves out the first that holds each of `skip`.
     """
     every = cells(name)
+    if until:
+        every = every[: next(i for i, cell in enumerate(every) if until in cell.source)]
+    for text in skip:
+        every.remove(next(cell for cell in every if cell.cell_type == "code" and text in cell.source))
     for old, new in (edits or {}).items():
         (cell,) = (cell for cell in every if cell.cell_type == "code" and old in cell.source)
         cell.source = cell.source.replace(old, new)
