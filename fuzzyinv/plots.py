@@ -20,7 +20,6 @@ from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.fields import Spec, check_names
 from fuzzyinv.models.policy import Result
-from fuzzyinv.numerics.values import Array
 
 BLUE, ORANGE, PALE, GREY = "#0072B2", "#D55E00", "#CFE5F3", "#555555"
 EXACT: dict[str, Any] = {"color": BLUE, "linestyle": "-"}
@@ -57,7 +56,20 @@ def use_style() -> None:
 
 
 def axes(ax: Axes | None = None, **labels: str) -> Axes:
-    """`ax`, or a new Axes in the shared style, with `labels` such as `title`, `xlabel` and `ylabel`."""
+    """Start a figure of your own in the shared style.
+
+    Parameters
+    ----------
+    ax
+        Axes to label; by default a new one.
+    **labels
+        For `Axes.set`, such as `title`, `xlabel` and `ylabel`.
+
+    Returns
+    -------
+    Axes
+        With these labels.
+    """
     if ax is None:
         with plt.rc_context(STYLE):
             ax = plt.subplots()[1]
@@ -72,13 +84,39 @@ def _labelled(ax: Axes | None, labels: dict[str, str], x: str, y: str = "") -> A
 
 
 def panels(count: int = 2, **options: Any) -> list[Axes]:
-    """Several Axes side by side; `options` go to `subplots`."""
+    """Start a figure with several panels side by side, in the shared style.
+
+    Parameters
+    ----------
+    count
+        How many.
+    **options
+        For `plt.subplots`, such as `sharey`.
+
+    Returns
+    -------
+    list of Axes
+        From left to right.
+    """
     with plt.rc_context(STYLE):
         return list(plt.subplots(1, count, figsize=(8.6, 3.4), squeeze=False, **options)[1][0])
 
 
 def render(ax: Axes, kind: str = "png") -> bytes:
-    """The whole figure of `ax` as a PNG or PDF file that carries its title and no date."""
+    """Turn a figure into a file that carries its title and no date, and close the figure.
+
+    Parameters
+    ----------
+    ax
+        Any Axes of the figure.
+    kind
+        "png" or "pdf".
+
+    Returns
+    -------
+    bytes
+        The file's content.
+    """
     figure, buffer = ax.get_figure(root=True), io.BytesIO()
     assert figure is not None
     metadata = {"Title": title_of(ax)} | ({"CreationDate": None} if kind == "pdf" else {})
@@ -89,7 +127,18 @@ def render(ax: Axes, kind: str = "png") -> bytes:
 
 
 def title_of(ax: Axes) -> str:
-    """The titles of all panels in the figure of `ax`."""
+    """Describe a figure by its titles.
+
+    Parameters
+    ----------
+    ax
+        Any Axes of the figure.
+
+    Returns
+    -------
+    str
+        The titles of all its panels, on one line.
+    """
     titles = (panel.get_title(place) for panel in ax.figure.axes for place in ("left", "center"))
     return "; ".join(" ".join(title.split()) for title in titles if title)
 
@@ -103,7 +152,26 @@ def membership(
     style: dict[str, Any] = EXACT,
     **labels: str,
 ) -> Axes:
-    """A fuzzy number's membership; with `alpha`, that cut as a band."""
+    """Draw a fuzzy number's membership function.
+
+    Parameters
+    ----------
+    number
+        Any fuzzy number.
+    ax
+        The Axes to draw on; by default a new one.
+    alpha
+        A level whose cut is shown as a band.
+    label, style
+        The line's entry in the legend, and its look, such as `EXACT` or `RECIPE`.
+    **labels
+        For `Axes.set`, such as `title`, `xlabel` and `ylabel`.
+
+    Returns
+    -------
+    Axes
+        The one that was drawn on.
+    """
     ax = _labelled(ax, labels, "value", "membership μ")
     if isinstance(number, Polygon):
         ax.plot(number.corners, number.height * np.array(number.levels), label=label, **style)
@@ -115,14 +183,17 @@ def membership(
         ends = number.cut(alpha)
         ax.fill_between(ends, 0, alpha, color=PALE, linestyle="-")
         # The bar shows a cut that has no area under it, as at α = 0.
-        bar: dict[str, Any] = {
-            "color": BLUE,
-            "alpha": 0.45,
-            "linestyle": "-",
-            "linewidth": 5,
-            "solid_capstyle": "butt",
-        }
-        ax.plot(ends, [alpha, alpha], marker="|", clip_on=False, label=f"cut at {alpha:.3g}", **bar)
+        ax.plot(
+            ends,
+            [alpha, alpha],
+            "|-",
+            color=BLUE,
+            alpha=0.45,
+            linewidth=5,
+            solid_capstyle="butt",
+            clip_on=False,
+            label=f"cut at {alpha:.3g}",
+        )
     ax.set_ylim(0, 1.08)
     return _legend(ax)
 
@@ -137,7 +208,26 @@ def stock(
     style: dict[str, Any] = EXACT,
     **labels: str,
 ) -> Axes:
-    """The stock over `cycles` cycles, or over a schedule's whole season. A backlog is below the axis."""
+    """Draw the stock over time. A backlog is below the axis.
+
+    Parameters
+    ----------
+    model, policy
+        A crisp or a fuzzy model, and a result of its `solve` or `evaluate`.
+    ax
+        The Axes to draw on; by default a new one.
+    cycles
+        How many cycles. A schedule is drawn over its whole horizon.
+    label, style
+        The line's entry in the legend, and its look, such as `EXACT` or `RECIPE`.
+    **labels
+        For `Axes.set`, such as `title`, `xlabel` and `ylabel`.
+
+    Returns
+    -------
+    Axes
+        The one that was drawn on.
+    """
     crisp = model.defuzzified() if isinstance(model, FuzzyModel) else model
     moments = policy.moments()
     end = max(moments, default=0.0)
@@ -161,11 +251,29 @@ def cost_curve(
     arithmetic: str = "exact",
     **labels: Any,
 ) -> Axes:
-    """The cost or the profit `against` one decision, over `xlim`, while the others stay as in `policy`.
+    """Draw the cost or the profit against one decision, while the others stay as in `policy`.
 
-    By default a plain cycle is scaled as a whole, and drawn against its quantity; any other policy is
-    drawn against its first decision. A fuzzy model has its defuzzified value, in the band of all that is
-    possible. A dotted stretch breaks a constraint.
+    A fuzzy model has its defuzzified value, in the band of all that is possible. A dotted stretch breaks a
+    constraint.
+
+    Parameters
+    ----------
+    model, policy
+        A crisp or a fuzzy model, and a result of its `solve` or `evaluate`.
+    ax
+        The Axes to draw on; by default a new one.
+    against
+        The decision. By default a plain cycle is scaled as a whole, and drawn against its quantity; any
+        other policy is drawn against its first decision.
+    method, arithmetic
+        For a fuzzy model, as in `FuzzyModel.solve`.
+    **labels
+        For `Axes.set`, such as `title`. `xlim` also sets the decision's range.
+
+    Returns
+    -------
+    Axes
+        The one that was drawn on.
     """
     near = NearbyObjective(model, policy, method, arithmetic)
     scaled = against is None and getattr(policy, "quantity", None) is not None and not policy.others
@@ -210,10 +318,29 @@ def surface(
     arithmetic: str = "exact",
     **labels: Any,
 ) -> Axes:
-    """The cost or the profit `over` two decisions, by default the first two, as `"contours"` or in `"3d"`.
+    """Draw the cost or the profit over two decisions, while the others stay as in `policy`, which is marked.
 
-    `xlim` and `ylim` set their ranges, and the others stay as in `policy`, which is marked. What cannot be
-    priced is blank; what breaks a constraint is hatched, or in 3-D left out.
+    What cannot be evaluated is blank. What breaks a constraint is hatched, or in 3-D left out.
+
+    Parameters
+    ----------
+    model, policy
+        A crisp or a fuzzy model, and a result of its `solve` or `evaluate`.
+    ax
+        The Axes to draw on; by default a new one.
+    over
+        The two decisions; by default the first two.
+    kind
+        "contours" or "3d".
+    method, arithmetic
+        For a fuzzy model, as in `FuzzyModel.solve`.
+    **labels
+        For `Axes.set`, such as `title`. `xlim` and `ylim` also set the decisions' ranges.
+
+    Returns
+    -------
+    Axes
+        The one that was drawn on.
     """
     Spec(choices=("contours", "3d")).check("kind", kind)
     near = NearbyObjective(model, policy, method, arithmetic)
@@ -252,7 +379,8 @@ def surface(
         ax = axes(ax)
         # The levels crowd towards the best value, where the surface is flat.
         best, worst = np.nanquantile(z, [0, 0.9] if near.sample.sense > 0 else [1, 0.1])
-        levels = _round_levels(best + (worst - best) * np.linspace(0.12, 1, 8) ** 2)
+        levels = best + (worst - best) * np.linspace(0.12, 1, 8) ** 2
+        levels = np.unique(levels.round(-math.floor(math.log10(abs(levels[1] - levels[0]) or 1)))) + 0.0
         ax.clabel(
             ax.contour(x, y, z, levels, colors=BLUE, linewidths=0.9, linestyles="-"), fontsize=8, fmt="%.6g"
         )
@@ -266,13 +394,6 @@ def surface(
     return ax
 
 
-def _round_levels(levels: Array) -> Array:
-    """Each level with as few digits as keep it apart from its neighbours."""
-    gaps = np.abs(np.gradient(levels))
-    units = 10 ** np.floor(np.log10(gaps + 1e-300))
-    return np.unique(np.round(levels / units) * units) + 0.0  # and no -0
-
-
 def _name(decision: str | None) -> str:
     usual = {"quantity": "quantity Q (units)", "cycle": "cycle T (time)", "orders": "number of orders n"}
     return usual.get(decision or "", str(decision).replace("_", " "))
@@ -283,7 +404,24 @@ def _goal(result: Result) -> str:
 
 
 def tornado(table: pd.DataFrame, ax: Axes | None = None, *, column: str | None = None, **labels: str) -> Axes:
-    """A `sensitivity` table at its least and its greatest change, the input that matters most on top."""
+    """Draw each input's effect at its least and its greatest change, the largest effect on top.
+
+    Parameters
+    ----------
+    table
+        What `sensitivity` returns.
+    ax
+        The Axes to draw on; by default a new one.
+    column
+        The effect, such as "pct_quantity"; by default that on the profit, or else on the cost.
+    **labels
+        For `Axes.set`, such as `title`, `xlabel` and `ylabel`.
+
+    Returns
+    -------
+    Axes
+        The one that was drawn on.
+    """
     goals = ("pct_profit", "pct_total_profit", "pct_cost", "pct_total_cost")
     column = column or next((name for name in goals if name in table), "pct_cost")
     check_names([column], table.columns, "a column of this table")
@@ -305,7 +443,24 @@ def tornado(table: pd.DataFrame, ax: Axes | None = None, *, column: str | None =
 def pareto(
     found: Compromise, ax: Axes | None = None, *, style: dict[str, Any] = EXACT, **labels: str
 ) -> Axes:
-    """The Pareto front between the two ends of a fuzzy cost, with the ideal point and the compromise."""
+    """Draw the Pareto front between the two ends of a fuzzy cost, the ideal point and the compromise.
+
+    Parameters
+    ----------
+    found
+        What `FuzzyModel.compromise` returns.
+    ax
+        The Axes to draw on; by default a new one.
+    style
+        The front's look, such as `EXACT` or `RECIPE`.
+    **labels
+        For `Axes.set`, such as `title`, `xlabel` and `ylabel`.
+
+    Returns
+    -------
+    Axes
+        The one that was drawn on.
+    """
     ax = _labelled(ax, labels, *(f"{end} end of the {_goal(found.policy)}" for end in ("low", "high")))
     if found.conflict:
         ax.plot(found.front["low"], found.front["high"], label="Pareto front", **style)
@@ -322,7 +477,22 @@ def pareto(
 
 
 def verdicts(counts: pd.DataFrame, ax: Axes | None = None, **labels: str) -> Axes:
-    """Each paper's share of each verdict, from `count_verdicts`."""
+    """Draw each paper's share of each verdict.
+
+    Parameters
+    ----------
+    counts
+        What `count_verdicts` returns.
+    ax
+        The Axes to draw on; by default a new one.
+    **labels
+        For `Axes.set`, such as `title`, `xlabel` and `ylabel`.
+
+    Returns
+    -------
+    Axes
+        The one that was drawn on.
+    """
     ax = _labelled(ax, labels, "share of the paper's printed values (%)")
     counts = counts.drop(index="all", errors="ignore")[::-1]
     names, left = [f"{paper} ({total})" for paper, total in counts["total"].items()], np.zeros(len(counts))

@@ -60,7 +60,7 @@ class Compromise:
         starts = search.starts()
         sample = search.policy(starts[0])
         self.goal, self._sense = sample.goal, sample.sense
-        self._extremes = [self._weighted(np.array(weights), starts) for weights in ((1, 0), (0, 1))]
+        self._extremes = [self._weighted(weights, starts) for weights in np.eye(2)]
         table = np.array([self._losses(decisions) for decisions in self._extremes])
         self._least, self._spread = table.min(axis=0), np.ptp(table, axis=0)
         self.ideal = tuple((self._sense * self._least).tolist())
@@ -84,12 +84,10 @@ class Compromise:
     def _weighted(self, weights: Array, starts: Sequence[Decisions], scan: bool = True) -> Decisions:
         return self._search.minimise(lambda decisions: float(weights @ self._losses(decisions)), starts, scan)
 
-    def _deviations(self, decisions: Decisions) -> Array:
-        return np.maximum(self._losses(decisions) - self._least, 0) / self._unit
-
     def _distance(self, decisions: Decisions) -> float:
-        d = self._deviations(decisions)
-        return float(d.max() * np.linalg.norm(d / d.max(), self.power)) if d.any() else 0.0
+        """The criterion. The largest deviation is taken out, lest a high power overflow."""
+        d = np.maximum(self._losses(decisions) - self._least, 0) / self._unit
+        return float(d.max() * np.linalg.norm(d / (d.max() or 1), self.power))
 
     def _row(self, decisions: Decisions) -> dict[str, Any]:
         low, high = self._ends(decisions)
@@ -102,18 +100,16 @@ class Compromise:
         return pd.DataFrame(map(self._row, self._extremes), index=[f"{best} low", f"{best} high"])
 
     @cached_property
+    @np.errstate(all="ignore")
     def front(self) -> pd.DataFrame:
         """The Pareto front: minima of 21 weighted sums of the two ends, with the compromise among them."""
         found = [self._chosen]
         if self.conflict:
             found += self._extremes[::-1]
-            losses = [self._losses(decisions) for decisions in found]
             for w in np.linspace(0, 1, 21)[1:-1]:
                 weights = np.array([1 - w, w]) / self._spread
-                start = found[int(np.argmin(np.array(losses) @ weights))]
-                with np.errstate(all="ignore"):
-                    found.append(self._weighted(weights, [start], scan=False))
-                losses.append(self._losses(found[-1]))
+                start = min([*self.reached, found[-1]], key=lambda at: weights @ self._losses(at))
+                found.append(self._weighted(weights, [start], scan=False))
         front = pd.DataFrame(map(self._row, found)).sort_values(["low", "high"], ascending=self._sense > 0)
         high = self._sense * front["high"]
         dominated = high >= high.cummin().shift() - 1e-12 * high.abs()
@@ -127,10 +123,9 @@ class Compromise:
         DataFrame
             The pay-off table, and under it the compromise with its criterion.
         """
-        chosen = pd.DataFrame(
-            [{**self._row(self._chosen), "criterion": self.criterion}], index=["compromise"]
-        )
-        return pd.concat([self.payoff, chosen])
+        table = self.payoff
+        table.loc["compromise"] = self._row(self._chosen)
+        return table.assign(criterion=[np.nan, np.nan, self.criterion])
 
     def __repr__(self) -> str:
         verdict = f"criterion={self.criterion:.6g}" if self.conflict else "no conflict"

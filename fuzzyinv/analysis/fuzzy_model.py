@@ -12,7 +12,7 @@ from fuzzyinv.analysis.compromise import Compromise
 from fuzzyinv.analysis.objective import FuzzyObjective, Point
 from fuzzyinv.analysis.search import FuzzySearch
 from fuzzyinv.fuzzy.cuts import common_height
-from fuzzyinv.fuzzy.extension import SPARSE, Image, find_trends, supports
+from fuzzyinv.fuzzy.extension import DENSE, SPARSE, Image, find_trends
 from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.fuzzy.text import parse_fuzzy
 from fuzzyinv.models.base import Model
@@ -190,13 +190,16 @@ class FuzzyModel:
         solved = partial(self._solved, {"cycle": cycle, **decisions})
         known = [key for key, value in solved(objective.typical).to_dict().items() if is_number(value)]
         check_names([name], known, "a number that this model's optimum has")
-        function, sampling = partial(objective.at_rows, solved), objective.sampling
-        if objective.takes_arrays:
-            sampling = replace(sampling, noise=10 * self.model.noise, tolerance=1e3 * self.model.noise)
-        else:  # a search fixes fewer digits of a decision than of the objective
-            sampling = replace(SPARSE, noise=1e4 * self.model.noise, tolerance=1e6 * self.model.noise)
+        # A search fixes fewer digits of a decision than of the objective.
+        usual, noise = (
+            (DENSE, 10 * self.model.noise) if objective.takes_arrays else (SPARSE, 1e4 * self.model.noise)
+        )
+        function, sampling = (
+            partial(objective.at_rows, solved),
+            replace(usual, noise=noise, tolerance=100 * noise),
+        )
         with progress("solving the fuzzy model"):
-            trends = find_trends(function, supports(objective.numbers), sampling)
+            trends = find_trends(function, objective.box, sampling)
         return Image(function, objective.numbers, trends, sampling)
 
     def _solved(self, given: Decisions, point: Point) -> Result:

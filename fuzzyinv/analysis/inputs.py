@@ -3,18 +3,8 @@
 from typing import Any
 
 from fuzzyinv.fuzzy.number import Polygon, Triangle
-from fuzzyinv.fuzzy.text import parse_fuzzy
+from fuzzyinv.fuzzy.text import parse_fuzzy, read_number
 from fuzzyinv.models.fields import Spec
-from fuzzyinv.numerics.values import is_number
-
-
-def _number(name: str, value: Any, hint: str = "") -> float:
-    try:
-        if is_number(value) or (isinstance(value, str) and "_" not in value):
-            return float(value)
-    except (ValueError, OverflowError):
-        hint = " with a decimal point, not a comma" if "," in str(value) and "[" not in str(value) else hint
-    raise ValueError(f"{name} is {value!r}; it must be one number{hint}")
 
 
 def read_value(name: str, value: Any, spec: Spec, fuzzy_twin: bool = False) -> Any:
@@ -23,13 +13,13 @@ def read_value(name: str, value: Any, spec: Spec, fuzzy_twin: bool = False) -> A
         return spec.check(name, value)
     if not spec.sequence:
         hint = f" (a fuzzy one goes in fuzzy_{name})" if fuzzy_twin and "~" in str(value) else ""
-        return spec.check(name, _number(name, value, hint))
+        return spec.check(name, read_number(name, value, hint))
     if isinstance(value, str) and "," in value and not value.strip().startswith(("[", "(")):
         raise ValueError(f"{name} is {value!r}; write a list in brackets, as in [1.9, 2.9]")
     if isinstance(value, str):
         value = [item.strip() for item in value.strip().strip("[]()").split(",") if item.strip()]
     items = list(value) if hasattr(value, "__iter__") else [value]
-    return spec.check(name, [_number(f"an entry of {name}", item) for item in items])
+    return spec.check(name, [read_number(f"an entry of {name}", item) for item in items])
 
 
 def read_fuzzy(name: str, value: Any, spec: Spec) -> Polygon:
@@ -37,7 +27,7 @@ def read_fuzzy(name: str, value: Any, spec: Spec) -> Polygon:
     if isinstance(value, str) and "~" in value:
         value = parse_fuzzy(value, name)
     elif not isinstance(value, Polygon):
-        crisp = spec.check(name, _number(name, value, ", or a fuzzy one such as 200~400~600"))
+        crisp = spec.check(name, read_number(name, value, ", or a fuzzy one such as 200~400~600"))
         value = Triangle(crisp, crisp, crisp)
     for end in value.support:
         spec.check(f"{name} is {value.to_text()!r}: a vertex", end)

@@ -59,6 +59,11 @@ class FuzzyObjective:
         if arithmetic == "function_principle":
             self.levels = shared_levels(*polygons_of(inputs, arithmetic).values())
         self.trends: Any = None
+        self.box = supports(self.numbers)
+        # Where a policy is first checked to be feasible: the vertices, or else corners of the support.
+        is_high = corners(len(inputs), 16 if model.slow_to_evaluate else 64)
+        self._corners = self.vertices.points if self.vertices else np.choose(is_high.astype(int), self.box)
+        self.corners = list(map(self.named, self._corners))
         self.takes_arrays = model.vectorised and model.has_exact_solver
         usual = SPARSE if model.slow_to_evaluate or model.has_exact_solver else MODERATE
         self.sampling = DENSE if self.takes_arrays else replace(usual, noise=10 * model.noise)
@@ -73,14 +78,7 @@ class FuzzyObjective:
         if self.vertices and self.weights.size:
             return self.named(self.weights @ self.vertices.points)
         values = [number.defuzzify(self.method) for number in self.numbers]
-        return self.named(np.clip(values, *supports(self.numbers)))
-
-    @cached_property
-    def corners(self) -> list[Point]:
-        """Where a policy is first checked to be feasible: the vertices, or else corners of the support."""
-        low, high = supports(self.numbers)
-        is_high = corners(len(low), 16 if self.model.slow_to_evaluate else 64)
-        return list(map(self.named, self.vertices.points if self.vertices else np.where(is_high, high, low)))
+        return self.named(np.clip(values, *self.box))
 
     def result(self, decisions: Decisions, point: Point) -> Result:
         """What `decisions` come to at one value of the inputs."""
@@ -101,7 +99,7 @@ class FuzzyObjective:
         """Drop any trend that does not hold at `decisions`, and say whether there was one."""
         if self.vertices:
             return False
-        found = find_trends(self._function(decisions), supports(self.numbers), self.sampling)
+        found = find_trends(self._function(decisions), self.box, self.sampling)
         before = found if self.trends is None else self.trends
         self.trends = np.where(found == before, found, 0)
         return bool((self.trends != before).any())
@@ -132,8 +130,7 @@ class FuzzyObjective:
 
     @cached_property
     def _three_points(self) -> Array:
-        low, high = supports(self.numbers)
-        return np.array([low, [np.mean(number.core) for number in self.numbers], high])
+        return np.insert(self.box, 1, [np.mean(number.core) for number in self.numbers], axis=0)
 
     def refusals(self, decisions: Decisions) -> list[tuple[Point, Exception]]:
         """The corners at which the model cannot evaluate `decisions`, each with the reason."""
@@ -148,17 +145,14 @@ class FuzzyObjective:
     def _breach(self, decisions: Decisions, place: int) -> tuple[Point, str] | None:
         seen: list[tuple[float, Point]] = []
 
-        def constraint(point: Point) -> float:
-            value = sum(self.result(decisions, point).constraints[place : place + 1])
-            seen.append((value, point))
-            return value
+        def constraint(points: Array) -> Array:
+            for point in map(self.named, points):
+                seen.append((sum(self.result(decisions, point).constraints[place : place + 1]), point))
+            return np.array([value for value, _ in seen[-len(points) :]])
 
-        def function(points: Array) -> Array:
-            return np.array([constraint(self.named(point)) for point in points])
-
-        size = max(abs(constraint(point)) for point in self.corners)
+        size = np.abs(constraint(self._corners)).max()
         if not self.vertices:  # the least value may lie inside the support
-            trends = find_trends(function, supports(self.numbers), self.sampling)
-            Image(function, self.numbers, trends, self.sampling).cut(0)
+            trends = find_trends(constraint, self.box, self.sampling)
+            Image(constraint, self.numbers, trends, self.sampling).cut(0)
         least, point = min(seen, key=lambda pair: pair[0])
         return (point, f"constraint {place + 1} is {least:.6g}") if least < -SLACK * (size + 0.1) else None

@@ -28,12 +28,29 @@ def sensitivity(
     arithmetic: str = "exact",
     **decisions: Any,
 ) -> pd.DataFrame:
-    """Solve again with each field changed by each fraction in `changes`; one row a field and change.
+    """Solve a model again with one input changed at a time.
 
-    A row has the field's new `value`, the optimum, its changes in percent (`pct_…`), and an `error` if
-    the changed model has no answer. Fields at 0 or inf are skipped. A fuzzy input is scaled as a whole,
-    and its `value` is defuzzified. The other keywords go to `solve`.
+    Parameters
+    ----------
+    model
+        A crisp or a fuzzy model. A fuzzy input is scaled as a whole, and its `value` is the defuzzified one.
+    changes
+        The fractions by which each input changes.
+    fields
+        The inputs to change; by default all that are numbers. Those at 0 or inf are skipped.
+    method, arithmetic
+        For a fuzzy model, as in `FuzzyModel.solve`.
+    cycle, **decisions
+        A number fixes that decision, and a `Choose` gives it another range.
 
+    Returns
+    -------
+    DataFrame
+        A row has the `field`, its `change` and new `value`, the optimum, the optimum's changes in percent
+        (`pct_…`), and an `error` if the changed model has no answer. Its `to_latex` writes it for a journal.
+
+    Examples
+    --------
     >>> from fuzzyinv import Perishable
     >>> table = sensitivity(Perishable(demand=100, order_cost=8, holding_cost=1), [3], fields=["demand"])
     >>> table[["field", "value", "quantity", "pct_quantity"]]

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from itertools import product
 
 import numpy as np
+import scipy
 
 from fuzzyinv.numerics.optimize import newton
 from fuzzyinv.numerics.values import Array
@@ -16,7 +17,7 @@ Function = Callable[[Array], Array]
 """Maps an array of points, one a row, to their values."""
 
 STARTS = 4  # local minima of the grid that are refined: its lowest need not hold the least, as in a sine wave
-SHORTEST_STEP = 1e-11  # of a box's side; it finds the foot of a jump to about that
+FIRST_STEP, SHORTEST_STEP = 1e-2, 1e-11  # of a box's side; a kink is found to about the second
 MOST_STEPS = 300  # ends a crawl along a curved kink
 
 
@@ -41,7 +42,8 @@ def least(function: Function, low: Array, high: Array, free: Array, points: int,
     count, dimensions = len(low), free.sum()
     shares = grid(np.linspace(0, 1, points), dimensions)
     values = inside(np.arange(count), shares[None])
-    is_minimum = _local_minima(values.reshape(count, *[points] * dimensions)).reshape(count, -1)
+    shaped = values.reshape(count, *[points] * dimensions)
+    is_minimum = values == scipy.ndimage.minimum_filter(shaped, [1] + [3] * dimensions).reshape(count, -1)
     lowest = np.argsort(np.where(is_minimum, values, np.inf), kind="stable")[:, :STARTS]
     boxes, rank = np.nonzero(np.take_along_axis(is_minimum, lowest, axis=1))
     starts = lowest[boxes, rank]
@@ -55,27 +57,19 @@ def least(function: Function, low: Array, high: Array, free: Array, points: int,
         stride=1 / (points - 1),  # a longer move could pass over the nearest minimum
     )
     # Newton's method stops at a kink or a jump, as in |x - y|. A pattern search goes on from there.
-    offsets = newton.stencil(dimensions)[1:]
-    step = np.where(converged, 0, 10 * newton.STEP)
+    offsets = grid([-1, 0, 1], dimensions)
+    offsets = offsets[np.isin(np.abs(offsets).sum(axis=1), [1, 2])]
+    step = np.where(converged, 0, FIRST_STEP)
     for _ in range(MOST_STEPS):
         rows = np.flatnonzero(step > SHORTEST_STEP)
         if not rows.size:
             break
         trials = np.clip(x[rows, None] + step[rows, None, None] * offsets, 0, 1)
         found = inside(boxes[rows], trials)
-        best = found.argmin(axis=1)
         gained = found.min(axis=1) < reached[rows]
-        x[rows[gained]], reached[rows[gained]] = trials[gained, best[gained]], found[gained, best[gained]]
-        step[rows] *= np.where(gained & (np.abs(offsets[best]).max(axis=1) == 2), 1.5, 1 / 3)
+        best = gained, found.argmin(axis=1)[gained]
+        x[rows[gained]], reached[rows[gained]] = trials[best], found[best]
+        step[rows] *= np.where(gained, 1.2, 1 / 4)
     result = values.min(axis=1)
     np.minimum.at(result, boxes, reached)
     return result
-
-
-def _local_minima(values: Array) -> Array:
-    """Whether each grid point lies below its neighbours; of a flat stretch, the first point does."""
-    below = np.ones(values.shape, dtype=bool)
-    for axis in range(1, values.ndim):
-        rise = np.diff(values, axis=axis, prepend=np.inf, append=np.inf)
-        below &= (np.delete(rise, -1, axis) < 0) & (np.delete(rise, 0, axis) >= 0)
-    return below

@@ -1,7 +1,10 @@
-"""The one reader of a fuzzy number that is written as text."""
+"""The one reader of numbers, crisp or fuzzy, that are written as text."""
+
+from typing import Any
 
 from fuzzyinv.fuzzy.number import Polygon, simplest
 from fuzzyinv.fuzzy.outline import even_levels
+from fuzzyinv.numerics.values import is_number
 
 
 def parse_fuzzy(text: str, name: str = "the text") -> Polygon:
@@ -14,21 +17,21 @@ def parse_fuzzy(text: str, name: str = "the text") -> Polygon:
     """
     try:
         parts = [part.partition("@") for part in text.split("~")]
-        vertices = [_number("a vertex", vertex) for vertex, _, _ in parts]
+        vertices = [read_number("a vertex", vertex) for vertex, _, _ in parts]
         levels = list(even_levels(len(parts)))
         for place, (_, marked, level) in enumerate(parts):
             if marked:
-                levels[place] = _number("a level", level)
+                levels[place] = read_number("a level", level)
         return simplest(vertices, levels)
     except ValueError as error:
         raise ValueError(f"{name} is {text!r}: {error}") from None
 
 
-def _number(what: str, text: str) -> float:
+def read_number(name: str, value: Any, hint: str = "") -> float:
+    """A number, or text that spells one. The error is about `name`, and may end with a `hint`."""
     try:
-        if "_" not in text:
-            return float(text)
-    except ValueError:
-        pass
-    hint = " with a decimal point, not a comma" if "," in text else ""
-    raise ValueError(f"{what} is {text!r}; it must be one number{hint}")
+        if is_number(value) or (isinstance(value, str) and "_" not in value):
+            return float(value)
+    except (ValueError, OverflowError):
+        hint = " with a decimal point, not a comma" if "," in str(value) and "[" not in str(value) else hint
+    raise ValueError(f"{name} is {value!r}; it must be one number{hint}")

@@ -108,7 +108,7 @@ def _groups(sizes: Sequence[float], first: int, room: float) -> Iterator[list[in
     yield group
 
 
-def width(line: str) -> float:
+def _width(line: str) -> float:
     """About how many digits would take the same room as this plain text."""
     narrow, wide = re.findall("[ .,:;()fijlrst]", line), re.findall("[-+=−<>≤≥×%mwA-Z]", line)
     widest, coded = re.findall("[MW]", line), escape(line).count("{[}U+")
@@ -121,7 +121,7 @@ def _blocks(rows: list[list[str]], aligns: Sequence[str], stubs: int) -> Iterato
     for heading, *cells in zip(*rows, strict=True):
         room = min(max(10, *map(len, [*heading.split(), *cells, ""])), CELL_WIDTH)
         columns.append([textwrap.wrap(cell, room, break_on_hyphens=False) for cell in (heading, *cells)])
-    widths = [1.75 + max((width(line) for cell in column for line in cell), default=0) for column in columns]
+    widths = [1.75 + max((_width(line) for cell in column for line in cell), default=0) for column in columns]
     for shown in _groups(widths, stubs, WIDTH):
         heights = [max(len(columns[j][i]) or 1 for j in shown) for i in range(len(rows))]
         for part in _groups(heights, 1, HEIGHT):
