@@ -22,7 +22,7 @@ class Cuts:
     """A membership function, held as its nested α-cuts. `FuzzyNumber` adds arithmetic to it."""
 
     def __init__(self, sides: Sides, height: float = 1.0, tolerance: float = 1e-12) -> None:
-        self._sides, self._height, self._tolerance = sides, height, tolerance
+        self.sides, self._height, self.tolerance = sides, height, tolerance
 
     @property
     def height(self) -> float:
@@ -32,7 +32,7 @@ class Cuts:
     @cached_property
     def support(self) -> tuple[float, float]:
         """The widest cut: all that is possible."""
-        return support_of(self._sides)
+        return support_of(self.sides)
 
     @property
     def core(self) -> tuple[float, float]:
@@ -58,7 +58,7 @@ class Cuts:
             raise ValueError(
                 f"alpha is {levels[outside][0]:g}; it must be from 0 to the height, {self.height:g}"
             )
-        low, high = self._sides(levels.ravel() / self.height)
+        low, high = self.sides(levels.ravel() / self.height)
         return _plain(low.reshape(levels.shape)), _plain(high.reshape(levels.shape))
 
     def membership(self, x: ArrayLike) -> Any:
@@ -86,19 +86,19 @@ class Cuts:
 
     def _ends(self) -> list[float]:
         """The ends of the support and of the core, rising."""
-        return sorted(np.ravel(self._sides(np.array([0.0, 1.0]))).tolist())
+        return sorted(np.ravel(self.sides(np.array([0.0, 1.0]))).tolist())
 
     def _level_on_slope(self, x: Array) -> Array:
         """By bisection, to about 14 digits."""
         level = np.zeros_like(x)
         for step in 0.5 ** np.arange(1, 45):
-            low, high = self._sides(level + step)
+            low, high = self.sides(level + step)
             level += step * ((low <= x) & (x <= high))
         return level
 
     @cached_property
     def _sample(self) -> Sample:
-        return sample_sides(self._sides, self._tolerance)
+        return sample_sides(self.sides, self.tolerance)
 
     def _mean_midpoint(self, weight: Array) -> float:
         _, _, low, high = self._sample

@@ -112,12 +112,12 @@ class Image(FuzzyNumber):
     @cached_property
     def _sample(self) -> Sample:
         breaks = shared_levels(*(number for number in self._numbers if isinstance(number, Polygon)))
-        return sample_sides(self._sides, self._tolerance, breaks)
+        return sample_sides(self.sides, self.tolerance, breaks)
 
 
 def _at_rows(function: Callable[..., float], arguments: Sequence[object], points: Array) -> Array:
     """`function` at each row of `points`, whose entries take the places of the fuzzy `arguments`."""
-    results = []
+    results: list[float] = []
     for point in points.tolist():
         values = tuple(point.pop(0) if isinstance(given, FuzzyNumber) else given for given in arguments)
         try:

@@ -130,7 +130,7 @@ class FuzzyNumber(Operators["FuzzyNumber"]):
         if len(rising) < 2 or (rising[0], rising[-1]) != (0, 1) or not ((inner > 0) & (inner < 1)).all():
             raise ValueError(f"levels is {levels!r}; they must rise from 0 to 1, as in (0, 0.5, 1)")
         repeated = np.diff(rising, prepend=-1) == 0
-        low, high = self._sides(rising + 2 * ROUNDING * repeated)
+        low, high = self.sides(rising + 2 * ROUNDING * repeated)
         corners = np.sort([*low, *high]).tolist()  # they are in order already, but for rounding
         outline = [*rising.tolist(), *rising[::-1].tolist()]
         peak = len(rising)
@@ -145,10 +145,10 @@ class FuzzyNumber(Operators["FuzzyNumber"]):
         tolerance = 0.0
         for operand in operands:
             if isinstance(operand, FuzzyNumber):
-                if operand._height != self._height:
+                if operand.height != self._height:
                     common_height(self, operand)  # refuses them
-                sides.append(operand._sides)
-                tolerance = max(tolerance, operand._tolerance)
+                sides.append(operand.sides)
+                tolerance = max(tolerance, operand.tolerance)
             else:
                 sides.append(float(operand))
         return FuzzyNumber(Expression(function, sides), self._height, tolerance)
@@ -214,7 +214,7 @@ class Polygon(FuzzyNumber):
         return self._corners
 
     def _level_on_slope(self, x: Array) -> Array:
-        low, high = self._outline
+        low, high = self._outline.low, self._outline.high
         rising = np.interp(x, low.vertices, low.levels)
         falling = np.interp(-x, np.negative(high.vertices), high.levels)
         return np.minimum(rising, falling)
@@ -226,7 +226,7 @@ class Polygon(FuzzyNumber):
         start, width = edges[:-1, None], np.diff(edges)[:, None]
         level = (start + width * [0.25, 0.5, 0.75]).ravel()
         weight = (width * [2, -1, 2]).ravel()  # three times the rule's: only their ratios matter
-        return level, weight, *self._sides(level)
+        return level, weight, *self.sides(level)
 
     def _apply(self, function: np.ufunc, *operands: Any) -> FuzzyNumber:
         """Sums of polygons, and their multiples, are polygons."""

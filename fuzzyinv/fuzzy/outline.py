@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple, Self
 
@@ -34,7 +35,8 @@ class Side(NamedTuple):
         return (1 - share) * vertices[above - 1] + share * vertices[above]
 
 
-class Outline(NamedTuple):
+@dataclass(frozen=True)
+class Outline:
     """The two sides of a polygon."""
 
     low: Side

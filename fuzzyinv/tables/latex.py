@@ -6,7 +6,12 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
-from pylatexenc.latexencode import RULE_REGEX, UnicodeToLatexConversionRule, UnicodeToLatexEncoder
+from pylatexenc.latexencode import (
+    RULE_REGEX,
+    UnicodeToLatexConversionRule,
+    UnicodeToLatexEncoder,
+    unicode_to_latex,
+)
 
 WIDTH, HEIGHT = 73, 36  # the digits and lines of small type that an article's page holds, with a margin
 CELL_WIDTH = 24  # characters; longer text is wrapped
@@ -34,10 +39,9 @@ _RULES = {
     r"[][*]": r"{\g<0>}",  # at the start of a row, they would be read as part of the \\ before it
     r"\|": "$|$",
     "(.)\u0303": lambda found: rf"\~{{{escape(found[1])}}}",  # the tilde of a fuzzy symbol
-    "[«»ÐÞðþĄąĐđĘęĮįŊŋŲų]": lambda found: rf"{{\fontencoding{{T1}}\selectfont{_PLAIN(found[0])}}}",
+    "[«»ÐÞðþĄąĐđĘęĮįŊŋŲų]": lambda found: rf"{{\fontencoding{{T1}}\selectfont{unicode_to_latex(found[0])}}}",
     f"[^{_KNOWN}]": _stand_in,
 }
-_PLAIN = UnicodeToLatexEncoder().unicode_to_latex
 _OURS = UnicodeToLatexConversionRule(RULE_REGEX, [(re.compile(old), new) for old, new in _RULES.items()])
 _ENCODER = UnicodeToLatexEncoder(conversion_rules=[_OURS, "defaults"])
 
