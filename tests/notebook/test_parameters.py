@@ -1,5 +1,7 @@
 """A kernel that remembers an earlier pass, and runs on past an error."""
 
+from unittest import mock
+
 import pytest
 from IPython.utils.capture import capture_output
 from reader import _shell
@@ -27,40 +29,60 @@ def shell():
 
 
 def run_all(shell, *cells):
-    """The error of each cell that fails."""
-    with capture_output():
-        results = [shell.run_cell(cell, store_history=True) for cell in (START, *cells)]
-    return [result.error_before_exec or result.error_in_exec for result in results if not result.success]
+    """What is left on screen by each cell that fails."""
+    shown = []
+    for cell in (START, *cells):
+        with capture_output(), mock.patch.object(shell, "_showtraceback") as show:
+            result = shell.run_cell(cell, store_history=True)
+        if not result.success:
+            shown.append("\n".join(show.call_args.args[2]))
+    return shown
+
+
+SLIPS = {
+    "demand = -50": "demand is -50",
+    'demand = float("nan")': "demand is nan",
+    "demand = 200~400~600": "in `demand = 200~400~600`. Text needs quotes",
+    "demand = inf": "name 'inf' is not defined. Text needs quotes",
+    "demand 800": "in `demand 800`",
+    "demand = 1 / 0": "the parameters cell has an error: division by zero",
+}
 
 
 @pytest.mark.parametrize("cells", [PAPER, OWN], ids=["paper", "own"])
-@pytest.mark.parametrize(
-    ("line", "message"),
-    [
-        ("demand = -50", "demand is -50"),
-        ("demand = 200~400~600", "in `demand = 200~400~600`. Text needs quotes"),
-        ("demand = inf", "name 'inf' is not defined. Text needs quotes"),
-    ],
-)
-def test_a_bad_value_is_shown_alone_and_leaves_nothing_of_the_pass_before(shell, cells, line, message):
+@pytest.mark.parametrize(("line", "message"), SLIPS.items())
+def test_after_a_slip_no_old_result_is_left_and_each_error_says_what_to_mend(shell, cells, line, message):
     assert run_all(shell, GOOD, *cells, "mine = 3") == []
     before = shell.user_ns["Q"]
     errors = run_all(shell, GOOD.replace("demand = 800", line), *cells)
-    (refusal,) = (error for error in errors if isinstance(error, ValueError))
-    (shown,) = refusal._render_traceback_()
-    assert message in shown and not {"run", "model", "best", "Q"} & set(shell.user_ns)
-    assert shell.user_ns["mine"] == 3
+    assert len(errors) >= 2 and all(message in error and "\n" not in error for error in errors)
+    assert not {"run", "model", "best", "Q"} & set(shell.user_ns) and shell.user_ns["mine"] == 3
     assert run_all(shell, GOOD, *cells) == [] and shell.user_ns["Q"] == before
+    assert "stopped above" not in run_all(shell, "nothing")[0]
 
 
-def test_a_failed_run_retires_the_one_before(tmp_path):
-    namespace = {"output_dir": tmp_path}
-    namespace["run"] = run = Run("mandal", namespace)
-    with pytest.raises(ValueError, match="rent is -50"):
-        Run("mandal", namespace | {"capacity": 1200, "rent": -50})
-    with pytest.raises(RuntimeError, match="out of date"):
-        run.save()
-    assert list(tmp_path.iterdir()) == []
+@pytest.mark.parametrize("cells", [PAPER, OWN], ids=["paper", "own"])
+def test_so_it_is_when_run_all_skips_the_cell_that_reads_the_parameters(shell, cells):
+    assert run_all(shell, GOOD, *cells, "yearly = 52 * demand", "yearly") == []
+    errors = run_all(shell, GOOD.replace("None", "200~400~600"), *cells[1:], "yearly", "demand")
+    assert len(errors) >= 4 and all("Text needs quotes" in error for error in errors)
+
+
+def test_the_cells_above_the_parameters_keep_their_results(shell):
+    above = ["def objective(demand):\n    return demand", "twice = objective(demand=2)"]
+    assert run_all(shell, *above, GOOD, *PAPER) == []
+    assert len(run_all(shell, *above, GOOD.replace("None", "1~2"))) == 1
+    assert run_all(shell, GOOD, *PAPER, "objective(twice)") == []
+
+
+def test_a_slip_before_the_first_run_does_not_give_the_defaults(shell):
+    errors = run_all(shell, GOOD.replace("None", "200~400~600"), *PAPER)
+    assert len(errors) == 4 and all("Text needs quotes" in error for error in errors[1:])
+
+
+def test_a_failing_scratch_cell_removes_nothing(shell):
+    errors = run_all(shell, GOOD, *PAPER, "demand = 1 / 0", "nothing", "Q")
+    assert len(errors) == 2 and not any("parameters cell" in error for error in errors)
 
 
 @pytest.mark.parametrize("cells", [[GOOD + "\ndemnd = 300"], [GOOD, "# Parameters\ndemnd = 300\n"]])
