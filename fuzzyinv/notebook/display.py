@@ -11,7 +11,13 @@ from fuzzyinv import plots
 
 
 def setup(digits: int = 6) -> None:
-    """Use the shared figure style, and show tables whole and rounded, so that nbval compares all of them."""
+    """Use the shared figure style, and show tables whole and rounded, so that nbval compares all of them.
+
+    Parameters
+    ----------
+    digits
+        The significant digits of a number in a table.
+    """
     plots.use_style()
     for option in ("max_rows", "max_columns", "max_colwidth"):
         pd.set_option(f"display.{option}", None)
@@ -20,12 +26,29 @@ def setup(digits: int = 6) -> None:
 
 
 def show(ax: Axes) -> None:
-    """Show the figure of `ax`, with its title as the text for those who cannot see it."""
+    """Show the figure of `ax`, with its title as the text for those who cannot see it.
+
+    Parameters
+    ----------
+    ax
+        Any axes of the figure.
+    """
     show_png(ax, plots.render(ax))
 
 
 def claims(holds: Mapping[str, Any]) -> pd.DataFrame:
-    """A table that says whether each claim holds."""
+    """A table that says whether each claim holds.
+
+    Parameters
+    ----------
+    holds
+        Whether each claim is true, by its words.
+
+    Returns
+    -------
+    DataFrame
+        A row for each claim, with "yes" or "no".
+    """
     return pd.DataFrame({"holds": ["yes" if value else "no" for value in holds.values()]}, index=list(holds))
 
 

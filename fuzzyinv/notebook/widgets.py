@@ -22,26 +22,39 @@ _LIVE_OR_STILL = """<style>
 
 
 def sliders(draw: Callable[..., Axes], **ranges: tuple[float, float, float]) -> None:
-    """Redraw a figure as sliders move; each range is (least, first value, most).
+    """Show a figure that is redrawn as its sliders move.
 
     The first figure is also stored as a still, which shows wherever there is no kernel.
+
+    Parameters
+    ----------
+    draw
+        Takes each slider's value by its name, and returns the figure's axes.
+    **ranges
+        For each slider, its least, first and greatest value.
     """
     import ipywidgets  # slow to import, and only the primer needs it
 
     controls = {name: ipywidgets.FloatSlider(**_settings(name, *span)) for name, span in ranges.items()}
-    first = draw(**{name: control.value for name, control in controls.items()})
-    still = plots.render(first)
-    picture = ipywidgets.HTML(_image(first, still))
+    picture = ipywidgets.HTML()
+
+    def render() -> tuple[Axes, bytes]:
+        ax = draw(**{name: control.value for name, control in controls.items()})
+        png, title = plots.render(ax), html.escape(plots.title_of(ax))
+        source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+        picture.value = f'<img class="widget-image" width="{width_of(ax)}" alt="{title}" src="{source}">'
+        return ax, png
 
     def redraw(change: object) -> None:
         try:
-            ax = draw(**{name: control.value for name, control in controls.items()})
-            picture.value = _image(ax, plots.render(ax))
+            render()
         except Exception as error:  # JupyterLab would only log it, and leave the old figure up
-            reason = html.escape(f"{type(error).__name__}: {error}")
-            advice = "If you have reused a name that it needs, run the notebook again from the top."
-            picture.value = f'<p role="alert"><b>This figure cannot be drawn.</b> {reason}<br>{advice}</p>'
+            picture.value = (
+                f'<p role="alert"><b>This figure cannot be drawn.</b> {html.escape(repr(error))}<br>'
+                "If you have reused a name that it needs, run the notebook again from the top.</p>"
+            )
 
+    still = render()
     for control in controls.values():
         control.observe(redraw, "value")
     live = ipywidgets.VBox([*controls.values(), picture]).add_class("fuzzyinv-live")
@@ -49,13 +62,7 @@ def sliders(draw: Callable[..., Axes], **ranges: tuple[float, float, float]) -> 
     note = f"A still. Run the notebook to move {' and '.join(ranges)}."
     page = f'{_LIVE_OR_STILL}<p class="fuzzyinv-still"><i>{note}</i></p>'
     display({"text/html": page, "text/plain": note}, raw=True)
-    show_png(first, still)
-
-
-def _image(ax: Axes, png: bytes) -> str:
-    source = "data:image/png;base64," + base64.b64encode(png).decode()
-    title = html.escape(plots.title_of(ax))
-    return f'<img class="widget-image" width="{width_of(ax)}" alt="{title}" src="{source}">'
+    show_png(*still)
 
 
 def _settings(name: str, low: float, start: float, high: float) -> dict[str, Any]:
