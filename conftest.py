@@ -1,15 +1,35 @@
-"""nbval ignores pictures. This makes it compare the data that each of ours carries."""
+"""What the tests and the notebooks share: one run of the five papers, and what nbval would not check.
+
+nbval ignores pictures, and the solutions, which are Markdown. So we compare the data that each picture
+carries, and run a notebook's solutions in its kernel after its last cell.
+"""
 
 import base64
 import os
 from collections.abc import Generator
+from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
+from fuzzyinv.cli import main
+from tools.refresh import solutions
 from tools.stamp import difference
 
 # On a slow machine, a counter would join the outputs that nbval compares.
 os.environ["FUZZYINV_PROGRESS"] = "0"
+
+
+@pytest.fixture(scope="session")
+def five(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """The output folder of `fuzzyinv reproduce`, made once for all workers. Copy it before changing it."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    folder = shared / "{five} #1"  # papermill takes braces for a template, and a link takes # for an anchor
+    with FileLock(shared / "five.lock"):
+        if not (folder / "manifest.json").exists():
+            assert main(["reproduce", "--output", str(folder)]) == 0
+    return folder
 
 
 def pictures(outputs: list[dict]) -> list[bytes]:
@@ -17,13 +37,28 @@ def pictures(outputs: list[dict]) -> list[bytes]:
     return [base64.b64decode(bundle["image/png"]) for bundle in bundles if "image/png" in bundle]
 
 
+def printed_by(kernel: object, code: str) -> str:
+    """What `code` prints in nbval's kernel. A warning or an error is in it too."""
+    contents = []
+    kernel.kc.execute_interactive(code, output_hook=lambda message: contents.append(message["content"]))
+    return "".join(content.get("text", "") + "\n".join(content.get("traceback", ())) for content in contents)
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
-    if getattr(item, "cell_num", None) == 0:
-        item.parent.kernel.kc.execute("%load_ext tools.stamp", silent=True)
+    if not hasattr(item, "cell_num"):
+        return (yield)
+    kernel, notebook = item.parent.kernel, item.parent.nb
+    if item.cell_num == 0:
+        kernel.kc.execute("%load_ext tools.stamp", silent=True)
     yield
-    if getattr(item, "test_outputs", None) is not None:
-        stored, fresh = pictures(item.cell.outputs), pictures(item.test_outputs)
-        faults = map(difference, stored, fresh) if len(stored) == len(fresh) else ["one came or went"]
-        if fault := next(filter(None, faults), ""):
-            item.raise_cell_error(f"A figure changed: {fault}. If that is meant, run `make notebooks`.")
+    stored, fresh = pictures(item.cell.outputs), pictures(item.test_outputs or [])
+    faults = map(difference, stored, fresh) if len(stored) == len(fresh) else ["one came or went"]
+    if fault := next(filter(None, faults), ""):
+        item.raise_cell_error(f"A figure changed: {fault}. If that is meant, run `make notebooks`.")
+    if item.cell_num + 1 == sum(cell.cell_type == "code" for cell in notebook.cells):
+        for number, (_, solution) in enumerate(solutions(notebook), start=1):
+            if (printed := printed_by(kernel, solution["code"])) != solution["answer"]:
+                item.raise_cell_error(
+                    f"Solution {number} changed. If so meant, run `make notebooks`. It prints:\n{printed}"
+                )

@@ -7,14 +7,20 @@ from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
+from nbformat import NotebookNode
 
 from fuzzyinv import plots
-from fuzzyinv.batch.runner import OwnKernel, read_notebook
+from fuzzyinv.batch.runner import OwnKernel, read_notebook, tagged
 from fuzzyinv.bundled import DOCS, NOTEBOOKS
 from fuzzyinv.papers import PAPERS, count_verdicts, full_ledger
 from tools.expected import refresh_tables
 
 SOLUTION = re.compile(r"(?s)```python\n(?P<code>.*?)```\s*```text\n(?P<answer>.*?)```")
+
+
+def solutions(notebook: NotebookNode) -> list[tuple[NotebookNode, re.Match[str]]]:
+    """Each solution's cell, with its `code` and the stored `answer` that this prints."""
+    return [(cell, found) for cell in tagged(notebook, "solution") if (found := SOLUTION.search(cell.source))]
 
 
 def rerun(path: Path) -> None:
@@ -24,9 +30,8 @@ def rerun(path: Path) -> None:
     """
     notebook = read_notebook(path)
     cells = list(notebook.cells)
-    tagged = [cell for cell in cells if "solution" in cell.metadata.get("tags", ())]
-    solutions = [(cell, found) for cell in tagged if (found := SOLUTION.search(cell.source))]
-    notebook.cells += [nbformat.v4.new_code_cell(found["code"]) for _, found in solutions]
+    solved = solutions(notebook)
+    notebook.cells += [nbformat.v4.new_code_cell(found["code"]) for _, found in solved]
     NotebookClient(
         notebook,
         kernel_manager_class=OwnKernel,
@@ -35,7 +40,7 @@ def rerun(path: Path) -> None:
         coalesce_streams=True,
         extra_arguments=["--InteractiveShellApp.extra_extensions=tools.stamp"],
     ).execute(cwd=path.parent)
-    for (cell, found), ran in zip(solutions, notebook.cells[len(cells) :], strict=True):
+    for (cell, found), ran in zip(solved, notebook.cells[len(cells) :], strict=True):
         answer = "".join(output.text for output in ran.outputs if output.get("name") == "stdout")
         cell.source = cell.source[: found.start("answer")] + answer + cell.source[found.end("answer") :]
     notebook.cells = cells

@@ -96,7 +96,7 @@ def load_ipython_extension(shell: object) -> None:
         content = render(ax, *arguments, **options)
         return stamped(content, ax) if content.startswith(b"\x89PNG") else content
 
-    plots.render = render_stamped  # type: ignore[assignment]
+    plots.render = render_stamped
 
 
 def difference(stored: bytes, fresh: bytes) -> str:

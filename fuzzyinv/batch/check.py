@@ -3,16 +3,16 @@
 A paper's committed tables lie in `expected/<name>/` beside its notebook, laid out as in an output folder.
 """
 
-import csv
-import io
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import groupby, zip_longest
+from itertools import zip_longest
 from pathlib import Path
 
 from fuzzyinv.batch.folder import files_under
 from fuzzyinv.bundled import NOTEBOOKS
+from fuzzyinv.report.written import read_rows
 
 EXPECTED = "expected"
 TOLERANCE = 1e-6
@@ -27,12 +27,12 @@ class Checked:
 
     name: str
     tables: int
-    differences: list[tuple[str, str]]  # a table, and how it differs
+    differences: dict[str, list[str]]  # how each table differs, if it does
 
     @property
     def matches(self) -> bool:
         """Whether there was something to compare with, and all of it agrees."""
-        return self.tables > 0 and not self.differences
+        return self.tables > 0 and not any(self.differences.values())
 
     def describe(self, most: int) -> str:
         """The outcome in words. It names each table that differs, and up to `most` places in each."""
@@ -44,8 +44,7 @@ class Checked:
                 f"reproduce it with --output {EXPECTED} from its notebook's folder."
             )
         lines = [f"{self.name}: the tables differ from the committed ones."]
-        for table, group in groupby(self.differences, key=lambda difference: difference[0]):
-            places = [place for _, place in group]
+        for table, places in self.differences.items():
             lines += [f"  {table}, {place}" for place in places[:most]]
             if len(places) > most:
                 lines.append(f"  {table}, and in {len(places) - most:,} more places")
@@ -54,51 +53,36 @@ class Checked:
 
 def tables_of(files: Mapping[str, bytes]) -> dict[str, bytes]:
     """The ledger and the CSV tables among a paper's files, without the edited ones that were set aside."""
-    return {
-        name: content
-        for name, content in files.items()
-        if name.endswith(".csv") and name.startswith(("ledger.", "tables/")) and ".edited" not in name
-    }
+    tables = re.compile(r"(?!.*\.edited)(ledger|tables/.*)\.csv")
+    return {name: content for name, content in files.items() if tables.fullmatch(name)}
 
 
 def check_paper(name: str, notebook: Path, files: Mapping[str, bytes]) -> Checked:
     """Compare the `files` of a run. A copy of one of our notebooks is compared with our tables."""
-    places = [folder / EXPECTED / name for folder in (notebook.parent, NOTEBOOKS)]
-    committed = next((tables_of(files_under(place)) for place in places if place.is_dir()), {})
-    if not committed:
-        return Checked(name, 0, [])
-    found, differences = tables_of(files), []
-    for table in sorted(committed | found):
-        if table not in found:
-            differences.append((table, "which is committed, was not written"))
-        elif table not in committed:
-            differences.append((table, "which was written, is not committed"))
-        else:
-            differences += [(table, place) for place in compare(committed[table], found[table])]
-    return Checked(name, len(committed), differences)
+    own, ours = (tables_of(files_under(home / EXPECTED / name)) for home in (notebook.parent, NOTEBOOKS))
+    committed, found = own or ours, tables_of(files)
+    differences = {table: ["which was written, is not committed"] for table in found}
+    for table, content in committed.items():
+        missing = ["which is committed, was not written"]
+        differences[table] = list(compare(content, found[table])) if table in found else missing
+    return Checked(name, len(committed), dict(sorted(differences.items())))
 
 
 def compare(committed: bytes, found: bytes) -> Iterator[str]:
     """Each place where two CSV tables differ."""
-    (old_header, *old_rows), (new_header, *new_rows) = _rows(committed), _rows(found)
-    if old_header != new_header:
-        yield f"the columns: {', '.join(new_header)}; committed: {', '.join(old_header)}"
-        return
-    if len(old_rows) != len(new_rows):
+    (header, *old_rows), (new_header, *new_rows) = read_rows(committed), read_rows(found)
+    if header != new_header:
+        yield f"the columns: {', '.join(new_header)}; committed: {', '.join(header)}"
+    elif len(old_rows) != len(new_rows):
         yield f"the number of rows: {len(new_rows)}; committed: {len(old_rows)}"
-        return
-    for line, (old_row, new_row) in enumerate(zip(old_rows, new_rows, strict=True), start=2):
-        cells = list(zip_longest(old_header, old_row, new_row, fillvalue=""))
-        label = " ".join(old for column, old, _ in cells if column in ("source", "row", "column"))
-        place = f"line {line} ({label})" if label else f"line {line}"
-        for column, old, new in cells:
-            if old != new and (column in AS_TEXT or not _close(old, new)):
-                yield f"{place}, {column}: {new or 'blank'}; committed: {old or 'blank'}"
-
-
-def _rows(content: bytes) -> list[list[str]]:
-    text = content.decode("utf-8-sig", errors="replace")
-    return list(csv.reader(io.StringIO(text, newline=""))) or [[]]
+    else:
+        for line, rows in enumerate(zip(old_rows, new_rows, strict=True), start=2):
+            cells = list(zip_longest(header, *rows, fillvalue=""))
+            label = " ".join(old for column, old, _ in cells if column in ("source", "row", "column"))
+            place = f"line {line} ({label})" if label else f"line {line}"
+            for column, old, new in cells:
+                if old != new and (column in AS_TEXT or not _close(old, new)):
+                    yield f"{place}, {column}: {new or 'blank'}; committed: {old or 'blank'}"
 
 
 def _close(old: str, new: str) -> bool:

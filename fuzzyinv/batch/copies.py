@@ -2,14 +2,14 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import nbformat
 
 from fuzzyinv.batch.folder import Folder
-from fuzzyinv.batch.names import check_paper_name
 from fuzzyinv.batch.runner import read_notebook, tagged
-from fuzzyinv.batch.source import bundled_papers
+from fuzzyinv.batch.source import bundled_papers, check_paper_name
 from fuzzyinv.bundled import DOCS, EXAMPLES, NOTEBOOKS
 from fuzzyinv.tables.writer import write_whole
 
@@ -20,12 +20,9 @@ def copy_notebooks(target: Path, solutions: bool = True) -> dict[Path, bool]:
     if not solutions:
         _refuse_solutions(target)
     files = {path.name: _notebook(path, solutions) for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
-    for path in sorted(DOCS.glob("*.*")):
-        page = path.read_bytes()
-        files[f"docs/{path.name}"] = (
-            page.replace(b"](../notebooks/", b"](../") if path.suffix == ".md" else page
-        )
-    files |= {f"data/examples/{path.name}": path.read_bytes() for path in sorted(EXAMPLES.glob("*.*"))}
+    for folder, source in {"docs": DOCS, "data/examples": EXAMPLES}.items():
+        for path in sorted(source.glob("*.*")):
+            files[f"{folder}/{path.name}"] = path.read_bytes().replace(b"](../notebooks/", b"](../")
     copied = {}
     for name, content in files.items():
         copied[target / name] = not os.path.lexists(target / name)
@@ -37,23 +34,18 @@ def copy_notebooks(target: Path, solutions: bool = True) -> dict[Path, bool]:
 def _notebook(path: Path, solutions: bool) -> bytes:
     """In a checkout the manual and the data lie beside `notebooks/`; in a copy, beside the notebooks."""
     notebook = read_notebook(path)
-    for cell in [] if solutions else tagged(notebook, "solution"):
-        notebook.cells.remove(cell)
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            cell.source = re.sub(r"\]\(\.\./(?=docs/|data/examples/)", "](", cell.source)
-    return nbformat.writes(notebook).encode() + b"\n"
+    if not solutions:
+        notebook.cells = [cell for cell in notebook.cells if cell not in tagged(notebook, "solution")]
+    return re.sub(r"\]\(\.\./(?=docs/|data/examples/)", "](", nbformat.writes(notebook) + "\n").encode()
 
 
 def _refuse_solutions(target: Path) -> None:
     """A folder that is to be handed to students must hold no solutions, not even in Jupyter's checkpoints."""
     holding = []
     for path in sorted([*target.glob("*.ipynb"), *target.glob(".ipynb_checkpoints/*.ipynb")]):
-        try:
+        with suppress(ValueError):  # what is not a notebook has no such cell
             if tagged(read_notebook(path), "solution"):
                 holding.append(path.relative_to(target).as_posix())
-        except ValueError:  # not a notebook, so it has no such cell
-            continue
     if holding:
         raise ValueError(
             f"{target} already has solutions, in {', '.join(holding)}. Nothing is copied, as we overwrite "

@@ -2,16 +2,14 @@
 
 import hashlib
 import json
-import math
 import os
 import platform
 import signal
 import tempfile
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib import metadata
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -40,23 +38,15 @@ def files_under(root: Path) -> dict[str, bytes]:
     return {p.relative_to(root).as_posix(): p.read_bytes() for p in sorted(root.rglob("*")) if p.is_file()}
 
 
-def for_json(value: Any) -> Any:
-    """Parameters as strict JSON takes them. What it lacks, such as infinity or a set, becomes text."""
-    if isinstance(value, Mapping):
-        return {str(key): for_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [for_json(item) for item in value]
-    finite = isinstance(value, float) and math.isfinite(value)
-    return value if finite or isinstance(value, int | str | None) else str(value)
-
-
-def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
-    """A manifest in today's format. Format 1 held only our five papers, and so named no notebook."""
-    if manifest["format"] == 1:
-        for number, name in enumerate(["misra", "mahata", "panda", "mandal", "sarkar"], start=1):
-            if name in manifest.get("papers", {}):
-                manifest["papers"][name]["notebook"] = f"0{number}_{name}.ipynb"
-    return manifest | {"format": FORMAT}
+def for_json(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Parameters as strict JSON takes them. What it would change, such as infinity or a tuple, is text."""
+    found = {}
+    for name, value in parameters.items():
+        found[name] = repr(value)
+        with suppress(TypeError, ValueError):
+            if json.loads(json.dumps(value, allow_nan=False)) == value:
+                found[name] = value
+    return found
 
 
 class Folder:
@@ -93,7 +83,7 @@ class Folder:
             raise ValueError(f"{file} is damaged, or not ours; move it, or choose another --output") from None
         if newer:
             raise ValueError(f"{file} is from a later fuzzyinv; upgrade, or choose another --output")
-        return _migrated(manifest)
+        return manifest | {"format": FORMAT}
 
     def unchanged(self, name: str) -> bytes | None:
         """The content of one of our files, unless it is gone or someone has edited it."""
@@ -114,10 +104,8 @@ class Folder:
                     f"{path} is in the way, and is not ours; move it, or choose another --output"
                 )
 
-    def publish(
-        self, files: Mapping[str, bytes], outdated: Callable[[str], bool] = lambda name: False, **about: Any
-    ) -> list[str]:
-        """Put `files` in place together, and remove our `outdated` ones.
+    def publish(self, files: Mapping[str, bytes], renewed: Iterable[str] = (), **about: Any) -> list[str]:
+        """Put `files` in place together, and remove our other files whose paths start as one of `renewed`.
 
         A file that someone has edited is kept under another name. Returns a note on each such file.
         """
@@ -127,8 +115,9 @@ class Folder:
             self.check(files)
             manifest = self.manifest() | {"versions": versions(), **about}
             old, new = manifest.pop("checksums"), {name: checksum(content) for name, content in files.items()}
-            stale = [name for name in old if name not in new and outdated(name) and self._holds(name)]
-            kept = {name: digest for name, digest in old.items() if name not in stale and self._holds(name)}
+            held = {name: digest for name, digest in old.items() if self._holds(name)}
+            stale = [name for name in held if name not in new and name.startswith(tuple(renewed))]
+            kept = {name: digest for name, digest in held.items() if name not in stale}
             manifest["checksums"] = dict(sorted((kept | new).items()))
             edited = [name for name in [*new, *stale] if self._differs(name, old.get(name), new.get(name))]
             # The manifest goes first, so that even a power cut leaves no file of ours that it does not list.
@@ -154,9 +143,10 @@ class Folder:
     def _set_aside(self, name: str) -> str:
         """Rename an edited file to a free name, which no manifest lists."""
         path = self.path / name
-        marks = ("edited" if number == 1 else f"edited-{number}" for number in count(1))
-        names = (path.with_stem(f"{path.stem}.{mark}") for mark in marks)
-        free = next(other for other in names if not os.path.lexists(other))
+        free, number = path.with_stem(f"{path.stem}.edited"), 1
+        while os.path.lexists(free):
+            number += 1
+            free = path.with_stem(f"{path.stem}.edited-{number}")
         path.rename(free)
         return f"{path} had been edited; that version is kept as {free.name}"
 

@@ -1,15 +1,16 @@
 """The policies that a sweep's scenarios wrote, joined with the scenarios. Each cell stays as written."""
 
 import csv
-import io
 from collections.abc import Mapping
 
 import pandas as pd
 
+from fuzzyinv.batch.runner import RunError
+from fuzzyinv.report.written import read_rows
 from fuzzyinv.tables.reader import decode
-from fuzzyinv.tables.writer import unguard
 
 POLICY = "tables/policy.csv"
+UNUSABLE = f"the notebook ran, but its {POLICY}"
 OURS = ("folder", "error")
 
 
@@ -17,18 +18,14 @@ def read_policy(content: bytes) -> tuple[pd.DataFrame, list[str]]:
     """A notebook's policy table as text, and a note if its encoding is a guess."""
     try:
         text, guessed = decode(content)
-        rows = [list(map(unguard, row)) for row in csv.reader(io.StringIO(text, newline=""), strict=True)]
+        header, *body = read_rows(text.encode(), strict=True)
     except (ValueError, csv.Error):
-        raise ValueError(f"{POLICY} is not CSV text") from None
+        raise RunError(f"{UNUSABLE} is not CSV text") from None
+    if not header:
+        raise RunError(f"{UNUSABLE} is empty")
+    if any(len(set(header)) != len(row) for row in (header, *body)):
+        raise RunError(f"{UNUSABLE} needs a name of its own for each column, and a cell for it in each row")
     notes = [f"{POLICY} is not UTF-8, so its encoding is a guess"] if guessed else []
-    rows = [row for row in rows if "".join(row).strip() or len(row) > 1]
-    if not rows:
-        raise ValueError(f"{POLICY} is empty")
-    header, *body = rows
-    if len(set(header)) < len(header):
-        raise ValueError(f"{POLICY} has two columns named {max(header, key=header.count)!r}")
-    if any(len(row) != len(header) for row in body):
-        raise ValueError(f"{POLICY} has a row with more or fewer cells than its header")
     return pd.DataFrame(body, columns=header, dtype=object), notes
 
 
@@ -39,14 +36,15 @@ def join_policies(
     errors: Mapping[int, Exception],
 ) -> pd.DataFrame:
     """Each scenario with its policy, in as many rows as that has: a schedule has one for each order."""
+    given = scenarios.rename(columns={name: f"input_{name}" for name in OURS})
     found = pd.concat(policies).droplevel(1) if policies else pd.DataFrame()
-    rows = pd.DataFrame(index=scenarios.index).join(found)
-    given = scenarios.loc[rows.index].rename(columns={name: f"input_{name}" for name in OURS})
-    for name in [name for name in rows if name in scenarios or name in given or name in OURS]:
+    taken = {*given, *OURS}
+    for name in [name for name in found if name in taken]:
         free = name
-        while free in rows or free in given:
+        while free in taken or free in found:
             free = f"optimal_{free}"
-        rows = rows.rename(columns={name: free})
-    rows["folder"] = [folders.get(row, "") for row in rows.index]
-    rows["error"] = [str(errors.get(row, "")) for row in rows.index]
-    return pd.concat([given.reset_index(drop=True), rows.reset_index(drop=True)], axis="columns")
+        found = found.rename(columns={name: free})
+    joined = given.join(found)
+    joined["folder"] = [folders.get(row, "") for row in joined.index]
+    joined["error"] = [str(errors.get(row, "")) for row in joined.index]
+    return joined

@@ -11,10 +11,10 @@ from typing import Any
 import pandas as pd
 
 from fuzzyinv.batch.folder import Folder, versions
-from fuzzyinv.batch.names import check_paper_name
-from fuzzyinv.batch.runner import Job, running
-from fuzzyinv.batch.source import ABOUT, Source, about_paper, bundled_notebooks, written_by
-from fuzzyinv.report.pages import pages, parse_ledger
+from fuzzyinv.batch.runner import running
+from fuzzyinv.batch.source import ABOUT, Source, about_paper, bundled_notebooks, check_paper_name, written_by
+from fuzzyinv.report.pages import pages
+from fuzzyinv.report.written import read_lines
 from fuzzyinv.tables.writer import to_csv
 
 LEDGER = "ledger.csv"
@@ -32,6 +32,15 @@ class Result:
     def name(self) -> str:
         """The name that the paper gave itself."""
         return self.about["name"]
+
+    def record(self) -> dict[str, Any]:
+        """The run as the manifest lists it."""
+        return {
+            "notebook": self.notebook.name,
+            "parameters": {name: entry["value"] for name, entry in self.about["parameters"].items()},
+            "at_defaults": self.about["at_defaults"],
+            "versions": versions(),
+        }
 
 
 def run_papers(
@@ -54,71 +63,39 @@ def run_papers(
             for job, error in ended:
                 if error:
                     raise error
-                results[job] = _result(job)
+                files = written_by(job)
+                result = results[job] = Result(job.notebook, about_paper(job, files), files)
+                check_paper_name(result.name)
+                files[f"{result.name}.ipynb"] = files.pop(job.executed.name)
     return [results[job] for job in jobs]
-
-
-def _result(job: Job) -> Result:
-    files = written_by(job)
-    about = about_paper(job, files)
-    check_paper_name(about["name"])
-    files[f"{about['name']}.ipynb"] = files.pop(job.executed.name)
-    return Result(job.notebook, about, files)
 
 
 def publish_papers(results: Sequence[Result], folder: Folder) -> tuple[pd.DataFrame, list[str]]:
     """Put these papers beside those that the folder holds. Returns its ledger, and notes for the user."""
-    _check_distinct(results)
+    # Names that differ only in case count as one, since many disks would give them one folder.
+    if len({result.name.casefold() for result in results}) < len(results):
+        raise ValueError(
+            "two of these notebooks both call their paper by one name; change it in one Paper(…)"
+        )
     files = {f"{result.name}/{path}": content for result in results for path, content in result.files.items()}
-    rerun = {result.name: result for result in results}
+    runs, notes, ours = {}, [], bundled_notebooks()
     with folder.locked():
-        runs = folder.manifest().get("papers", {})
-        notes = [
-            f"{name} leaves the ledger and the index, as {folder.path / name / LEDGER} is gone"
-            for name in runs
-            if name not in rerun and not (folder.path / name / LEDGER).is_file()
-        ]
-        runs = {name: run for name, run in runs.items() if (folder.path / name / LEDGER).is_file()}
+        for name, run in folder.manifest().get("papers", {}).items():
+            own = f"{name}/{LEDGER}"
+            if (folder.path / own).is_file():  # format 1 held only our papers, and so named no notebook
+                runs[name] = run if "notebook" in run else run | {"notebook": ours[name].name}
+            elif own not in files:
+                notes.append(f"{name} leaves the ledger and the index, as {folder.path / own} is gone")
         for result in results:
             notes += _check_place(result, runs, folder)
-        runs = _in_order(runs | {name: _record(result) for name, result in rerun.items()})
-        ledgers = [
-            parse_ledger(rerun[name].files[LEDGER]) if name in rerun else _earlier_ledger(name, folder)
-            for name in runs
-        ]
-        ledger = pd.concat(ledgers, ignore_index=True)
+            runs[result.name] = result.record()
+        # Our papers in the order of their notebooks, and then the others by name.
+        runs = {name: runs[name] for name in (*ours, *sorted(runs, key=str.casefold)) if name in runs}
+        ledger = pd.DataFrame([line for name in runs for line in _ledger(name, files, folder)])
         files[LEDGER] = to_csv(ledger)
         files |= pages(runs, files, folder.path)
-        notes += folder.publish(files, lambda path: path.partition("/")[0] in rerun, papers=runs)
+        notes += folder.publish(files, [f"{result.name}/" for result in results], papers=runs)
     return ledger, notes
-
-
-def _record(result: Result) -> dict[str, Any]:
-    """A run as the manifest lists it."""
-    return {
-        "notebook": result.notebook.name,
-        "parameters": {name: entry["value"] for name, entry in result.about["parameters"].items()},
-        "at_defaults": result.about["at_defaults"],
-        "versions": versions(),
-    }
-
-
-def _in_order(runs: Mapping[str, Any]) -> dict[str, Any]:
-    """Our papers in the order of their notebooks, and then the others by name."""
-    names = [name for name in bundled_notebooks() if name in runs] + sorted(runs, key=str.casefold)
-    return {name: runs[name] for name in names}
-
-
-def _check_distinct(results: Sequence[Result]) -> None:
-    """Names that differ only in case count as one, since many disks would give them one folder."""
-    seen: dict[str, Result] = {}
-    for result in results:
-        first = seen.setdefault(result.name.casefold(), result)
-        if first is not result:
-            raise ValueError(
-                f"{first.notebook} and {result.notebook} both call their paper {result.name}; "
-                "change the name in one Paper(…)"
-            )
 
 
 def _check_place(result: Result, runs: Mapping[str, Any], folder: Folder) -> list[str]:
@@ -137,14 +114,12 @@ def _check_place(result: Result, runs: Mapping[str, Any], folder: Folder) -> lis
     return []
 
 
-def _earlier_ledger(name: str, folder: Folder) -> pd.DataFrame:
-    """The verdicts of a paper that is not rerun, as they were computed and not as someone edited them."""
-    if own := folder.unchanged(f"{name}/{LEDGER}"):
-        return parse_ledger(own)
-    if joined := folder.unchanged(LEDGER):
-        ledger = parse_ledger(joined)
-        return ledger[ledger["paper"] == name]
+def _ledger(name: str, files: Mapping[str, bytes], folder: Folder) -> list[dict[str, str]]:
+    """A paper's verdicts, from this run's `files` or an earlier run's, and never as someone edited them."""
+    own = f"{name}/{LEDGER}"
+    if content := files.get(own) or folder.unchanged(own) or folder.unchanged(LEDGER):
+        return [line for line in read_lines(content) if line["paper"] == name]
     raise ValueError(
-        f"{folder.path / name / LEDGER} has been edited, and no other copy of its verdicts is left; "
+        f"{folder.path / own} has been edited, and no other copy of its verdicts is left; "
         f"reproduce {name} too, which keeps your version beside the new one"
     )

@@ -1,10 +1,8 @@
 """Running notebooks with papermill, several at once, each in a kernel of this very Python."""
 
 import logging
-import math
 import os
 import re
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -12,21 +10,28 @@ from concurrent.futures import ThreadPoolExecutor, as_completed, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, cast
+from subprocess import DEVNULL
+from typing import Any
 
 import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
+from papermill.translators import PythonTranslator, papermill_translators
 from tqdm import tqdm
 
 from fuzzyinv.batch.folder import for_json
 from fuzzyinv.bundled import CHECKOUT
+from fuzzyinv.report.markup import uncoloured
 
 BAD_INPUT = ("ValueError", "ItemError", "NoOptimumError", "OutOfRangeError", "RateError")
 """These errors in a notebook are taken for bad input, and any other for a failed run."""
 INJECTED = "injected-parameters"
+START_TIMEOUT = 600
+"""Seconds for a kernel to start. A virus scanner on a slow Windows machine needs more than papermill's 60."""
+LONGEST_SOCKET_FOLDER = 90
+"""A socket's whole path may have 103 characters on macOS."""
 
 
 class RunError(RuntimeError):
@@ -46,24 +51,16 @@ class Job:
 class OwnKernel(AsyncKernelManager):
     """Starts this Python, since a user's `python3` kernelspec may start another."""
 
-    cwd: Path | None = None
-
     @property
     def kernel_spec(self) -> KernelSpec:
         """The command that starts the kernel."""
         return KernelSpec(argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"])
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        """Start quietly in `cwd`; papermill's own `cwd` would move every thread."""
+        """Start quietly, with one thread and with this very package."""
         path = os.pathsep.join(filter(None, [str(CHECKOUT or ""), os.environ.get("PYTHONPATH")]))
         env = {"OPENBLAS_NUM_THREADS": "1", "FUZZYINV_PROGRESS": "0", **os.environ, "PYTHONPATH": path}
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        await super().start_kernel(**options | quiet | {"env": env, "cwd": self.cwd or options.get("cwd")})
-
-    def kill(self) -> None:
-        """End the kernel at once, from any thread."""
-        if process := getattr(self.provisioner, "process", None):
-            process.kill()
+        await super().start_kernel(**options | {"env": env, "stdout": DEVNULL, "stderr": DEVNULL})
 
 
 def read_notebook(path: Path) -> NotebookNode:
@@ -81,129 +78,103 @@ def tagged(notebook: NotebookNode, tag: str) -> list[NotebookNode]:
     return [cell for cell in notebook.cells if tag in cell.metadata.get("tags", ())]
 
 
-def as_code(value: Any) -> str:
-    """Python for `value`. papermill's own spelling turns a tuple, and a dictionary's key, into text."""
-    if isinstance(value, float) and not math.isfinite(value):
-        return f'float("{value}")'
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{as_code(key)}: {as_code(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple) and value:
-        items = ", ".join(map(as_code, value))
-        return f"[{items}]" if isinstance(value, list) else f"({items},)"
-    if isinstance(value, set) and value:
-        return "{" + ", ".join(sorted(map(as_code, value))) + "}"
-    return repr(value)
+class Verbatim(PythonTranslator):
+    """Injects parameters that are given as code. papermill's own spelling would turn a tuple into text."""
+
+    @classmethod
+    def codify(cls, parameters: dict[str, str], comment: str) -> str:
+        """The source of the injected cell."""
+        code = "".join(f"{name} = {value}\n" for name, value in parameters.items())
+        imports = "from math import inf\n" if re.search(r"\binf\b", code) else ""
+        return f"# {comment}\n{imports}{code}"
 
 
-def _with_parameters(job: Job) -> NotebookNode:
-    """The job's notebook with a cell for its parameters, as papermill would add it."""
-    notebook = nbformat.v4.upgrade(read_notebook(job.notebook))
-    if job.parameters:
-        lines = ["# Parameters", *(f"{name} = {as_code(value)}" for name, value in job.parameters.items())]
-        cell = nbformat.v4.new_code_cell("\n".join(lines) + "\n", metadata={"tags": [INJECTED]})
-        for earlier in tagged(notebook, INJECTED):
-            notebook.cells.remove(earlier)
-        defaults = tagged(notebook, "parameters")
-        notebook.cells.insert(notebook.cells.index(defaults[0]) + 1 if defaults else 0, cell)
-    return notebook
+papermill_translators.register("fuzzyinv", Verbatim)
 
 
-def _execute(job: Job, started: list[OwnKernel]) -> None:
-    """A kernel joins `started` once it answers: nbclient cannot clean up after one that is killed sooner."""
+def _execute(job: Job, kernels: list[OwnKernel]) -> None:
+    """Run a job. Its kernel joins `kernels` once it answers: nbclient cannot clean up one killed sooner."""
     made: list[OwnKernel] = []
-    executed = _with_parameters(job)
+    executed, cells_begun = read_notebook(job.notebook), 0
+
+    class Kernel(OwnKernel):
+        def __init__(self, **options: Any) -> None:
+            # Sockets in a private folder: no port is open, and parallel kernels cannot race for one.
+            if os.name == "posix" and len(private) < LONGEST_SOCKET_FOLDER:
+                options.update(transport="ipc", ip=f"{private}/k")
+            super().__init__(**options)
+            made.append(self)
 
     def on_start(notebook: NotebookNode) -> None:
         nonlocal executed
         executed = notebook  # papermill's copy, which gains the outputs
-        started.extend(made)
+        kernels.extend(made)
 
-    with tempfile.TemporaryDirectory(prefix="fuzzyinv-") as private:
-        # Sockets in a private folder: no port is open, and parallel kernels cannot race for one.
-        local = {"transport": "ipc", "ip": f"{private}/k"} if os.name == "posix" and len(private) < 90 else {}
+    def on_cell(cell: NotebookNode, cell_index: int) -> None:
+        nonlocal cells_begun
+        cells_begun += INJECTED not in cell.metadata.tags  # as Run All counts the user's own cells
 
-        class Kernel(OwnKernel):
-            def __init__(self, **options: Any) -> None:
-                super().__init__(**options, **local)
-                self.cwd = job.cwd
-                made.append(self)
-
-        stop = None
-        try:
+    try:
+        with tempfile.TemporaryDirectory(prefix="fuzzyinv-") as private:
             papermill.execute_notebook(
                 executed,
                 None,
-                kernel_name="python3",
+                {name: repr(value) for name, value in job.parameters.items()},
+                kernel_name="fuzzyinv",
                 language="python",
                 progress_bar=False,
                 request_save_on_cell_execute=False,
+                coalesce_streams=True,
+                start_timeout=START_TIMEOUT,
+                resources={"metadata": {"path": str(job.cwd)}},  # papermill's `cwd` would move every thread
                 kernel_manager_class=Kernel,
                 on_notebook_start=on_start,
-                on_cell_executed=_refuse_exit,
+                on_cell_execute=on_cell,
+                on_cell_executed=_check_cell,
             )
-        except Exception as error:  # a cell failed, or the kernel did
-            stop = error
-    executed.metadata.setdefault("papermill", {}).update(
-        input_path=job.notebook.name, output_path=job.executed.name, parameters=for_json(job.parameters)
-    )
-    job.executed.parent.mkdir(parents=True, exist_ok=True)
-    nbformat.write(executed, job.executed)
-    _check_ending(job.notebook.name, executed, stop)
+    except Exception as stop:  # a cell failed, or the kernel did
+        kind = ValueError if isinstance(stop, ValueError) else RunError
+        where = f"in cell {cells_begun}" if cells_begun else "as it started"
+        raise kind(f"{job.notebook.name} stopped {where}: {str(stop) or repr(stop)}") from stop
+    finally:
+        executed.metadata.setdefault("papermill", {}).update(
+            input_path=job.notebook.name, output_path=job.executed.name, parameters=for_json(job.parameters)
+        )
+        nbformat.write(executed, job.executed)
 
 
-def _refuse_exit(execute_reply: dict[str, Any], **cell: object) -> None:
-    """IPython's `exit()` raises nothing: it asks to stop, and more cells may run before the kernel does."""
-    if any(item.get("source") == "ask_exit" for item in execute_reply["content"].get("payload", ())):
+def _check_cell(cell: NotebookNode, cell_index: int, execute_reply: dict[str, Any]) -> None:
+    """Raise unless a cell ran to its end. papermill takes `sys.exit()` and `exit()` for success."""
+    if "ask_exit" in str(execute_reply["content"].get("payload")):
         raise RunError("it called exit() before its end")
-
-
-def _check_ending(name: str, executed: NotebookNode, stop: Exception | None) -> None:
-    """Raise unless every cell ran to its end. papermill takes `sys.exit()` for success."""
-    where = f"{name} stopped"
-    code = [cell for cell in executed.cells if cell.cell_type == "code" and cell.source.strip()]
-    injected = tagged(executed, INJECTED)
-    number = 0  # as Run All counts the cells of the user's own notebook
-    for cell in code:
-        if not cell.metadata.get("papermill", {}).get("start_time"):
-            break
-        number += cell not in injected
-        where = f"{name} stopped in cell {number}"
-        for output in (output for output in cell.outputs if output.output_type == "error"):
+    for output in cell.outputs:
+        if output.output_type == "error":
+            error: Exception = RunError(f"{output.ename}: {output.evalue}")
             if output.ename == "SystemExit":
-                error: Exception = RunError(f"{where}: it called sys.exit({output.evalue}) before its end")
+                error = RunError(f"it called sys.exit({output.evalue}) before its end")
             elif output.ename in BAD_INPUT:
-                error = ValueError(f"{where}: {output.evalue}")
-            else:
-                error = RunError(f"{where}: {output.ename}: {output.evalue}")
-            error.add_note(re.sub(r"\x1b\[[\d;]*m", "", "\n".join(output.traceback)))
+                error = ValueError(output.evalue)
+            error.add_note(uncoloured("\n".join(output.traceback)))
             raise error
-        if cell.metadata.papermill.get("exception"):
-            raise RunError(f"{where}, and gave no reason")
-    if stop:
-        raise RunError(f"{where}: {str(stop) or type(stop).__name__}")
 
 
 @contextmanager
 def running(
     jobs: Sequence[Job], workers: int | None = None
-) -> Iterator[Iterator[tuple[Job, Exception | None]]]:
+) -> Iterator[Iterator[tuple[Job, BaseException | None]]]:
     """Each job as it ends, with its error if it failed, under a progress bar. Leaving stops the rest."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # we report failures ourselves
     kernels: list[OwnKernel] = []
     pool = ThreadPoolExecutor(workers or min(os.cpu_count() or 1, 8))
     futures = {pool.submit(_execute, job, kernels): job for job in jobs}
+    ended = tqdm(as_completed(futures), total=len(jobs), unit="notebook", disable=not jobs)
     try:
-        with tqdm(total=len(jobs), unit="notebook", disable=not jobs) as bar:
-
-            def results() -> Iterator[tuple[Job, Exception | None]]:
-                for future in as_completed(futures):
-                    bar.update()
-                    yield futures[future], cast(Exception | None, future.exception())
-
-            yield results()
+        yield ((futures[future], future.exception()) for future in ended)
     finally:
+        ended.close()
         active = [future for future in futures if not future.cancel()]
         while wait(active, timeout=0.1).not_done:
             for kernel in kernels:
-                kernel.kill()
+                if process := getattr(kernel.provisioner, "process", None):
+                    process.kill()
         pool.shutdown()

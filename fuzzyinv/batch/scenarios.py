@@ -9,7 +9,6 @@ from typing import Any
 import pandas as pd
 
 from fuzzyinv.batch.folder import checksum, for_json
-from fuzzyinv.batch.runner import as_code
 from fuzzyinv.batch.source import Source
 from fuzzyinv.batch.values import BRACKETS, takes_number
 from fuzzyinv.tables.headers import find_columns, header_key, misspelt, split_header
@@ -89,19 +88,21 @@ def _check_columns(
     notebook = source.path.name
     others = [header for i, header in enumerate(headers) if i not in (*places.values(), label)]
     if slips := misspelt(others, source.defaults.keys() - places.keys()):
-        header, name = next(iter(slips.items()))
+        header, name = slips.popitem()
         raise ValueError(f"the column {header!r} is not a parameter of {notebook}. Did you mean {name}?")
     if not places:
         raise ValueError(f"no column is a parameter of {notebook}; choose from: {', '.join(source.defaults)}")
-    notes = [f"the column {header!r} is not a parameter, and is only copied" for header in others]
-    for header in (headers[i] for i in sorted(places.values())):
-        if _CONVERTIBLE.search(split_header(header)[1]):
+    notes = []
+    for place, header in enumerate(headers):
+        if header in others:
+            notes.append(f"the column {header!r} is not a parameter, and is only copied")
+        elif place != label and _CONVERTIBLE.search(split_header(header)[1]):
             notes.append(f"the column {header!r} is passed as it stands: a sweep converts no units")
     return notes
 
 
 def _numeric(column: pd.Series, default: Any) -> bool:
-    """Whether a column's numbers may be dressed, as in `1.300,5`. Among tuples, `(1,5)` is not −1.5."""
+    """Whether a column's numbers may have separators, as in `1.300,5`. Among tuples, `(1,5)` is not −1.5."""
     if default is None:
         return not any(str(cell).strip().startswith(BRACKETS) for cell in column)
     return takes_number(default)
@@ -109,10 +110,12 @@ def _numeric(column: pd.Series, default: Any) -> bool:
 
 def _folder_name(label: str, source: Source, parameters: Mapping[str, Any]) -> str:
     """Named for its content, so that moving or adding rows reruns nothing."""
-    content = {
-        name: value if isinstance(value, float) or for_json(value) == value else as_code(value)
-        for name, value in parameters.items()
-    }
+    content = for_json(parameters)
+    for name, value in parameters.items():
+        if isinstance(value, set):  # whose order differs from run to run
+            content[name] = sorted(map(repr, value))
+        elif isinstance(value, float):  # infinity too
+            content[name] = value
     if source.is_paper:  # to which 800 is 800.0
         content = json.loads(json.dumps(content), parse_int=float)
     digest = checksum(json.dumps([source.path.name, label, content], sort_keys=True).encode())

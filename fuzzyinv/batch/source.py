@@ -6,9 +6,12 @@ import keyword
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
+from numbers import Real
 from pathlib import Path
 from typing import Any
+
+from nbformat import NotebookNode
 
 from fuzzyinv.batch.folder import checksum, files_under
 from fuzzyinv.batch.runner import Job, read_notebook, tagged
@@ -25,26 +28,37 @@ def bundled_notebooks() -> dict[str, Path]:
     return {path.stem.partition("_")[2]: path for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
 
 
+@cache
 def bundled_papers() -> list[str]:
     """The names of those that are papers."""
-    return [name for name, path in bundled_notebooks().items() if Source(str(path)).is_paper]
+    return [name for name, path in bundled_notebooks().items() if _is_paper(read_notebook(path))]
+
+
+def _is_paper(notebook: NotebookNode) -> bool:
+    """Whether the notebook's code calls our `Run`, and not one of its own."""
+    code = re.sub("#.*", "", "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code"))
+    return bool(re.search(r"\bRun\(", code)) and not re.search(r"\b(class|def) Run\b", code)
+
+
+def _locate(argument: str) -> Path:
+    """The notebook that a path or a paper's name stands for."""
+    if argument.lower().endswith(".ipynb"):
+        return Path(argument).absolute()
+    if argument not in bundled_papers() and Path(f"{argument}.ipynb").is_file():
+        raise ValueError(
+            f"{argument!r} is not one of our papers. Did you mean the notebook {argument}.ipynb?"
+        )
+    check_names([argument], bundled_papers(), "one of the papers, or the path of a notebook")
+    return bundled_notebooks()[argument]
 
 
 class Source:
     """The notebook that a command's argument names, and the `defaults` in its parameters cell."""
 
     def __init__(self, argument: str) -> None:
-        by_path = argument.lower().endswith(".ipynb")
-        if not by_path and argument not in bundled_notebooks():
-            _refuse(argument)
-        self.path = Path(argument).absolute() if by_path else bundled_notebooks()[argument]
-        self.name = self.path.stem if by_path else argument
-        self.notebook = read_notebook(Path(argument) if by_path else self.path)
-        code = "\n".join(cell.source for cell in self.notebook.cells if cell.cell_type == "code")
-        code = re.sub("#.*", "", code)
-        self.is_paper = bool(re.search(r"\bRun\(", code)) and not re.search(r"\b(class|def) Run\b", code)
-        if not by_path and not self.is_paper:
-            _refuse(argument)
+        self.path, self.name = _locate(argument), Path(argument).stem
+        self.notebook = read_notebook(self.path)
+        self.is_paper = _is_paper(self.notebook)
         cells = tagged(self.notebook, "parameters")
         self.defaults = _assignments(cells[0].source, self.path.name) if cells else {}
         self.writes = self.is_paper or "output_dir" in self.defaults
@@ -80,43 +94,44 @@ class Source:
 
 
 def written_by(job: Job) -> dict[str, bytes]:
-    """The files that a job left, with no mention in its notebook of the temporary folder."""
+    """The files that a job left. Its notebook has `output_dir` empty, so that Run All writes nothing."""
     staging, name = job.executed.parent, job.executed.name
     files = files_under(staging)
     if name in files:
-        files[name] = files[name].replace(staging.as_posix().encode(), b".")
+        place = staging.as_posix().encode()
+        files[name] = files[name].replace(place + b"/", b"").replace(place, b"")
     return files
 
 
 def about_paper(job: Job, files: Mapping[str, bytes]) -> dict[str, Any]:
     """What a paper's finished run says of itself. Raises if it saved nothing, or ignored a parameter."""
     notebook = job.notebook.name
-    try:
-        about = json.loads(files[ABOUT])
-        used = {name: parameter["value"] for name, parameter in about["parameters"].items()}
-        saved = "ledger.csv" in files and isinstance(about["name"], str) and "at_defaults" in about
-    except (ValueError, KeyError, TypeError, AttributeError):
-        saved = False
-    if not saved:
+    if ABOUT not in files:
         raise ValueError(
             f"{notebook} ran, but saved no paper. It must end with run.save(), "
             "and set output_dir only in its cell tagged parameters"
         )
-    given = {name: value for name, value in job.parameters.items() if name != "output_dir"}
-    check_names(given, used, f"a parameter of {notebook}")
-    for name, value in given.items():
-        if isinstance(value, int | float) and isinstance(used[name], int | float) and value != used[name]:
+    about = json.loads(files[ABOUT])
+    check_names(job.parameters.keys() - {"output_dir"}, about["parameters"], f"a parameter of {notebook}")
+    for name, entry in about["parameters"].items():
+        given, used = job.parameters.get(name), entry["value"]
+        if isinstance(given, Real) and isinstance(used, Real) and given != used:
             raise ValueError(
-                f"{notebook} ran with {name} = {used[name]}, not {value}; "
+                f"{notebook} ran with {name} = {used}, not {given}; "
                 f"it must set {name} only in its cell tagged parameters"
             )
     return about
 
 
-def _refuse(name: str) -> None:
-    if Path(f"{name}.ipynb").is_file():
-        raise ValueError(f"{name!r} is not one of our papers. Did you mean the notebook {name}.ipynb?")
-    check_names([name], bundled_papers(), "one of the papers, or the path of a notebook")
+def check_paper_name(name: str) -> None:
+    """Refuse a name that could not be a folder on every system, or that the output folder uses itself."""
+    if not re.fullmatch(r"[^\W_][\w-]{0,59}", name):
+        raise ValueError(
+            f"a paper cannot be called {name!r}; use up to 60 letters, digits, - and _, "
+            "and start with a letter or a digit"
+        )
+    if re.fullmatch(r"(?i)all|course|custom|failed|sweep|con|prn|aux|nul|(com|lpt)\d", name):
+        raise ValueError(f"a paper cannot be called {name!r}: the output folder or Windows uses that name")
 
 
 def _assignments(code: str, notebook: str) -> dict[str, Any]:

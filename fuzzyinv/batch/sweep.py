@@ -3,7 +3,8 @@
 import json
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import inf
 from pathlib import Path
@@ -13,7 +14,8 @@ import pandas as pd
 
 from fuzzyinv.batch.folder import Folder, for_json
 from fuzzyinv.batch.policies import POLICY, join_policies, read_policy
-from fuzzyinv.batch.runner import Job, RunError, running
+from fuzzyinv.batch.reproduce import run_papers
+from fuzzyinv.batch.runner import RunError, running
 from fuzzyinv.batch.scenarios import LABELS, Scenario, has_other_columns, read_scenarios
 from fuzzyinv.batch.source import ABOUT, Source, about_paper, written_by
 from fuzzyinv.tables.reader import read_table
@@ -48,21 +50,19 @@ def sweep(
     folder.check([POLICIES])
     table = read_table(path, [*source.defaults, *LABELS], encoding)
     if source.is_paper and has_other_columns(table, source):  # its parameters cell need not list them all
-        declared = {name: entry["default"] for name, entry in _about(source, output)["parameters"].items()}
-        source.defaults = {name: inf if x == "inf" else x for name, x in declared.items()} | source.defaults
-        if path != "-":  # with more names to go by, the header may be another row
-            table = read_table(path, [*source.defaults, *LABELS], encoding)
+        for name, entry in _about(source, output)["parameters"].items():
+            source.defaults.setdefault(name, inf if entry["default"] == "inf" else entry["default"])
     read = read_scenarios(table, source, decimal)
-    notes = list(read.notes)
+    notes = read.notes
 
     wanted = {s.name: s for s in read.rows.values() if not _finished(output / s.name, source)}
-    failed = _run(source, list(wanted.values()), folder, workers, notes)
+    failed = _run(source, wanted.values(), folder, workers, notes)
     errors = read.errors | {row: failed[s.name] for row, s in read.rows.items() if s.name in failed}
     folders = {row: s.name for row, s in read.rows.items() if row not in errors}
 
     joined = join_policies(read.cells, _policies(folders, output, notes), folders, errors)
-    mended = tuple(f"{FAILED}/{name}/" for name in folders.values())
-    notes += folder.publish({POLICIES: to_csv(joined)}, lambda name: name.startswith(mended))
+    mended = [f"{FAILED}/{name}/" for name in folders.values()]
+    notes += folder.publish({POLICIES: to_csv(joined)}, mended)
     ran = sum(name in wanted for name in folders.values())
     return Swept(len(read.cells), ran, dict(sorted(errors.items())), notes)
 
@@ -72,12 +72,7 @@ def _about(source: Source, output: Path) -> dict[str, Any]:
     for file in output.glob(f"*/{ABOUT}"):
         if _finished(file.parent, source) and (content := Folder(file.parent).unchanged(ABOUT)):
             return json.loads(content)
-    with tempfile.TemporaryDirectory(prefix="fuzzyinv-") as staging:
-        with running([source.job({}, Path(staging, "defaults"))]) as results:
-            job, error = next(results)
-        if error:
-            raise error
-        return about_paper(job, written_by(job))
+    return run_papers([str(source.path)], {})[0].about
 
 
 def _finished(path: Path, source: Source) -> bool:
@@ -87,14 +82,14 @@ def _finished(path: Path, source: Source) -> bool:
         manifest = folder.manifest()
     except ValueError:  # the attempt to publish there will say what is wrong, for that scenario alone
         return False
-    files = manifest["checksums"]
-    whole = all((path / name).is_file() for name in files)
-    current = manifest.get("fingerprint") == source.fingerprint
-    return whole and current and (POLICY not in files or folder.unchanged(POLICY) is not None)
+    return manifest.get("fingerprint") == source.fingerprint and all(
+        folder.unchanged(name) if name == POLICY else (path / name).is_file()
+        for name in manifest["checksums"]
+    )
 
 
 def _run(
-    source: Source, wanted: list[Scenario], folder: Folder, workers: int | None, notes: list[str]
+    source: Source, wanted: Iterable[Scenario], folder: Folder, workers: int | None, notes: list[str]
 ) -> dict[str, Exception]:
     """Each scenario is published as it ends, so an interruption loses only those that are running."""
     failed: dict[str, Exception] = {}
@@ -103,27 +98,20 @@ def _run(
         with running(list(jobs), workers) as results:
             for job, error in results:
                 scenario, files = jobs[job], written_by(job)
-                about = {"parameters": for_json(scenario.parameters), "fingerprint": source.fingerprint}
                 try:
                     if error:
                         raise error
-                    _check_saved(source, job, files)
-                    notes += Folder(folder.path / scenario.name).publish(files, lambda name: True, **about)
+                    if source.is_paper:
+                        about_paper(job, files)
+                    if POLICY in files:
+                        read_policy(files[POLICY])
+                    notes += Folder(folder.path / scenario.name).publish(
+                        files, [""], parameters=for_json(scenario.parameters), fingerprint=source.fingerprint
+                    )
                 except (ValueError, RunError) as fault:
                     failed[scenario.name] = _keep_failure(fault, scenario, files, folder, notes)
                 shutil.rmtree(job.executed.parent)
     return failed
-
-
-def _check_saved(source: Source, job: Job, files: Mapping[str, bytes]) -> None:
-    """Refuse a run that ended well, but whose files we cannot use."""
-    if source.is_paper:
-        about_paper(job, files)
-    if POLICY in files:
-        try:
-            read_policy(files[POLICY])
-        except ValueError as error:
-            raise RunError(f"{source.path.name} ran, but its {error}") from None
 
 
 def _keep_failure(
@@ -131,10 +119,10 @@ def _keep_failure(
 ) -> Exception:
     """Keep a failed run's files and traceback apart from any results. Returns the error, with their place."""
     place = f"{FAILED}/{scenario.name}/"
-    traceback = "\n\n".join([str(error), *getattr(error, "__notes__", ())]) + "\n"
+    traceback = "\n\n".join([str(error), *getattr(error.__cause__, "__notes__", ())]) + "\n"
     kept = {place + name: content for name, content in {**files, "error.txt": traceback.encode()}.items()}
     try:
-        notes += folder.publish(kept, lambda name: name.startswith(place))
+        notes += folder.publish(kept, [place])
     except ValueError as obstacle:
         return type(error)(f"{error}; its notebook could not be kept, as {obstacle}")
     return type(error)(f"{error} (see {place})")
@@ -142,16 +130,15 @@ def _keep_failure(
 
 def _policies(folders: Mapping[int, str], output: Path, notes: list[str]) -> dict[int, pd.DataFrame]:
     """The policy that each finished scenario wrote, by its row."""
-    policies, remarks = {}, dict[str, list[int]]()
+    policies, remarks = {}, defaultdict(list)
     for row, name in folders.items():
-        content = Folder(output / name).unchanged(POLICY)
-        if content is None:
-            said = [f"the notebook wrote no {POLICY} into output_dir, so there is no policy to join"]
-        else:
+        said = [f"the notebook wrote no {POLICY} into output_dir, so there is no policy to join"]
+        if content := Folder(output / name).unchanged(POLICY):
             policies[row], said = read_policy(content)
         for remark in said:
-            remarks.setdefault(remark, []).append(row)
-    for remark, rows in remarks.items():
-        more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
-        notes.append(f"row {rows[0]}{more}: {remark}")
+            remarks[remark].append(row)
+    for remark, (first, *others) in remarks.items():
+        notes.append(
+            f"row {first} and {len(others):,} more: {remark}" if others else f"row {first}: {remark}"
+        )
     return policies

@@ -3,21 +3,28 @@
 import ast
 import math
 import re
+from contextlib import suppress
 from typing import Any
 
 from fuzzyinv.fuzzy.text import parse_fuzzy
 
-SWITCH = dict.fromkeys(["true", "yes", "y", "on", "1"], True)
-SWITCH |= dict.fromkeys(["false", "no", "n", "off", "0"], False)
+YES, NO = r"(?i)true|yes|y|on|1", r"(?i)false|no|n|off|0"
 WORDS = {"inf": math.inf, "true": True, "false": False, "none": None, "null": None}
 BRACKETS = ("[", "(", "{")
-_FUZZY = re.compile(r"[-+\d.e@ ]+(~[-+\d.e@ ]+)+")
-_SURELY_A_NUMBER = re.compile(r"-?(inf|\d+|\d*\.\d*([eE][-+]?\d+)?|\d+[eE][-+]\d+|[1-9]e\d\d?)")
+FUZZY = r"[-+\d.e@ ]+(~[-+\d.e@ ]+)+"
+PYTHON = r"""(?is)[\[({'"].*|true|false|none"""
+PLAIN_NUMBER = r"(?!0\d+$)-?([Ii]nf|\d+|(\d+\.\d*|\.\d+)([eE][-+]?\d+)?|\d+[eE][-+]\d+|[1-9]e\d\d?)"
+"""What is surely a number. `00123` is a code, as nobody writes a number so."""
+AMBIGUOUS = (
+    r"(?i)yes|y|on|no|n|off"
+    r"|(?!0\d+$)[-+]?(nan|inf(inity)?|(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|\d[\d.]*,[\d.,]+)"
+)
+"""What else may be a switch or a number, and may as well be text: `no`, `12E3`, `+49` and `0,5`."""
 
 
 def takes_number(default: Any) -> bool:
     """Whether this default is a number, or a fuzzy one such as `"200~400~600"`."""
-    return type(default) in (int, float) or (isinstance(default, str) and bool(_FUZZY.fullmatch(default)))
+    return type(default) in (int, float) or bool(re.fullmatch(FUZZY, str(default)))
 
 
 def read_parameter(name: str, text: str, default: Any) -> Any:
@@ -27,64 +34,50 @@ def read_parameter(name: str, text: str, default: Any) -> Any:
     if isinstance(default, str):
         return text
     if isinstance(default, bool):
-        if text.lower() not in SWITCH:
+        if not re.fullmatch(YES, text) and not re.fullmatch(NO, text):
             raise ValueError(f"{name} is {text!r}; it must be true or false, or yes or no")
-        return SWITCH[text.lower()]
+        return bool(re.fullmatch(YES, text))
     if isinstance(default, list | tuple | set | dict):
         return _collection(name, text, default)
     return _by_spelling(name, text)
 
 
-def _as_number(text: str) -> int | float | None:
-    try:
-        number = int(text) if re.fullmatch(r"[-+]?\d+", text) else float(text)
-    except ValueError:
-        return None
-    return None if number != number or "_" in text else number
-
-
 def _number(name: str, text: str, whole: bool) -> int | float | str:
+    """A number, or a fuzzy one as text. With `whole`, 4.0 is the integer 4."""
     if "~" in text:
         parse_fuzzy(text, name)
         return text
-    number = _as_number(text)
-    if number is None:
-        hint = " with a decimal point, not a comma" if re.fullmatch(r"-?\d+,\d+", text) else ""
-        raise ValueError(f"{name} is {text!r}; it must be a number{hint}")
-    exactly_whole = isinstance(number, float) and number.is_integer() and abs(number) < 2**53
-    return int(number) if whole and exactly_whole else number
+    with suppress(ValueError):
+        number = float(text)
+        if re.fullmatch(r"[-+]?\d+", text):
+            return int(text)
+        if not re.search("(?i)nan|_", text):
+            return int(number) if whole and number.is_integer() and abs(number) < 2**53 else number
+    raise ValueError(f"{name} is {text!r}; it must be a number, with a decimal point and not a comma")
 
 
 def _collection(name: str, text: str, default: Any) -> Any:
-    value = _literal(name, text) if text.startswith(BRACKETS) else None
-    kinds = (dict,) if isinstance(default, dict) else (list, tuple, type(default))
-    try:
-        if isinstance(value, kinds):
-            return type(default)(value)
-    except TypeError:  # a set of lists
-        pass
-    raise ValueError(f"{name} is {text!r}; it must be a {type(default).__name__}, written like {default!r}")
+    """A collection of the same type as `default`. A list and a tuple stand for each other, and for a set."""
+    kind = type(default)
+    with suppress(TypeError):  # a set of lists
+        value = text.startswith(BRACKETS) and _literal(name, text)
+        if isinstance(value, dict if kind is dict else (list, tuple, kind)):
+            return kind(value)
+    raise ValueError(f"{name} is {text!r}; it must be a {kind.__name__}, written like {default!r}")
 
 
 def _by_spelling(name: str, text: str) -> Any:
     """A value whose default, such as None, does not tell its kind."""
-    if text.startswith((*BRACKETS, "'", '"')) or text.lower() in ("true", "false", "none"):
+    if re.fullmatch(PYTHON, text):
         return _literal(name, text)
-    if re.fullmatch(r"0\d+", text):  # a code: nobody writes a number so
-        return text
-    number = _as_number(text)
-    if number is not None and _SURELY_A_NUMBER.fullmatch(text.replace("Inf", "inf")):
-        return number
-    if text.lower() in SWITCH:
-        other = str(SWITCH[text.lower()])
-    elif number is not None or re.fullmatch(r"[-+]?\d[\d.]*,[\d.,]+|(?i:nan)", text):
-        other = "a plain number" if number is None else f"{number:.12g}"
-    else:
-        return text
-    raise ValueError(
-        f"{name} is {text!r}, and its default does not say whether that is text; write '{text}' "
-        f"with the quotes, or {other}"
-    )
+    if re.fullmatch(PLAIN_NUMBER, text):
+        return _number(name, text, whole=False)
+    if re.fullmatch(AMBIGUOUS, text):
+        raise ValueError(
+            f"{name} is {text!r}, and its default does not say whether that is text; write '{text}' "
+            "with the quotes, or a plain number, True or False"
+        )
+    return text
 
 
 class _Words(ast.NodeTransformer):

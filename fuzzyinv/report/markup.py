@@ -6,9 +6,8 @@ Whatever we rewrite, we rewrite first: the sanitiser has the last word.
 import base64
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
@@ -39,6 +38,7 @@ _ATTRIBUTES = {
 _STYLES = {"background-color", "color", "font-style", "font-weight", "text-align"}  # none takes an address
 _ENVIRONMENT = r"\\begin\{(?P<kind>\w+\*?)\}[\s\S]*?\\end\{(?P=kind)\}"
 _LOOSE_BLOCK = rf"^ {{0,3}}(?:{_ENVIRONMENT}|\$\$[^$]+\$\$)"
+_EMPTY_ANCHOR = r'<(a|span) id="([^"]*)"></\1>'
 _LOOSE_MATH = r"\$(?!\$)(?P<tex>(?:[^$`\\]|\\.)+?)\$(?!\d)"  # but "$5 and $6" are prices
 
 
@@ -50,6 +50,11 @@ def slug(text: str) -> str:
 def data_address(kind: str, content: bytes) -> str:
     """An address that holds `content` itself, of the media type `kind`."""
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def uncoloured(text: str) -> str:
+    """Text without a terminal's codes for colour."""
+    return re.sub(r"\x1b\[[\d;]*[A-Za-z]", "", text)
 
 
 def python(source: str) -> Markup:
@@ -82,8 +87,7 @@ def equation(tex: str, display: str = "inline") -> str:
     return _mathml(tex, display) or f'<code class="tex">{escape(tex)}</code>'
 
 
-@dataclass(frozen=True)
-class Heading:
+class Heading(NamedTuple):
     """An entry of a page's contents."""
 
     level: int
@@ -102,7 +106,6 @@ class Writer(mistune.HTMLRenderer):
         super().__init__(escape=False, allow_harmful_protocols=True)  # the sanitiser judges each address
         self.headings: list[Heading] = []
         self.taken, self._locate = set(taken), locate
-        self._located: set[str] = set()
         self._images: Mapping[str, str] = {}
         plugins = ["math", "table", "strikethrough", "url"]
         plugins += ["mistune.plugins.math.math_in_list", "mistune.plugins.math.math_in_quote"]
@@ -118,15 +121,22 @@ class Writer(mistune.HTMLRenderer):
             link_rel=None,
         )
 
-    def markdown(self, source: str, images: Mapping[str, str] | None = None) -> Markup:
-        """Markdown as safe HTML. `images` has the data address of each picture that it may name."""
-        self._images = images or {}
+    def sections(self, source: str, images: Mapping[str, str]) -> list[Markup]:
+        """Markdown as safe HTML, parted before each section. `images` has each attachment's address."""
+        self._images = images
         # A browser would break a line between an equation and the comma after it.
         stopped = r'<math display="inline">(?:(?!</math>).)*</math>[,.;:)]'
-        return self.html(re.sub(stopped, r'<span class="whole">\g<0></span>', str(self._parser(source))))
+        html = re.sub(stopped, r'<span class="whole">\g<0></span>', str(self._parser(source)))
+        return [self.html(section) for section in re.split("(?m)^(?=<h2 )", html)]
+
+    def markdown(self, source: str) -> Markup:
+        """Markdown as safe HTML."""
+        return Markup().join(self.sections(source, {}))
 
     def html(self, source: str) -> Markup:
         """HTML made safe, with each table in a box that scrolls."""
+        # An empty anchor is there for JupyterLab. On a page, its heading or erratum has that name already.
+        source = re.sub(_EMPTY_ANCHOR, lambda found: "" if slug(found[2]) in self.taken else found[0], source)
         source = re.sub(r"(?is)<svg\b.*?</svg>", lambda found: _drawing(found[0]), source)
         source = re.sub(r"(?i)<(img|iframe|video|audio|object|embed)\b[^>]*>", _embedded, source)
         return self.clean(re.sub(r"(?is)<table\b.*?</table>", lambda found: _table(found[0]), source))
@@ -148,13 +158,12 @@ class Writer(mistune.HTMLRenderer):
         return slug(value) if name in ("id", "name") else value
 
     def _address(self, link: str) -> str | None:
-        if link.lower().startswith(("http://", "https://", "mailto:")):
+        if re.match("(?i)https?://|mailto:", link):
             return link
         file, _, anchor = unquote(link).partition("#")
         page = self._locate(file) if file else ""
         if page is None:
-            return link if link.partition("#")[0] in self._located else None  # so cleaning twice does no harm
-        self._located.add(page)
+            return None
         return f"{page}#{slug(anchor)}" if anchor else page or None
 
     def heading(self, text: str, level: int, **attrs: Any) -> str:
@@ -171,7 +180,7 @@ class Writer(mistune.HTMLRenderer):
 
     def image(self, text: str, url: str, title: str | None = None) -> str:
         """A picture, from its data if we have it."""
-        address = self._images.get(unquote(url), url)
+        address = self._images.get(unquote(url).removeprefix("attachment:"), url)
         return f'<img src="{escape(address)}" alt="{escape(Markup(text).striptags())}">'
 
     def block_code(self, code: str, info: str | None = None) -> str:

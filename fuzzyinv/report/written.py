@@ -4,95 +4,67 @@ import csv
 import io
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 from fuzzyinv.referee.audit import VERDICTS
 from fuzzyinv.report.notebook_html import Json, title
 from fuzzyinv.tables.writer import unguard
 
-Rows = list[dict[str, str]]
+Lines = list[dict[str, str]]
 
 
-def _rows(content: bytes) -> Rows:
-    """The lines of one of our CSV files, with text as it was before we guarded it from spreadsheets."""
-    lines = csv.DictReader(io.StringIO(content.decode("utf-8-sig", "replace"), newline=""), restval="")
-    return [{unguard(name): unguard(cell) for name, cell in line.items() if name} for line in lines]
+def read_rows(content: bytes, strict: bool = False) -> list[list[str]]:
+    """The header and rows of one of our CSV files, with text as it was before its guard from spreadsheets."""
+    rows = csv.reader(io.StringIO(content.decode("utf-8-sig", "replace"), newline=""), strict=strict)
+    return [list(map(unguard, row)) for row in rows if row] or [[]]
 
 
-@dataclass
+def read_lines(content: bytes) -> Lines:
+    """Each row of one of our CSV files, as its cells by the names of their columns."""
+    header, *rows = read_rows(content)
+    return [dict(zip(header, row, strict=False)) for row in rows]
+
+
 class Written:
-    """The files of the paper `name`: among this run's `files` if it was rerun, and else in `output`."""
+    """The files of the paper `name`: among this run's `files` if it was rerun, and else in `output`.
 
-    name: str
-    run: Json  # its entry in the manifest
-    files: Mapping[str, bytes]
-    output: Path
+    `run` is its entry in the manifest.
+    """
 
-    @cached_property
-    def paths(self) -> list[str]:
-        """What this run wrote, by path from the paper's folder. Nothing, if the paper was not rerun."""
-        prefix = f"{self.name}/"
-        return [path.removeprefix(prefix) for path in self.files if path.startswith(prefix)]
+    def __init__(self, name: str, run: Json, files: Mapping[str, bytes], output: Path) -> None:
+        self.name, self.folder = name, output / name
+        self.source = f"notebooks/{run['notebook']}"
+        prefix = f"{name}/"
+        self.files = {path.removeprefix(prefix): files[path] for path in files if path.startswith(prefix)}
+        self.ledger = [line for line in read_lines(files["ledger.csv"]) if line["paper"] == name]
+        self.counts = {
+            verdict: sum(line["verdict"] == verdict for line in self.ledger) for verdict in VERDICTS
+        }
+        # The papers are ranked by these shares. Conjecture does not count.
+        self.standing = [self.counts[verdict] / len(self.ledger) for verdict in ("reproduced", "amended")]
+        self.notebook = self._json(f"{name}.ipynb")
+        self.about = self._json("paper.json")
+        if "tables" not in self.about:  # format 1 has none, so the manifest stands in
+            self.about = {
+                "subject": title(self.notebook).removeprefix(f"{name}: "),
+                "citation": "",
+                "at_defaults": run["at_defaults"],
+                "parameters": {key: {"value": value} for key, value in run["parameters"].items()},
+                "policies": {"policy": "The exact optimum"},
+                "tables": {},
+            }
 
     def read(self, path: str) -> bytes:
         """One of the paper's files; empty if there is none."""
-        if self.paths:
-            return self.files.get(f"{self.name}/{path}", b"")
-        file = self.output / self.name / path
-        return file.read_bytes() if file.is_file() else b""
+        if self.files:
+            return self.files.get(path, b"")
+        return (self.folder / path).read_bytes() if (self.folder / path).is_file() else b""
 
     def _json(self, path: str) -> Json:
         try:
             return dict(json.loads(self.read(path)))
         except (ValueError, TypeError):  # an earlier run's file may be damaged, and its paper is still listed
             return {}
-
-    @cached_property
-    def notebook(self) -> Json:
-        """The executed notebook."""
-        return self._json(f"{self.name}.ipynb")
-
-    @cached_property
-    def about(self) -> Json:
-        """Its `paper.json`. Where an older run wrote none, the manifest and papermill's record stand in."""
-        given, known = self._papermill.get("parameters", {}), self.run.get("parameters", {})
-        scant = {
-            "subject": title(self.notebook).removeprefix(f"{self.name}: "),
-            "citation": "",
-            "at_defaults": self.run.get("at_defaults", True),
-            "parameters": {name: {"value": value} for name, value in given.items() if name in known},
-            "policies": {"policy": "The exact optimum"},
-            "tables": {},
-        }
-        whole = self._json("paper.json")
-        return whole if scant.keys() <= whole.keys() else scant
-
-    @property
-    def _papermill(self) -> Json:
-        return self.notebook.get("metadata", {}).get("papermill", {})
-
-    @property
-    def source(self) -> str:
-        """The file name of the notebook that was run."""
-        return self._papermill.get("input_path") or f"{self.name}.ipynb"
-
-    @cached_property
-    def ledger(self) -> Rows:
-        """A line for each printed value, from the folder's joined ledger."""
-        return [line for line in _rows(self.files["ledger.csv"]) if line["paper"] == self.name]
-
-    @cached_property
-    def counts(self) -> dict[str, int]:
-        """How many values have each verdict."""
-        return {verdict: sum(line["verdict"] == verdict for line in self.ledger) for verdict in VERDICTS}
-
-    @property
-    def standing(self) -> tuple[float, float]:
-        """The shares of its values that are reproduced, and amended. Conjecture does not count."""
-        total = len(self.ledger) or 1
-        return self.counts["reproduced"] / total, self.counts["amended"] / total
 
     def compares(self, source: str) -> bool:
         """Whether a table shows its printed values. If not, its title and caption may not be true of them."""
@@ -105,8 +77,6 @@ class Written:
         parameters = self.about["parameters"].items()
         return {name: found for name, found in parameters if found["value"] != found.get("default")}
 
-    @property
-    def policies(self) -> dict[str, Rows]:
-        """The lines of each policy that the notebook saved."""
-        saved = {name: _rows(self.read(f"tables/{name}.csv")) for name in self.about["policies"]}
-        return {name: lines for name, lines in saved.items() if lines}
+    def table(self, name: str) -> Lines:
+        """The lines of a table or a policy that the notebook saved."""
+        return read_lines(self.read(f"tables/{name}.csv"))

@@ -1,8 +1,10 @@
 from pathlib import Path
 
 import pytest
+from tiny import PAPER, write_paper
 
 from fuzzyinv.batch.check import check_paper, compare
+from fuzzyinv.batch.folder import files_under
 
 TABLE = b"row,printed,Q,verdict\nA=1,1.50,188.207206,close\n"
 
@@ -38,13 +40,20 @@ def test_a_users_paper_is_compared_with_the_tables_beside_its_notebook(tmp_path)
     ]
 
 
-def test_a_changed_copy_of_our_notebook_fails_the_check_where_it_differs(cli):
-    cli("copy-notebooks", ".")
-    notebook = Path("01_misra.ipynb")
-    notebook.write_bytes(notebook.read_bytes().replace(b"460, 480]", b"460, 481]"))
+def test_a_copy_of_our_notebook_is_compared_with_our_tables(five, tmp_path):
+    files = files_under(five / "misra")
+    files["tables/table1.csv"] = files["tables/table1.csv"].replace(b"A=480", b"A=481")
+    words = check_paper("misra", tmp_path / "01_misra.ipynb", files).describe(3)
+    assert "row: A=481; committed: A=480" in words and "policy.csv" not in words
+
+
+def test_a_check_that_fails_says_where(cli):
+    notebook = write_paper(Path("papers"), PAPER, "run.save()")
+    Path("papers/expected/smith/tables").mkdir(parents=True)
+    Path("papers/expected/smith/tables/policy.csv").write_bytes(b"quantity\n41")
     result = cli("reproduce", notebook, "--check")
-    assert result.status == 1 and result.out.endswith("The check fails for misra.\n")
-    assert "row: A=481; committed: A=480" in result.out and "policy.csv" not in result.out
+    assert result.status == 1 and result.out.endswith("The check fails for smith.\n")
+    assert "tables/policy.csv, the columns" in result.out
 
 
 @pytest.mark.parametrize("arguments", ["-p demand 800", "--output expected"])

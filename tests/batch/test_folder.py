@@ -7,7 +7,7 @@ import pytest
 from fuzzyinv.batch.folder import Folder, files_under
 
 
-@pytest.mark.parametrize("name", ["index.html", "manifest.json", "misra"])
+@pytest.mark.parametrize("name", ["index.html", "manifest.json"])
 def test_a_foreign_file_in_the_way_stops_the_run(name, cli, file, tmp_path):
     file("{}", name)
     result = cli("reproduce", "misra", "--output", ".")
@@ -18,7 +18,7 @@ def test_outdated_files_go_unless_someone_changed_them(tmp_path):
     folder = Folder(tmp_path)
     folder.publish({"a/old": b"1", "a/mine": b"1", "b/kept": b"1"})
     (tmp_path / "a/mine").write_bytes(b"2")
-    folder.publish({"a/new": b"1"}, lambda name: name.startswith("a/"))
+    folder.publish({"a/new": b"1"}, ["a/"])
     assert set(files_under(tmp_path)) == {"manifest.json", "a/mine.edited", "a/new", "b/kept"}
     assert set(folder.manifest()["checksums"]) == {"a/new", "b/kept"}
 
@@ -29,7 +29,7 @@ def test_each_edit_is_kept_beside_the_new_file(tmp_path):
     for edit, name in [(b"first", "table.edited.csv"), (b"second", "table.edited-2.csv")]:
         table.write_bytes(edit)
         folder.publish({"other": b""})  # which must not adopt the edit
-        (note,) = folder.publish({"table.csv": b"3"}, lambda name: True)
+        (note,) = folder.publish({"table.csv": b"3"}, [""])
         assert note.endswith(name) and (tmp_path / name).read_bytes() == edit and table.read_bytes() == b"3"
     assert (tmp_path / "table.edited.csv").read_bytes() == b"first"
 
@@ -57,7 +57,7 @@ def test_runs_that_publish_at_once_lose_nothing(tmp_path):
 
 def test_a_manifest_cannot_reach_outside_its_folder(tmp_path):
     Folder(tmp_path / "out").publish({"../outside": b"1"})
-    Folder(tmp_path / "out").publish({}, lambda name: True)
+    Folder(tmp_path / "out").publish({}, [""])
     assert (tmp_path / "outside").exists()
 
 

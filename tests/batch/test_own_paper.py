@@ -1,44 +1,19 @@
 """`reproduce` and `sweep` on the path of a paper's notebook."""
 
 import json
+import re
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-import nbformat
 import pandas as pd
 import pytest
+from tiny import PAPER, saved, write_paper
 
 from fuzzyinv.batch.folder import Folder, files_under
-from fuzzyinv.batch.names import check_paper_name
 from fuzzyinv.batch.reproduce import publish_papers, run_papers
-from fuzzyinv.bundled import NOTEBOOKS
-
-PAPER = """
-from pathlib import Path
-
-from fuzzyinv import Paper, Perishable, Run, Table
-
-with open("runs.txt", "ab") as runs:
-    runs.write(b".")
-table = Table(
-    printed=Path("printed.txt").read_text(encoding="utf-8"),
-    compute=lambda row, inputs: {"Q": (2 * inputs.demand * inputs.order_cost) ** 0.5},
-)
-model = Perishable(demand=100, order_cost=8, holding_cost=1)
-paper = Paper(name="smith", citation="Smith (2020).", subject="lots", model=model, sources={"table1": table})
-run = Run(paper, globals())
-"""
-
-
-def write_paper(folder, *cells):
-    """A paper that reads its printed table from a file beside it."""
-    folder.mkdir(exist_ok=True)
-    (folder / "printed.txt").write_bytes(b"case,Q\nright,40.0\nwrong,45.0")
-    cells = [nbformat.v4.new_code_cell(cell) for cell in ('output_dir = ""', *cells)]
-    cells[0].metadata.tags = ["parameters"]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "my paper.ipynb")
-    return folder / "my paper.ipynb"
+from fuzzyinv.batch.source import check_paper_name
 
 
 @pytest.fixture(scope="module")
@@ -56,15 +31,26 @@ def renamed(result, name, notebook):
     return replace(result, notebook=Path(notebook), about=result.about | {"name": name}, files=files)
 
 
-def test_a_paper_joins_ours_in_one_folder(smith, cli):
-    publish_papers([smith], Folder("outputs"))
-    assert cli("reproduce", "misra").status == 0
-    ledger = pd.read_csv("outputs/ledger.csv")
-    assert ledger["paper"].unique().tolist() == ["misra", "smith"]
+def test_a_paper_joins_ours_in_one_folder(smith, five, tmp_path):
+    outputs = shutil.copytree(five, tmp_path / "outputs")
+    publish_papers([smith], Folder(outputs))
+    ledger = pd.read_csv(outputs / "ledger.csv")
+    assert ledger["paper"].unique().tolist() == ["misra", "mahata", "panda", "mandal", "sarkar", "smith"]
     assert ledger["verdict"].tolist()[-2:] == ["reproduced", "unexplained"]
-    files = files_under(Path("outputs"))
+    files = files_under(outputs)
     assert b"smith/index.html" in files["index.html"] and b"Smith (2020)" in files["smith/index.html"]
-    assert b"output_dir = '.'" in files["smith/smith.ipynb"]
+
+
+def test_the_executed_notebook_writes_nothing_when_it_is_run_again(smith):
+    cells = json.loads(smith.files["smith.ipynb"])["cells"]
+    assert "".join(cells[1]["source"]) == "# Parameters\noutput_dir = ''\n"
+
+
+def test_a_foreign_file_in_a_papers_place_stops_the_run(smith, file, tmp_path):
+    file("mine", "smith")
+    with pytest.raises(ValueError, match="smith.* is in the way"):
+        publish_papers([smith], Folder(tmp_path))
+    assert files_under(tmp_path) == {"smith": b"mine"}
 
 
 def test_a_parameter_reaches_a_paper_whose_cell_lacks_it(cli):
@@ -75,24 +61,28 @@ def test_a_parameter_reaches_a_paper_whose_cell_lacks_it(cli):
     assert run["parameters"]["demand"] == 400 and not run["at_defaults"]
 
 
-def test_a_sweep_asks_the_paper_for_its_parameters_only_once(cli, file):
+def test_a_sweep_asks_the_paper_for_its_parameters_only_once_and_goes_on_past_a_bad_row(cli, file):
     notebook = write_paper(Path("papers"), PAPER, "run.save()")
-    table = file("Order cost;remark\n0,5;cheap")
-    for done in ("1 run, 0 already", "0 run, 1 already"):
-        result = cli("sweep", notebook, table)
-        assert result.status == 0 and done in result.out and "'remark' is not a parameter" in result.err
-        assert Path("papers/runs.txt").read_bytes() == b".."
-    assert pd.read_csv("outputs/sweep/policies.csv")["quantity"][0] == pytest.approx(10)
+    result = cli("sweep", notebook, file("Scenario;Order cost;remark\n../busy;0,5;cheap\n=bad;-1;"))
+    assert result.status == 2 and "1 run, 0 already done, 1 failed" in result.out
+    assert re.search("row 3: .*order_cost is -1", result.err) and "'remark' is not a parameter" in result.err
+    table = pd.read_csv("outputs/sweep/policies.csv")
+    assert table["Scenario"].tolist() == ["../busy", "'=bad"] and table["error"].isna().tolist() == [1, 0]
+    assert table["quantity"][0] == pytest.approx(10)
+    assert Path("outputs/sweep", table["folder"][0], "tables/table1.csv").is_file()
+    result = cli("sweep", notebook, file("Scenario;Order cost\n../busy;0,5"))
+    assert result.status == 0 and "0 run, 1 already done" in result.out
+    assert Path("papers/runs.txt").read_bytes() == b"..."
 
 
 @pytest.mark.parametrize(
     ("cells", "arguments", "message"),
     [
-        ([PAPER], [], "must end with run.save()"),
+        (["'Run()'"], [], "must end with run.save()"),
         (["# Run(it)"], [], "is not a paper's notebook"),
-        ([PAPER, "run.save()"], ["-p", "demnd", "5"], "Did you mean demand"),
-        (["demand = 100", PAPER, "run.save()"], ["-p", "demand", "5"], "ran with demand = 100.0, not 5"),
-        ([PAPER.replace('"smith"', '"Course"'), "run.save()"], [], "cannot be called 'Course'"),
+        ([saved()], ["-p", "demnd", "5"], "Did you mean demand"),
+        ([saved()], ["-p", "demand", "5"], "ran with demand = 100.0, not 5"),
+        ([saved("Course")], [], "cannot be called 'Course'"),
     ],
 )
 def test_a_faulty_paper_writes_nothing(cells, arguments, message, cli):
@@ -132,11 +122,6 @@ def test_runs_at_once_drop_no_paper(smith, tmp_path):
     with ThreadPoolExecutor(len(names)) as pool:
         list(pool.map(lambda name: publish_papers([renamed(smith, name, name)], Folder(tmp_path)), names))
     assert pd.read_csv(tmp_path / "ledger.csv")["paper"].unique().tolist() == names
-
-
-def test_our_notebook_by_its_path_is_the_same_paper(cli):
-    result = cli("reproduce", NOTEBOOKS / "01_misra.ipynb", "misra")
-    assert result.status == 0 and Path("outputs/misra/misra.ipynb").is_file()
 
 
 def test_a_new_paper_runs_as_it_is_and_is_never_overwritten(cli):

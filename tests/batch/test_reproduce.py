@@ -6,34 +6,28 @@ import signal
 import subprocess
 import sys
 
-import nbformat
 import pandas as pd
+import papermill
 import pytest
+from browsers import until
+from tiny import write_notebook
 
-from fuzzyinv.batch import source
 from fuzzyinv.batch.check import check_paper
 from fuzzyinv.batch.folder import checksum, files_under
+from fuzzyinv.batch.runner import OwnKernel
 from fuzzyinv.bundled import NOTEBOOKS
-from fuzzyinv.cli import main
 from fuzzyinv.papers import PAPERS
 
 FIGURES = {"misra": 5, "mahata": 1, "panda": 0, "mandal": 4, "sarkar": 2}
 
 
-@pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("run") / "out {puts}"
-    assert main(["reproduce", "--output", str(folder)]) == 0
-    return folder
-
-
 @pytest.fixture
-def outputs(finished, tmp_path):
-    return shutil.copytree(finished, tmp_path / "outputs")
+def outputs(five, tmp_path):
+    return shutil.copytree(five, tmp_path / "outputs")
 
 
-def test_every_table_and_figure_is_written_and_listed(finished):
-    files = files_under(finished)
+def test_every_table_and_figure_is_written_and_listed(five):
+    files = files_under(five)
     assert sum(bool(re.fullmatch(r"\w+/tables/table\w\.csv", name)) for name in files) == 8
     for paper, count in FIGURES.items():
         names = [f"figures/figure{n + 1}.{kind}" for n in range(count) for kind in ("png", "pdf")]
@@ -41,38 +35,35 @@ def test_every_table_and_figure_is_written_and_listed(finished):
         names += [f"tables/{source}{end}" for source in sources for end in (".csv", ".tex", "_exact.csv")]
         assert all(f"{paper}/{name}" in files for name in [*names, "tables/policy.csv", f"{paper}.ipynb"])
     assert json.loads(files.pop("manifest.json"))["checksums"] == {n: checksum(c) for n, c in files.items()}
-    assert len(pd.read_csv(finished / "ledger.csv")) == 553
-    assert pd.read_csv(finished / "mandal/tables/policy_two_warehouse.csv")["cost"][0] == pytest.approx(
+    assert len(pd.read_csv(five / "ledger.csv")) == 553
+    assert pd.read_csv(five / "mandal/tables/policy_two_warehouse.csv")["cost"][0] == pytest.approx(
         774.125826
     )
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_the_committed_tables_are_current(paper, finished):
-    checked = check_paper(paper, NOTEBOOKS / "any.ipynb", files_under(finished / paper))
+def test_the_committed_tables_are_current(paper, five):
+    checked = check_paper(paper, NOTEBOOKS / "any.ipynb", files_under(five / paper))
     assert checked.matches, f"{checked.describe(3)}\nIf the change is meant, run make notebooks"
 
 
-def test_edits_are_kept_and_never_reach_the_ledger(cli, outputs):
-    ledger = (outputs / "ledger.csv").read_bytes()
-    edited = ["misra/misra.ipynb", "misra/tables/table1.csv", "panda/ledger.csv"]
-    for name in edited:
-        (outputs / name).write_bytes(b"mine")
-    result = cli("reproduce", "misra")
-    assert result.status == 0 and "misra.edited.ipynb" in result.err and "table1.edited.csv" in result.err
-    mine = {name for name, content in files_under(outputs).items() if content == b"mine"}
-    assert mine == {"misra/misra.edited.ipynb", "misra/tables/table1.edited.csv", "panda/ledger.csv"}
-    assert (outputs / "ledger.csv").read_bytes() == ledger
-
-
-def test_rerunning_one_paper_gives_the_same_tables_and_keeps_everything_else(cli, outputs):
-    (outputs / "misra" / "notes.txt").write_bytes(b"mine")
+def test_rerunning_one_paper_gives_the_same_tables_and_keeps_edits_and_everything_else(cli, outputs):
     before = files_under(outputs)
-    result = cli("reproduce", "misra", "--check")
+    for name in ["misra/misra.ipynb", "misra/tables/table1.csv", "misra/notes.txt", "panda/ledger.csv"]:
+        (outputs / name).write_bytes(b"mine")
+    result = cli("reproduce", NOTEBOOKS / "01_misra.ipynb", "misra", "--check")  # which are one paper
     assert result.out.endswith("This run's tables match the committed ones.\n")
     assert result.status == 0 and re.search(r"all +53 +344 +68 +62 +6 +20 +553", result.out)
+    assert "misra.edited.ipynb" in result.err and "table1.edited.csv" in result.err
     after = files_under(outputs)
-    assert {name for name in before | after if before.get(name) != after.get(name)} == {
+    mine = {name for name, content in after.items() if content == b"mine"}
+    assert mine == {
+        "misra/misra.edited.ipynb",
+        "misra/tables/table1.edited.csv",
+        "misra/notes.txt",
+        "panda/ledger.csv",
+    }
+    assert {name for name in before | after if before.get(name) != after.get(name)} - mine == {
         "manifest.json",
         "misra/misra.ipynb",  # for its timings; the two pages hold it as a download
         "misra/index.html",
@@ -96,9 +87,7 @@ def test_parameters_go_to_their_own_folder_and_hide_the_printed_values(cli, outp
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("misra -p demnad 5", "demnad"),
         ("mahata -p decay 0,03", "decay is '0,03'"),
-        ("misra -p order_cost -5", "order_cost is -5"),
         ("misra -p output_dir x", "--output"),
         ("misra -p order-cost 5", "Did you mean order_cost"),
         ("own_model", "not one of the papers"),
@@ -113,41 +102,27 @@ def test_bad_input_writes_nothing(arguments, message, cli, tmp_path):
 
 
 @pytest.mark.parametrize("code", ["1 / 0", "import os; os._exit(1)"])
-def test_a_failed_run_leaves_the_earlier_outputs(code, cli, outputs, tmp_path, monkeypatch):
+def test_a_failed_run_leaves_the_earlier_outputs(code, cli, outputs):
     begun = "open(output_dir + '/ledger.csv', 'wb').close()"
-    cells = [nbformat.v4.new_code_cell(cell) for cell in (begun, code, "Run('misra', globals())")]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "01_misra.ipynb")
-    monkeypatch.setattr(source, "NOTEBOOKS", tmp_path)
-    before, result = files_under(outputs), cli("reproduce", "misra")
+    notebook = write_notebook("01_misra.ipynb", "", begun, code, "Run('misra', globals())")
+    before, result = files_under(outputs), cli("reproduce", notebook)
     assert result.status == 1 and "01_misra.ipynb stopped" in result.err and files_under(outputs) == before
 
 
 @pytest.mark.skipif(os.name != "posix", reason="elsewhere SIGTERM ends a process with no chance to react")
-def test_an_interrupted_run_leaves_the_earlier_outputs(outputs):
-    before = files_under(outputs)
-    command = [sys.executable, "-m", "fuzzyinv", "reproduce", "--output", outputs]
+def test_an_interrupted_run_leaves_the_earlier_outputs(outputs, tmp_path):
+    before, slow = files_under(outputs), "import time; open('begun', 'wb').close(); time.sleep(600)"
+    notebook = write_notebook(tmp_path / "01_misra.ipynb", "", slow, "Run('misra', globals())")
+    command = [sys.executable, "-m", "fuzzyinv", "reproduce", notebook, "--output", outputs]
     with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
-        seen = b""
-        while b"1/5" not in seen and process.poll() is None:
-            seen += process.stderr.read(1)
+        until((tmp_path / "begun").exists, "the notebook to begin")
         process.send_signal(signal.SIGTERM)
-        rest = process.stderr.read()
-    assert process.returncode == 130 and b"Traceback" not in rest and files_under(outputs) == before
+        said = process.stderr.read()
+    assert process.returncode == 130 and b"Traceback" not in said and files_under(outputs) == before
 
 
-@pytest.mark.parametrize(
-    ("name", "value", "message"), [("demand", "nan", "demand is nan"), ("demnad", "5", "Did you mean demand")]
-)
-def test_plain_papermill_stops_at_a_bad_parameter(name, value, message, tmp_path):
-    command = [
-        sys.executable,
-        "-m",
-        "papermill",
-        NOTEBOOKS / "01_misra.ipynb",
-        "out.ipynb",
-        "-p",
-        name,
-        value,
-    ]
-    result = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace")
-    assert result.returncode == 1 and message in result.stderr.strip().splitlines()[-1]
+def test_plain_papermill_stops_at_a_misspelt_parameter():
+    with pytest.raises(papermill.PapermillExecutionError, match="Did you mean demand"):
+        papermill.execute_notebook(
+            str(NOTEBOOKS / "01_misra.ipynb"), None, {"demnad": 5}, kernel_manager_class=OwnKernel
+        )

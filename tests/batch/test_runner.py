@@ -1,9 +1,9 @@
 from math import inf
 
 import nbformat
-import pytest
+from tiny import write_notebook
 
-from fuzzyinv.batch.runner import INJECTED, Job, RunError, as_code, read_notebook, running, tagged
+from fuzzyinv.batch.runner import INJECTED, Job, RunError, read_notebook, running, tagged
 
 ENDINGS = {
     "raise ValueError('too large')": (ValueError, "stopped in cell 2: too large"),
@@ -13,9 +13,20 @@ ENDINGS = {
 }
 
 
-@pytest.mark.parametrize("value", [{1: 6.0, "a": (inf,)}, [-inf, None, ()], 'it\'s "é"\n\\', {2, 3}, 10**30])
-def test_a_parameter_is_spelt_as_it_is(value):
-    assert eval(as_code(value)) == value
+def test_parameters_arrive_as_they_are_and_what_a_cell_prints_is_one_output(tmp_path):
+    values = {
+        "a": {1: 6.0, "a": (inf,)},
+        "b": [-inf, None, ()],
+        "c": 'it\'s "é"\n\\',
+        "d": {2, 3},
+        "e": 10**30,
+    }
+    code = "print('got', end=' ', flush=True); print([a, b, c, d, e])"
+    job = Job(write_notebook(tmp_path / "in.ipynb", "", code), values, tmp_path, tmp_path / "out.ipynb")
+    with running([job]) as results:
+        assert list(results) == [(job, None)]
+    (output,) = read_notebook(job.executed).cells[-1].outputs
+    assert output.text == f"got {list(values.values())}\n"
 
 
 def test_a_notebook_that_stops_early_fails_at_its_own_cell_and_is_kept(tmp_path):

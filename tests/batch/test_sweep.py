@@ -1,11 +1,12 @@
 import re
 from pathlib import Path
 
-import nbformat
 import pandas as pd
 import pytest
+import tiny
 
 from fuzzyinv.batch.policies import read_policy
+from fuzzyinv.batch.runner import RunError
 
 OUTPUT = Path("outputs/sweep")
 CODE = """
@@ -27,27 +28,7 @@ def policies():
 
 
 def write_notebook(parameters, code):
-    cells = [nbformat.v4.new_code_cell(cell) for cell in (f"{parameters}\noutput_dir = ''", WRITE, code)]
-    cells[0].metadata.tags = ["parameters"]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells), "own.ipynb")
-
-
-def test_a_paper_with_a_bad_row(cli, file):
-    result = cli("sweep", "misra", file("Scenario;Demand;Order cost\n../busy;800;\n=bad;-1;\ncheap;;50,0"))
-    assert (
-        result.status == 2
-        and re.search("row 3: .*demand is -1", result.err)
-        and "2 run, 0 already done, 1 failed" in result.out
-    )
-    table = policies()
-    assert table["Scenario"].tolist() == ["../busy", "'=bad", "cheap"] and table["error"].ne("").tolist() == [
-        0,
-        1,
-        0,
-    ]
-    expected = [(3 * 400 * 800**2 / 40) ** (1 / 3), (3 * 50 * 500**2 / 40) ** (1 / 3)]
-    assert table["quantity"][::2].astype(float).tolist() == pytest.approx(expected)
-    assert all((OUTPUT / name / "figures/figure1.png").is_file() for name in table["folder"][::2])
+    tiny.write_notebook("own.ipynb", parameters, WRITE, code)
 
 
 def test_only_what_is_missing_or_changed_runs_again(cli, file):
@@ -96,7 +77,7 @@ write({"empty": b"", "western": "shop\\ncafé".encode("cp1252"), "": b"shop\\nba
     table = file("fault\nexit\ncrash\nempty\nwestern")
     result = cli("sweep", "own.ipynb", table)
     assert result.status == 1 and "1 run, 0 already done, 3 failed" in result.out
-    assert "row 4: own.ipynb ran, but its tables/policy.csv is empty" in result.err
+    assert "row 4: the notebook ran, but its tables/policy.csv is empty" in result.err
     assert "row 5: tables/policy.csv is not UTF-8" in result.err and policies()["shop"][3] == "café"
     exited, crashed, *_ = policies()["error"]
     assert "cell 3: it called sys.exit()" in exited and "cell 3: ZeroDivisionError" in crashed
@@ -115,19 +96,20 @@ write({"empty": b"", "western": "shop\\ncafé".encode("cp1252"), "": b"shop\\nba
     "content", [b"\n", b"a,a\n1,2", b"a,b\n1,2,3", b'a\n"1', b"PK\x03\x04\x14\x00\x81a workbook"]
 )
 def test_a_policy_that_cannot_be_joined_is_refused(content):
-    with pytest.raises(ValueError, match="policy.csv"):
+    with pytest.raises(RunError, match="policy.csv"):
         read_policy(content)
 
 
 @pytest.mark.parametrize(
     ("notebook", "text", "message"),
     [
-        ("misra", "demnad,order_cost\n1,2", "Did you mean demand"),
-        ("misra", "colour\nred", "no column is a parameter"),
+        ("own.ipynb", "demnad,order_cost\n1,2", "Did you mean demand"),
+        ("own.ipynb", "colour\nred", "no column is a parameter"),
         ("absent.ipynb", "demand\n1", "No such file"),
     ],
 )
 def test_a_fault_of_the_whole_sweep(notebook, text, message, cli, file):
+    write_notebook("demand = 1\norder_cost = 1", "")
     result = cli("sweep", notebook, file(text))
     assert result.status == 2 and message in result.err and not OUTPUT.exists()
 

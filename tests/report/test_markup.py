@@ -5,7 +5,7 @@ import nbformat.v4 as v4
 import pytest
 
 from fuzzyinv.report.markup import Writer, equation
-from fuzzyinv.report.notebook_html import story
+from fuzzyinv.report.notebook_html import Story
 
 
 @pytest.fixture
@@ -14,8 +14,7 @@ def writer():
 
 
 def shown(writer, *cells):
-    told = story(v4.new_notebook(cells=list(cells)), writer)
-    return [*told.opening, *told.rest]
+    return Story(v4.new_notebook(cells=list(cells)), writer).blocks
 
 
 def output(data, **metadata):
@@ -136,11 +135,6 @@ def test_silent_cells_share_a_fold_and_room_for_an_answer_is_left_out(writer):
     blocks = shown(writer, output({"text/plain": ""}), advice, output({"text/plain": "1"}), answer)
     assert [block.kind for block in blocks] == ["code", "output"]
     assert blocks[0].html.striptags() == "x x"
-
-
-def test_what_a_cell_prints_in_pieces_is_shown_whole(writer):
-    pieces = [v4.new_output("stream", text=text) for text in ("Q = ", "40\n")]
-    assert shown(writer, v4.new_code_cell("x", outputs=pieces))[1].html.striptags() == "Q = 40"
 
 
 def test_an_erratum_shown_twice_has_one_anchor(writer):

@@ -71,11 +71,6 @@ def reproduce(folder, *arguments):
 
 
 @pytest.fixture(scope="module")
-def five(tmp_path_factory):
-    return reproduce(tmp_path_factory.mktemp("five") / "out #1")
-
-
-@pytest.fixture(scope="module")
 def server():
     with browsers.listener() as server:
         yield server
