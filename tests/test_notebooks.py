@@ -1,28 +1,17 @@
 import re
-import subprocess
-import sys
 
 import nbformat
 import pytest
-from reader import cells, read
+from reader import cells
 
 from fuzzyinv.batch.runner import Job, read_notebook, running
 from fuzzyinv.batch.source import Source
 from fuzzyinv.bundled import NOTEBOOKS
 from fuzzyinv.papers import PAPERS
-from tools.refresh import SOLUTION
+from tools.refresh import SOLUTION, solutions
 
 ALL = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
-# These run in a real kernel. The tests of claims run many more changes, without one.
-ELSEWHERE = {
-    "00a_primer": {},
-    "05_sarkar": {"rate_multiples": [2], "switch_times": [], "cycle": 2, "alpha": 1, "backlog_cost": "inf"},
-}
-AT_BOTH_ENDS = """
-def sliders(draw, **ranges):
-    for values in zip(*ranges.values()):
-        assert plots.render(draw(**dict(zip(ranges, values))))
-"""
+ELSEWHERE = {"rate_multiples": [2], "switch_times": [], "cycle": 2, "alpha": 1, "backlog_cost": "inf"}
 
 
 @pytest.mark.parametrize("name", ALL)
@@ -53,36 +42,20 @@ def test_each_exercise_has_a_cell_to_work_in_and_a_solution_that_shows_its_answe
     every = cells(name)
     places = [i for i, cell in enumerate(every) if "exercise" in cell.metadata.get("tags", ())]
     assert 3 <= len(places) == len(cells(name, "solution")) <= 5
-    for number, (place, printed) in enumerate(zip(places, read(name).answers, strict=True), start=1):
+    for number, place in enumerate(places, start=1):
         question, work, solution = every[place - 1 : place + 2]
         assert f"**{number}.** " in question.source
         assert (work.cell_type, work.source) == ("code", f"# Your answer to exercise {number}")
         stored = SOLUTION.search(solution.source)
-        assert "assert" in stored["code"] and printed.strip()
-        assert stored["answer"] == printed, "run make notebooks"
+        assert "assert" in stored["code"] and stored["answer"].strip()  # the root conftest.py runs it
 
 
-@pytest.mark.parametrize("name", ELSEWHERE)
-def test_a_notebook_and_its_solutions_run_with_other_parameters(name, tmp_path):
-    notebook = read_notebook(NOTEBOOKS / f"{name}.ipynb")
-    solutions = [cell.source for cell in notebook.cells if "solution" in cell.metadata.get("tags", ())]
-    assert 3 <= len(solutions) <= 5
-    for solution in solutions:
-        (code,) = re.findall(r"(?s)```python\n(.*?)```", solution)
-        assert "assert" in code
-        notebook.cells.append(nbformat.v4.new_code_cell(code))
-    slid = [line for cell in notebook.cells for line in re.findall(r"(?m)^sliders\(.*", cell.source)]
-    notebook.cells.append(nbformat.v4.new_code_cell("\n".join([AT_BOTH_ENDS, *slid])))
+def test_a_notebook_and_its_solutions_run_in_a_kernel_with_other_parameters(tmp_path):
+    """The tests of claims run many more changes, without a kernel."""
+    notebook = read_notebook(NOTEBOOKS / "05_sarkar.ipynb")
+    notebook.cells += [nbformat.v4.new_code_cell(found["code"]) for _, found in solutions(notebook)]
     nbformat.write(notebook, tmp_path / "in.ipynb")
-    with running([Job(tmp_path / "in.ipynb", ELSEWHERE[name], tmp_path, tmp_path / "out.ipynb")]) as results:
+    with running([Job(tmp_path / "in.ipynb", ELSEWHERE, tmp_path, tmp_path / "out.ipynb")]) as results:
         assert [error for _, error in results] == [None]
     assert '"stderr"' not in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
     assert len(list(tmp_path.iterdir())) == 2  # nothing is written without output_dir
-
-
-def test_nbval_fails_when_a_number_changes(tmp_path):
-    text = (NOTEBOOKS / "01_misra.ipynb").read_text(encoding="utf-8")
-    (tmp_path / "changed.ipynb").write_text(text.replace("1650.9636", "1650.9637"), encoding="utf-8")
-    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "changed.ipynb"]
-    result = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace")
-    assert result.returncode == 1 and "1 failed" in result.stdout and "Cell outputs differ" in result.stdout

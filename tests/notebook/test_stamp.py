@@ -44,7 +44,7 @@ def test_other_words_another_order_or_no_stamp_differ():
     assert "does not carry" in difference(plots.render(plots.axes()), picture())
 
 
-def test_nbval_fails_on_a_swapped_figure_and_on_no_other(tmp_path):
+def test_nbval_fails_on_a_changed_figure_number_or_solution_and_on_nothing_else(tmp_path):
     source = (
         "import numpy as np\nfrom fuzzyinv import plots\nfrom fuzzyinv.notebook import show\n"
         "ax, x = plots.axes(title='Costs'), np.linspace(0, 1, 40)\nax.plot(x, x**2)\nshow(ax)"
@@ -57,8 +57,16 @@ def test_nbval_fails_on_a_swapped_figure_and_on_no_other(tmp_path):
         }
         outputs = [nbformat.v4.new_output("display_data", data)]
         notebook.cells.append(nbformat.v4.new_code_cell(source, execution_count=count, outputs=outputs))
+    for count, stored in enumerate(["1650.9636", "1650.9637", "1650.9636"], 3):
+        outputs = [nbformat.v4.new_output("stream", text=f"{stored}\n")]
+        cell = nbformat.v4.new_code_cell("print(1650.9636)", execution_count=count, outputs=outputs)
+        notebook.cells.append(cell)
+    for answer in (40, 41):
+        solution = f"```python\nprint(len(x))\n```\n\n```text\n{answer}\n```"
+        notebook.cells.append(nbformat.v4.new_markdown_cell(solution, metadata={"tags": ["solution"]}))
     nbformat.write(notebook, tmp_path / "two.ipynb")
     shutil.copy(Path(__file__).parents[2] / "conftest.py", tmp_path)
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "two.ipynb"]
     out = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
-    assert "1 failed, 1 passed" in out and "Cell 1: A figure changed" in out, out
+    assert "3 failed, 2 passed" in out and "Cell 1: A figure changed" in out, out
+    assert "Cell 3: Cell outputs differ" in out and "Cell 4: Solution 2 changed" in out, out
