@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from fuzzyinv.models.errors import ItemError, NoOptimumError, OutOfRangeError, is_infeasible, leaves_domain
 from fuzzyinv.models.evaluator import Evaluator
@@ -12,10 +12,9 @@ from fuzzyinv.models.interface import Searchable
 from fuzzyinv.models.policy import Result
 from fuzzyinv.models.space import Decisions, Ranges, Space
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.optimize.landscape import UNPRICED, Outcome
-from fuzzyinv.numerics.optimize.limits import Limit
-from fuzzyinv.numerics.optimize.search import LEAN, WIDE, Effort, Minimum, search
+from fuzzyinv.numerics.optimize import LEAN, LOCAL, NO_VALUE, WIDE, Effort, Minimum, Outcome, minimise
 
+T = TypeVar("T")
 Objective = Callable[[Decisions], Outcome]
 SWAMPED = "rounding error swamps the formula"
 
@@ -35,49 +34,28 @@ class Problem:
         """The problem in the model's own coordinates, for what is feasible in all the models `corners`."""
         space = model.search_space(asked, corners or [model])
         usual = LEAN if model.slow_to_evaluate else WIDE
-        effort = usual if space.start is None else LEAN.nearby()
+        effort = usual if space.start is None else LOCAL
         return cls(model, asked, space, effort, model.noise)
 
     def decisions(self, point: Sequence[Any]) -> Decisions:
         """The decisions at a point of the search."""
         return self.space.decode(dict(zip(self.space.axes, point, strict=True)))
 
-    def point(self, decisions: Decisions) -> tuple[Any, ...]:
-        """The point of the search that is nearest to `decisions`."""
-        x = self.space.encode(decisions)
-        return tuple(
-            axis.options[0] if axis.options and not _among(x.get(name), axis.options) else x[name]
-            for name, axis in self.space.axes.items()
-        )
-
-    def function(
-        self, objective: Objective, refusals: list[Exception] | None = None
-    ) -> Callable[[tuple[Any, ...]], Outcome]:
-        """`objective` at a point of the search. The first reason why one is not feasible joins `refusals`."""
-
-        def at(point: tuple[Any, ...]) -> Outcome:
-            try:
-                return objective(self.decisions(point))
-            except Exception as error:
-                if not is_infeasible(error):
-                    raise
-                if refusals == []:
-                    refusals.append(error)
-                return UNPRICED
-
-        return at
-
     def minima(
         self, objective: Objective, starts: Sequence[Decisions] = (), refusals: list[Exception] | None = None
     ) -> list[Minimum]:
         """The local minima that the search finds, the best first."""
-        axes, points = list(self.space.axes.values()), [self.point(start) for start in starts]
-        function = self.function(objective, refusals)
-        found = search(function, axes, self.noise, self.effort, points)
+        axes = list(self.space.axes.values())
+        points = [tuple(map(self.space.encode(start).get, self.space.axes)) for start in starts]
+
+        def function(point: tuple[Any, ...]) -> Outcome:
+            return or_no_value(lambda x: objective(self.decisions(x)), point, refusals)
+
+        found = minimise(function, axes, self.noise, self.effort, points)
         true = next((m for m in found if not (m.violation or m.limit)), None)
-        if self.effort.ladder and true and self.model.is_rough_near(self.decisions(true.point)):
-            found += search(function, axes, self.noise, self.effort.closer(), [true.point])
-        return sorted(found, key=lambda minimum: minimum.rank)
+        if self.effort.scans and true and self.model.is_rough_near(self.decisions(true.point)):
+            found += minimise(function, axes, self.noise, self.effort.closer(), [true.point])
+        return sorted(found)
 
     def best(self, objective: Objective, starts: Sequence[Decisions] = ()) -> Decisions:
         """The decisions at which `objective` is least. Raises if there are none."""
@@ -86,7 +64,7 @@ class Problem:
         first = found[0]
         if first.value == math.inf:
             reason = refusals[0] if refusals else SWAMPED
-            raise ItemError(f"no policy that the search tried can be priced: {reason}")
+            raise ItemError(f"no policy that the search tried can be evaluated: {reason}")
         if first.violation:
             missed = objective(self.decisions(first.point)).constraints
             place = min(range(len(missed)), key=missed.__getitem__)
@@ -97,13 +75,10 @@ class Problem:
         true = next((m for m in found if not m.violation and not self._runs_on(objective, m)), None)
         if true is None or true.value > first.value + 100 * self.noise * abs(first.value):
             why = self._why_none(objective, first, true)
-            if true is None and first.limit and math.isinf(first.limit.end):
-                faults = [
-                    error
-                    for error in refusals
-                    if isinstance(error, OutOfRangeError) and "overflow" not in str(error)
-                ]
-                why += "".join(f". Other policies cannot be priced: {error}" for error in faults)
+            # A faulty rate, such as a demand under which stock never runs out, may be the real cause.
+            for error in [] if true else refusals:
+                if isinstance(error, OutOfRangeError) and "overflow" not in str(error):
+                    why += f". Other policies cannot be evaluated: {error}"
             raise NoOptimumError(why)
         decisions = self.decisions(true.point)
         if not true.converged:
@@ -138,7 +113,7 @@ class Problem:
         return error is None or isinstance(error, OutOfRangeError | ArithmeticError)
 
     def _why_none(self, objective: Objective, far: Minimum, local: Minimum | None) -> str:
-        limit: Limit | None = far.limit
+        limit = far.limit
         assert limit is not None
         axis = list(self.space.axes)[limit.axis]
         name, decisions = self.space.stands_for.get(axis, axis), self.decisions(far.point)
@@ -180,6 +155,18 @@ class Problem:
         return None
 
 
+def or_no_value(function: Callable[[T], Outcome], at: T, refusals: list[Exception] | None = None) -> Outcome:
+    """`function(at)`, or no value if that is not feasible. The first reason why not joins `refusals`."""
+    try:
+        return function(at)
+    except Exception as error:
+        if not is_infeasible(error):
+            raise
+        if refusals == []:
+            refusals.append(error)
+        return NO_VALUE
+
+
 def with_bounds(result: Result, ranges: Ranges) -> Result:
     """`result`, with the names of the decisions that lie on an end of their range as `at_bounds`."""
     names = []
@@ -190,10 +177,6 @@ def with_bounds(result: Result, ranges: Ranges) -> Result:
         ):
             names.append(name)
     return replace(result, at_bounds=tuple(names)) if names else result
-
-
-def _among(value: Any, options: Sequence[Any]) -> bool:
-    return any(value is option for option in options[:1]) or (len(options) > 1 and value in options)
 
 
 def _spelt_value(value: Any) -> str:

@@ -1,104 +1,132 @@
 """What each cycle of a horizon would cost, and the cheapest chains of cycles on a grid of times."""
 
 import math
-from dataclasses import fields
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fuzzyinv.models.errors import ItemError, is_infeasible, locate
+from fuzzyinv.models.evaluator import Evaluator
 from fuzzyinv.models.rates.flows import Rates
+from fuzzyinv.models.rates.names import library_base
 from fuzzyinv.models.rates.smooth import order_costs_jump
 from fuzzyinv.models.season import Season
+from fuzzyinv.models.space import Decisions
 from fuzzyinv.numerics.paths import Times, cheapest, refined
 from fuzzyinv.numerics.progress import tick
 
+Moments = tuple[float, float, float]
+"""A cycle's start, stock-out and end, on the calendar."""
+
 REACH = 2.5  # the longest cycle on a grid, in cycles of the season that the grid divides
+LEAST_PARTS, LEAST_POINTS = 4, 24  # of each cycle, and of the whole grid, that lays out a season
+MOST_GRIDS = 6  # each can change the cycles' length fourfold, as demand with sharp peaks needs
+SLACK = 20  # demand counts as at least its mean over this, so that a lull gives no huge step
 
 
-def loss(model: Any, start: float, share: float, end: float, owed: float | None = None) -> float:
-    """One cycle's cost less its revenue. By default as much is owed before it as after it."""
-    tick()
-    stockout = end - (1 - share) * (end - start)
-    try:
-        if not start <= stockout <= end or start == end:
+class Calendar:
+    """The cycles of one `HorizonModel` on the calendar."""
+
+    def __init__(self, model: Any) -> None:
+        self.model = model
+        self.has_order_costs = model._defines("other_order_costs")
+        self.sums_cycles = type(model).evaluate is library_base(type(model)).evaluate
+
+    def loss(self, start: float, stockout: float, end: float, owed: float) -> float:
+        """One cycle's cost less its revenue, if its order also brings the units `owed`."""
+        dated = self.model._dated(start, stockout, end, owed)
+        return sum(dated.costs.values()) - dated.revenue
+
+    def backlog(self, start: float, stockout: float, end: float) -> float:
+        """What is owed at the cycle's end."""
+        return self.model._starting(start)._cycle(stockout - start, end - start).short.quantity
+
+    def demand(self, time: float) -> float:
+        """The rate of demand at the start of a cycle."""
+        return Rates(self.model._starting(time)).demand(1e-9 * self.model.horizon, 1.0)
+
+    def order_costs_jump(self, quantity: float) -> bool:
+        """Whether an order's cost has a jump or a kink near this size."""
+        return order_costs_jump(self.model, quantity)
+
+
+class CycleCosts:
+    """The cycles of a model with a horizon, for any values of its chosen fields."""
+
+    def __init__(self, model: Any) -> None:
+        self.model, self.evaluator = model, Evaluator(model, remember=True)
+
+    def calendar(self, fields: Decisions) -> Calendar:
+        """The cycles of the model that has these `fields`. It keeps those that it has integrated."""
+        return Calendar(self.evaluator.prepared(fields)[1].__self__)
+
+    def loss(self, fields: Decisions, cycle: Moments, before: Moments | None) -> float:
+        """A cycle's cost less its revenue, or inf. Its order also brings the backlog of the one `before`."""
+        tick()
+        if not cycle[0] < cycle[2] <= self.model.horizon:
             return math.inf
-        if owed is None:
-            owed = backlog(model, start, share, end)
-        dated = model._dated(start, stockout, end, owed)
-    except Exception as error:
-        if is_infeasible(error):
-            return math.inf
-        known = {field.name: getattr(model, field.name) for field in fields(model)}
-        locate(error, {"start": start, "stockout": stockout, "end": end, **known})
-        raise
-    return sum(dated.costs.values()) - dated.revenue
-
-
-def backlog(model: Any, start: float, share: float, end: float) -> float:
-    """What is owed at the cycle's end, if an order's cost depends on it."""
-    if share == 1 or not model._defines("other_order_costs"):
-        return 0.0
-    stockout = end - (1 - share) * (end - start)
-    return model._starting(start)._cycle(stockout - start, end - start).short.quantity
-
-
-def _next_loss(model: Any, shares: list[float], times: Times, end: float) -> float:
-    """The loss of the cycle from the last of `times` to `end`. The last of `shares` serves all later."""
-    if end > model.horizon:
-        return math.inf
-    k, last = len(times) - 1, len(shares) - 1
-    owed = backlog(model, times[-2], shares[min(k - 1, last)], times[-1]) if k else 0.0
-    return loss(model, times[-1], 1.0 if end == model.horizon else shares[min(k, last)], end, owed)
-
-
-def on_grid(model: Any, season: Season, parts: int, keep: int = 1) -> tuple[list[float], list[Times]]:
-    """A grid that divides each cycle of `season` into `parts`, and the best paths through it."""
-    grid = [*np.cumsum([0, *np.repeat(season.lengths / parts, parts)])[:-1].tolist(), model.horizon]
-    sources = [range(max(j - int(REACH * parts), 0), j) for j in range(len(grid))]
-    cost = partial(_next_loss, model, season.shares[:1].tolist())
-    return grid, [path.times for path in cheapest(cost, grid, sources, keep)]
-
-
-def laid_out(model: Any, season: Season, most: int) -> Season:
-    """The cheapest path through a grid that divides the cycles of `season`, until the grid suits it."""
-    for _ in range(6):
-        parts = max(4, math.ceil(24 / len(season.lengths)))
-        grid, paths = on_grid(model, season, parts)
-        if not paths:
-            break
-        steps = np.diff(np.searchsorted(grid, paths[0]))
-        season = season.at(paths[0])
-        if len(steps) > most or (steps.min() > 1 and steps.max() < int(REACH * parts)):
-            break
-    return season
-
-
-def jumps(model: Any, season: Season) -> bool:
-    """Whether an order's cost has a jump or a kink, at sizes like those of the `season`'s orders."""
-    try:
-        sizes = model.evaluate(**season.decisions(model.horizon, shortage=False)).quantities
-        return order_costs_jump(model, float(np.median(sizes)))
-    except ItemError:
-        return False
-
-
-def retimed(model: Any, season: Season) -> Season:
-    """The best times near those of `season`, with the same shares."""
-    times = season.decisions(model.horizon, shortage=False)["times"].tolist()
-
-    def demand(time: float) -> float:
         try:
-            return Rates(model._starting(time)).demand(1e-9 * model.horizon, 1.0)
+            calendar = self.calendar(fields)
+            owes = before and before[1] < before[2] and calendar.has_order_costs
+            return calendar.loss(*cycle, calendar.backlog(*before) if owes else 0.0)
+        except Exception as error:
+            if is_infeasible(error):
+                return math.inf
+            locate(error, {"start": cycle[0], "stockout": cycle[1], "end": cycle[2], **fields})
+            raise
+
+    def next_loss(self, season: Season, times: Times, end: float) -> float:
+        """The loss of the cycle from the last of `times` to `end`, with the shares and fields of `season`."""
+
+        def moments(k: int, end: float) -> Moments:
+            share = season.shares.item(min(k, season.orders - 1)) if end < self.model.horizon else 1
+            return times[k], max(end - (1 - share) * (end - times[k]), times[k]), end
+
+        k = len(times) - 1
+        return self.loss(season.fields, moments(k, end), moments(k - 1, times[k]) if k else None)
+
+    def on_grid(self, season: Season, parts: int, keep: int = 1) -> list[Season]:
+        """The best seasons, with `keep` different numbers of orders, on a grid of `parts` to each cycle."""
+        grid = season.resampled(parts * season.orders).times.tolist()
+        sources = [range(max(j - int(REACH * parts), 0), j) for j in range(len(grid))]
+        paths = cheapest(partial(self.next_loss, season.at(season.times)), grid, sources, keep)
+        return [season.at(path.times) for path in paths]
+
+    def laid_out(self, season: Season, most: int) -> Season:
+        """The best season on a grid that divides its cycles, again until the grid limits none of them."""
+        for _ in range(MOST_GRIDS):
+            parts, old = max(LEAST_PARTS, math.ceil(LEAST_POINTS / season.orders)), season
+            season, *_ = *self.on_grid(old, parts), old
+            steps = np.diff(np.interp(season.times, old.times, range(old.orders + 1)) * parts).round()
+            if season.orders > most or (steps.min() > 1 and steps.max() < int(REACH * parts)):
+                break
+        return season
+
+    def jumps(self, season: Season) -> bool:
+        """Whether an order's cost has a jump or a kink, at sizes like those of the `season`'s orders."""
+        try:
+            sizes = self.evaluator({"times": season.times[:-1], **season.fields}).quantities
+            return self.calendar(season.fields).order_costs_jump(float(np.median(sizes)))
         except ItemError:
-            return 0.0
+            return False
 
-    usual = float(np.mean([demand(time) for time in times])) or 1.0
+    def retimed(self, season: Season) -> Season:
+        """The best times near those of `season`, with the same shares and fields."""
 
-    def pace(time: float) -> float:
-        """In these spans equally much is sold, so a row of orders can shift and keep their sizes."""
-        return float(season.lengths.mean()) * usual / max(demand(time), usual / 20)
+        def demand(time: float) -> float:
+            try:
+                return self.calendar(season.fields).demand(time)
+            except ItemError:
+                return 0.0
 
-    cost = partial(_next_loss, model, np.clip(season.shares, 0, 1).tolist())
-    return Season(np.diff(refined(cost, (*times, model.horizon), pace, model.noise)), season.shares)
+        times = tuple(season.times.tolist())
+        usual = float(np.mean([demand(time) for time in times[:-1]])) or 1.0
+
+        def pace(time: float) -> float:
+            """In these spans equally much is sold, so a row of orders can shift and keep their sizes."""
+            return times[-1] / season.orders / max(demand(time) / usual, 1 / SLACK)
+
+        found = refined(partial(self.next_loss, season), times, pace, self.model.noise)
+        return replace(season, times=np.array(found))

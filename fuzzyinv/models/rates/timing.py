@@ -13,325 +13,212 @@ Newton's method cannot move them. Ever finer grids then take the place of steps 
 import math
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from fuzzyinv.models.cycles import even_times
-from fuzzyinv.models.errors import ItemError, is_infeasible, locate
-from fuzzyinv.models.evaluator import Evaluator
+from fuzzyinv.models.fields import POSITIVE
 from fuzzyinv.models.policy import Result
-from fuzzyinv.models.problem import Problem
-from fuzzyinv.models.rates import cycle_costs
-from fuzzyinv.models.rates.names import library_base
-from fuzzyinv.models.season import Season, bent_seasons
+from fuzzyinv.models.problem import Problem, or_no_value
+from fuzzyinv.models.rates.cycle_costs import CycleCosts
+from fuzzyinv.models.season import MOVE, Neighbourhood, Season, bent_seasons
 from fuzzyinv.models.space import SHARE, Decisions, Ranges, Space, StockPhase, without
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.optimize.descent import descend, polish
-from fuzzyinv.numerics.optimize.landscape import Chart, Landscape, Outcome, Point
-from fuzzyinv.numerics.optimize.limits import limit_of
-from fuzzyinv.numerics.optimize.newton import Slopes, differences
-from fuzzyinv.numerics.optimize.search import LEAN, search
-from fuzzyinv.numerics.values import Array
-
-if TYPE_CHECKING:
-    from fuzzyinv.models.rates.horizon import HorizonModel
+from fuzzyinv.numerics.optimize import LEAN, LOCAL, Effort, Outcome, minimise, minimise_sum
 
 MOST_ORDERS = 500
 MOST_CASES = 12  # of the listed fields; those that do best in mid-season get a whole search
+EVEN_COUNTS = 20  # on each side of the usual number; a peak or a price break can suit any one of them
+FINE_PARTS, FINE_POINTS = 24, 120  # of each cycle, and of the whole grid, that places orders on a price break
+MOST_TURNS = 5  # between the times on grids and the other decisions
 TOO_MANY = f"this season needs {MOST_ORDERS} orders or more; check the units of order_cost and horizon"
 UNSURE = (
     "an order's cost has a jump, which the search follows only in the times of a crisp, unconstrained model. "
     "This is the best schedule that it found, and a better one may exist"
 )
+UNSETTLED = "the search did not converge. This is the best schedule that it found, and a better one may exist"
 
 
-class Found(NamedTuple):
-    """The best schedule with so many orders. Unless it is `settled`, the general search must finish."""
+@dataclass(order=True)
+class Found:
+    """A season with its cost less its revenue. The feasible sort first, by that value."""
 
     violation: float
     value: float
-    decisions: Decisions
-    settled: bool
-    unsure: bool = False  # it lies on jumps that the search cannot follow
+    season: Season = field(compare=False)
+    doubt: str = ""  # why a better one may exist
 
 
 class Timing:
-    """One search, with the keywords that `solve` was `asked`."""
+    """One search for the schedule of a `HorizonModel`, with the keywords that `solve` was `asked`."""
 
-    def __init__(self, model: "HorizonModel", asked: Ranges) -> None:
-        self.model, self.horizon, self.price = model, model.horizon, Evaluator(model, remember=True)
-        self.given = self._given(asked)
+    def __init__(self, model: Any, asked: Ranges) -> None:
+        self.model, self.horizon, self.costs = model, model.horizon, CycleCosts(model)
+        self.given = _given(asked, self.horizon)
         self.ranges = model.decision_ranges() | without(asked, "cycle", "times", "stockouts")
-        if "times" in self.given:
+        if self.given:
             self.ranges["orders"] = Choose([len(self.given["times"])])
-        counts = self.ranges["orders"].options
-        if not counts or any(count % 1 or not 1 <= count <= MOST_ORDERS for count in counts):
+        self.counts = self.ranges["orders"].options
+        if not self.counts or any(count % 1 or not 1 <= count <= MOST_ORDERS for count in self.counts):
             raise ValueError(
                 f"orders is {self.ranges['orders']}; it must be whole numbers from 1 to {MOST_ORDERS}"
             )
+        self.limited = "orders" in asked or self.given
         self.fields = without(self.ranges, "orders")
-        self.free_times = not (model.equal_cycles or "times" in self.given)
-        self.free_shares = model.backlog_cost != math.inf and "stockouts" not in self.given
-        self.plain = type(model).evaluate is library_base(type(model)).evaluate  # it sums its cycles
-        self.limited = "orders" in asked or "times" in self.given
-
-    def _cached(self, fields: Decisions) -> "HorizonModel":
-        """The copy of the model with these `fields` that keeps the cycles which it has integrated."""
-        return self.price.prepared(fields)[1].__self__
-
-    def _given(self, asked: Ranges) -> Decisions:
-        """The `times` and `stockouts` that are fixed."""
-        fixed = {name: asked[name] for name in ("cycle", "times", "stockouts") if name in asked}
-        if any(len(choice.options) != 1 for choice in fixed.values()):
-            raise ValueError(
-                "with a horizon, cycle, times and stockouts can only be fixed; give orders a Choose"
-            )
-        given = {name: choice.options[0] for name, choice in fixed.items()}
-        if len(asked.keys() & {"cycle", "times", "orders"}) > 1 or given.keys() == {"stockouts"}:
-            raise ValueError(
-                "give only one of cycle, times and orders, and stockouts only with cycle or times"
-            )
-        if "cycle" in given:
-            given["times"] = even_times(
-                self.model._decision("cycle", given.pop("cycle")), self.horizon, MOST_ORDERS
-            )
-        return given
+        # What a descent may move: the times and the stock-outs unless they are fixed, and the fields' ranges.
+        fixed = [*self.given, *model.tied_decisions(), *["times"] * model.equal_cycles]
+        self.free = without({"times": MOVE, "stockouts": SHARE}, *fixed)
+        self.free |= {name: choice for name, choice in self.fields.items() if not choice.options}
 
     def best(self) -> Result:
         """The best schedule."""
-        found = min((self._best_count(typical) for typical in self._typical()), key=lambda found: found[:2])
-        decisions = found.decisions
-        problem, land, x = self._around(decisions)
-        if not found.settled or (self.fields and limit_of(land, x)):
-            decisions = problem.best(self.price.outcome, [decisions])
-        if len(decisions["times"]) == MOST_ORDERS and not self.limited:
+        found = min(map(self._best_like, self._typical()))
+        # The general search says why, if no season is feasible or a field runs away.
+        fields = without(self.free, "times", "stockouts")
+        schedule = found.season.decisions() | self.given
+        problem = self._problem(Space(fields, decode=lambda x: schedule | x), LOCAL)
+        decisions = problem.best(self.costs.evaluator.outcome, [schedule])
+        if found.season.orders == MOST_ORDERS and not self.limited:
             raise ValueError(TOO_MANY)
-        if found.unsure:
-            warnings.warn(UNSURE, stacklevel=2)
-        return problem.finished(self.price.policy(decisions))
+        if found.doubt:
+            warnings.warn(found.doubt, stacklevel=2)
+        return problem.finished(self.costs.evaluator.policy(decisions))
 
     def space(self) -> Space:
         """Coordinates round the best schedule, for a search with another objective."""
         start = self.model.decisions_of(self.best())
-        season, fields = Season.of(start, self.horizon), {name: start[name] for name in self.fields}
-        jumps = self.free_times and cycle_costs.jumps(self._cached(fields), season)
-        if jumps:
+        best, improved = Season.of(start, self.horizon), self._improved
+        stretch, shift = "times" in self.free, "stockouts" in self.free
+        if stretch and self.costs.jumps(best):
             warnings.warn(UNSURE, stacklevel=2)
+            improved = self._improved_on_grids
 
         def best_with(orders: int) -> Season:
-            if orders == len(season.lengths):
-                return season
-            if jumps:
-                return Season.of(self._refined(season.resampled(orders), fields).decisions, self.horizon)
-            near = without(start, "stockouts") | season.resampled(orders).decisions(
-                self.horizon, self.free_shares
-            )
-            return Season.of(self._polished(near).decisions, self.horizon)
+            return best if orders == best.orders else improved(best.resampled(orders)).season
 
-        return bent_seasons(
-            best_with, self.ranges, start, self.horizon, stretch=self.free_times, shift=self.free_shares
-        )
+        return bent_seasons(best_with, self.ranges, start, self.horizon, stretch=stretch, shift=shift)
 
-    def _loss(
-        self, fields: Decisions, start: float, share: float, end: float, owed: float | None = None
-    ) -> float:
-        """`cycle_costs.loss`, in the model that has these `fields`."""
-        try:
-            return cycle_costs.loss(self._cached(fields), start, share, end, owed)
-        except Exception as error:
-            if is_infeasible(error):  # the model refuses these fields
-                return math.inf
-            locate(error, fields)
-            raise
+    def _problem(self, space: Space, effort: Effort) -> Problem:
+        return Problem(self.model, self.ranges, space, effort, self.model.noise)
+
+    def _outcome(self, near: Neighbourhood, x: Sequence[float]) -> Outcome:
+        return or_no_value(self.costs.evaluator.outcome, near.at(x).decisions() | self.given)
+
+    def _nearest_count(self, season: Season) -> int:
+        return min(self.counts, key=lambda count: abs(count - season.orders))
 
     def _typical(self) -> list[Decisions]:
         """The best cycle in mid-season, for each promising case of the listed fields."""
-        counts = self.ranges["orders"].options
-        cycles = Choose([self.horizon / counts[0]]) if len(counts) == 1 else Choose(0, self.horizon)
-        space = StockPhase().space({"cycle": cycles, **self.fields}, self.free_shares)
-        problem = Problem(self.model, {}, space, LEAN, self.model.noise)
+        cycles = Choose([self.horizon / self.counts[0]]) if len(self.counts) == 1 else Choose(0, self.horizon)
+        space = StockPhase().space({"cycle": cycles, **self.fields}, "stockouts" in self.free)
+        problem = self._problem(space, LEAN)
 
         def per_unit_time(decisions: Decisions) -> Outcome:
-            T, fields = decisions["cycle"], {name: decisions[name] for name in self.fields}
-            if not T:
-                return Outcome(math.inf)
+            T = decisions["cycle"]
             start = (self.horizon - T) / 2
-            return Outcome(self._loss(fields, start, decisions["stockout"] / T, start + T) / T)
+            cycle = start, start + decisions["stockout"], start + T
+            return Outcome(self.costs.loss(without(decisions, "cycle", "stockout"), cycle, cycle) / T)
 
         cases: dict[str, Decisions] = {}
         for minimum in sorted(problem.minima(per_unit_time), key=lambda minimum: minimum.limit is not None):
             decisions = problem.decisions(minimum.point)
-            case = repr([decisions[name] for name, choice in self.fields.items() if choice.options])
-            cases.setdefault(case, decisions)
+            cases.setdefault(repr(without(decisions, "cycle", "stockout", *self.free)), decisions)
         return list(cases.values())[:MOST_CASES]
 
-    def _best_count(self, typical: Decisions) -> Found:
-        """The best schedule whose listed fields are those of the `typical` cycle."""
-        fields, T = {name: typical[name] for name in self.fields}, typical["cycle"] or self.horizon
-        if self.horizon / T > 2 * MOST_ORDERS and not self.limited:
+    def _best_like(self, typical: Decisions) -> Found:
+        """The best season whose listed fields are those of the `typical` cycle."""
+        T = typical["cycle"]
+        if self.horizon > 2 * MOST_ORDERS * T and not self.limited:
             raise ValueError(TOO_MANY)
-        count = min(max(round(self.horizon / T), 1), MOST_ORDERS)
-        share = typical["stockout"] / T if typical["cycle"] else 1.0
-        season = Season(np.full(count, self.horizon / count), np.full(count, share))
-        if "times" in self.given:
-            season = Season(
-                Season.of(self.given, self.horizon).lengths, season.resampled(len(self.given["times"])).shares
-            )
-        elif self.free_times:
-            season = cycle_costs.laid_out(self._cached(fields), season, MOST_ORDERS)
-        else:
-            season = self._best_even(season, fields)
-        if not (self.free_times and cycle_costs.jumps(self._cached(fields), season)):
-            return self._over_counts(season, fields)
-        found = self._over_jumps(season, fields) if self.plain else None
-        return found or self._over_counts(season, fields)._replace(unsure=True)
+        share = np.array([typical["stockout"] / T])
+        season = Season(np.array([0, self.horizon]), share, without(typical, "cycle", "stockout"))
+        season = season.resampled(min(round(self.horizon / T), MOST_ORDERS))
+        if self.given:
+            return self._improved(season.at([*self.given["times"], self.horizon]))
+        if "times" not in self.free:
+            reach = min(2 * season.orders + 3, EVEN_COUNTS)
+            near = [season.resampled(count) for count in self.counts if abs(count - season.orders) <= reach]
+            return self._over_counts(min(near or [season], key=lambda one: self._descended(one, {})))
+        season = self.costs.laid_out(season, MOST_ORDERS)
+        if not self.costs.jumps(season):
+            return self._over_counts(season)
+        return self._over_jumps(season) or replace(self._over_counts(season), doubt=UNSURE)
 
-    def _best_even(self, season: Season, fields: Decisions) -> Season:
-        """The best of many numbers of equal cycles. A peak or a price break can suit any one of them."""
-        usual, counts = len(season.lengths), self.ranges["orders"].options
-        near = [count for count in counts if abs(count - usual) <= min(2 * usual + 3, 20)] or [usual]
-
-        def rank(count: int) -> tuple[float, float]:
-            _, land, x = self._around(
-                season.resampled(int(count)).decisions(self.horizon, self.free_shares) | fields
-            )
-            return land.rank(x)
-
-        return season.resampled(int(min(near, key=rank)))
-
-    def _over_counts(self, season: Season, fields: Decisions) -> Found:
-        """The best schedule like `season`, with as many orders or with more or fewer."""
-        solved: dict[int, Found] = {}
+    def _over_counts(self, season: Season) -> Found:
+        """The best season like this one, with as many orders or with more or fewer."""
+        solved: list[Found] = []
 
         def with_orders(point: Sequence[int]) -> Outcome:
-            count, start, chosen = int(point[0]), season, fields
-            if feasible := [found for found in solved.values() if found.value < math.inf]:
-                best = min(feasible, key=lambda found: found[:2]).decisions
-                start, chosen = Season.of(best, self.horizon), {name: best[name] for name in fields}
-            decisions = start.resampled(count).decisions(self.horizon, self.free_shares) | chosen | self.given
-            solved[count] = self._polished(decisions)
-            return Outcome(solved[count].value, (-solved[count].violation,))
+            found = self._improved((min(solved).season if solved else season).resampled(point[0]))
+            solved.append(found)
+            return Outcome(found.value, (-found.violation,))
 
-        counts = self.ranges["orders"]
-        nearest = min(counts.options, key=lambda count: abs(count - len(season.lengths)))
-        search(with_orders, [counts], self.model.noise, LEAN.nearby(), [(nearest,)])
-        return min(solved.values(), key=lambda found: found[:2])
-
-    def _over_jumps(self, season: Season, fields: Decisions) -> Found | None:
-        """The best of a fine grid's paths, each refined. None if a constraint stands in its way."""
-        counts, usual = self.ranges["orders"].options, len(season.lengths)
-        if usual not in counts:
-            season = season.resampled(min(counts, key=lambda count: abs(count - usual)))
-        parts = max(24, 120 // len(season.lengths))
-        _, paths = cycle_costs.on_grid(self._cached(fields), season, parts, keep=3)
-        starts = [season.at(path) for path in paths if len(path) - 1 in counts]
-        found = [self._refined(start, fields) for start in starts or [season]]
-        best = min(found, key=lambda found: found.value)
-        return (
-            None if any(one.violation for one in found) else best._replace(unsure=best.unsure or not starts)
+        minimise(
+            with_orders, [self.ranges["orders"]], self.model.noise, LOCAL, [(self._nearest_count(season),)]
         )
+        return min(solved)
 
-    def _refined(self, season: Season, fields: Decisions) -> Found:
-        """The best schedule near `season`: in turns its times on grids, and all else by a descent."""
-        more = self.free_shares or any(not choice.options for choice in self.fields.values())
-        value, converged = math.inf, True
-        for _ in range(5 if more else 1):
-            season = cycle_costs.retimed(self._cached(fields), season)
-            problem, land, x = self._around(season.decisions(self.horizon, self.free_shares) | fields)
-            if more and x and not land.violation(x):
-                x, converged = descend(land, x, depth=0)
-            decisions, before, value = problem.decisions(x), value, land.height(x)
-            season, fields = Season.of(decisions, self.horizon), {name: decisions[name] for name in fields}
-            if not value < before - 1e-6 * abs(value):
+    def _over_jumps(self, season: Season) -> Found | None:
+        """The best of a fine grid's seasons, each improved. None if a grid cannot see the whole problem."""
+        if not self.costs.calendar(season.fields).sums_cycles:
+            return None
+        season = season.resampled(self._nearest_count(season))
+        on_grid = self.costs.on_grid(season, max(FINE_PARTS, FINE_POINTS // season.orders), keep=3)
+        starts = [start for start in on_grid if start.orders in self.counts]
+        found = sorted(map(self._improved_on_grids, starts or [season]))
+        if found[-1].violation:
+            return None
+        return found[0] if starts else replace(found[0], doubt=UNSURE)
+
+    def _improved_on_grids(self, season: Season) -> Found:
+        """The best season near this one: in turns its times on grids, and then all else by a descent."""
+        free, value = self.free if len(self.free) > 1 else {}, math.inf
+        for _ in range(MOST_TURNS):
+            found = self._descended(self.costs.retimed(season), free, replace(LOCAL, depth=0))
+            if not free or math.isclose(found.value, value, rel_tol=1e-6):
                 break
-        return Found(land.violation(x), value, decisions, settled=True, unsure=not converged)
+            season, value = found.season, found.value
+        return replace(found, doubt=found.doubt and UNSURE)
 
-    def _around(self, decisions: Decisions) -> tuple[Problem, Landscape, Point]:
-        """Every schedule with as many orders and the same listed fields, and `decisions` among them."""
-        season, times = Season.of(decisions, self.horizon), np.asarray(decisions["times"], dtype=float)
-        count = len(times)
-        moves = [f"move {k}" for k in range(1, count) if self.free_times]
-        shares = [f"share {k}" for k in range(count - 1) if self.free_shares]
-        open_fields = {name: choice for name, choice in self.fields.items() if not choice.options}
-        units = np.minimum(season.lengths[1:], season.lengths[:-1])
+    def _improved(self, season: Season) -> Found:
+        """The best season near this one: by Newton's method cycle by cycle, or else by the general search."""
+        near = Neighbourhood(season, self.free)
+        outcome = partial(self._outcome, near)
 
-        def decode(x: Decisions) -> Decisions:
-            moved = times + [0, *(units * [x[name] for name in moves])] if moves else times
-            found = decisions | {"times": moved} | {name: x[name] for name in open_fields}
-            if self.free_shares:
-                lengths = np.diff(moved, append=self.horizon)
-                found["stockouts"] = moved + lengths * [*(x[name] for name in shares), 1]
-            return found
+        def cycle_loss(k: int, x: Sequence[float]) -> float:
+            there = near.at(x)
+            *times, end = there.times[: k + 2].tolist()
+            return self.costs.next_loss(there, times, end)
 
-        here = dict.fromkeys(moves, 0.0) | dict(
-            zip(shares, np.clip(season.shares, 0, 1).tolist(), strict=False)
-        )
-        here |= {name: decisions[name] for name in open_fields}
-        axes = dict.fromkeys(moves, Choose(-100, 100)) | dict.fromkeys(shares, SHARE) | open_fields
-        stands_for = dict.fromkeys(moves, "times") | dict.fromkeys(shares, "stockouts")
-        space = Space(axes, decode, lambda _: here, stands_for, start=decisions)
-        problem = Problem(self.model, self.ranges, space, LEAN.nearby(), self.model.noise)
-        land = Landscape(problem.function(self.price.outcome), list(axes.values()), problem.noise)
-        return problem, land, tuple(here.values())
+        by_cycles = len(near.axes) > len(near.fields) and outcome(near.start).value < math.inf
+        if by_cycles and (calendar := self.costs.calendar(season.fields)).sums_cycles:
+            back = calendar.has_order_costs  # an order's size then counts, and it holds the last backlog
+            reads = (near.read_by(max(k - back, 0), k) for k in range(season.orders))
+            terms = [(axes, partial(cycle_loss, k)) for k, axes in enumerate(reads) if axes]
+            reached = minimise_sum(outcome, terms, near.axes, self.model.noise, near.start)
+            season = near.at(reached.point)
+            if reached.converged:
+                return Found(*reached.rank, season)
+        return self._descended(season, self.free)
 
-    def _polished(self, decisions: Decisions) -> Found:
-        """The best schedule near `decisions`, with as many orders."""
-        problem, land, x = self._around(decisions)
-        if self.plain and "stockouts" not in self.given and land.height(x) < math.inf:
-            settled = True
-            if x:
-                x, settled = polish(land, x, range(len(x)), partial(self._slopes, problem))
-            decisions = problem.decisions(x)
-            if settled:
-                return Found(0.0, land.height(x), decisions, True)
-            problem, land, x = self._around(decisions)
-        minimum = problem.minima(self.price.outcome, [decisions])[0]
-        return Found(minimum.violation, minimum.value, problem.decisions(minimum.point), False)
+    def _descended(self, season: Season, free: Ranges, effort: Effort = LOCAL) -> Found:
+        """Where the general search leads from `season`, if it may move the decisions in `free`."""
+        near = Neighbourhood(season, free)
+        reached = minimise(partial(self._outcome, near), near.axes, self.model.noise, effort, [near.start])[0]
+        return Found(*reached.rank, near.at(reached.point), "" if reached.converged else UNSETTLED)
 
-    def _slopes(self, problem: Problem, chart: Chart, u: Array) -> Slopes:
-        """The derivatives of the whole cost, as the sum of each cycle's in the coordinates that it reads."""
-        names, size = list(problem.space.axes), u.shape[1]
-        total = Slopes(np.zeros((1, size)), np.zeros((1, size, size)), np.zeros((1, size), dtype=bool))
-        x = chart.point(u[0])
-        start = problem.space.start
-        assert start is not None
-        edges = [*np.asarray(start["times"], dtype=float).tolist(), self.horizon]
-        back = 2 if self.model._defines("other_order_costs") else 1  # an order brings the earlier backlog
-        for k in range(len(edges) - 1):
-            reads = {f"move {k + 1}", *self.fields}
-            reads |= {f"{kind} {k - j}" for kind in ("move", "share") for j in range(back)}
-            window = [i for i, name in enumerate(names) if name in reads]
-            if not window:
-                continue
-            part = chart.part(x, window)
 
-            def loss(point: Point, k: int = k) -> float:
-                return self._cycle_loss(start, edges, dict(zip(names, point, strict=True)), k)
-
-            found = differences(
-                part.lifted(loss), np.arange(1), u[:, window], part.low, part.high, self.model.noise
-            )
-            total.gradient[0, window] += found.gradient[0]
-            total.hessian[0][np.ix_(window, window)] += found.hessian[0]
-            total.rough[0, window] |= found.rough[0]
-        return total
-
-    def _cycle_loss(self, start: Decisions, edges: list[float], x: Decisions, k: int) -> float:
-        """The loss of cycle `k` at the coordinates `x` of `_around(start)`."""
-
-        def time(j: int) -> float:
-            if f"move {j}" not in x:
-                return edges[j]
-            return edges[j] + x[f"move {j}"] * min(edges[j] - edges[j - 1], edges[j + 1] - edges[j])
-
-        def cycle(j: int) -> tuple[float, float, float]:
-            return time(j), x.get(f"share {j}", 1.0), time(j + 1)
-
-        fields = {name: x.get(name, start[name]) for name in self.fields}
-        try:
-            owed = cycle_costs.backlog(self._cached(fields), *cycle(k - 1)) if k else 0.0
-        except ItemError:
-            return math.inf
-        return self._loss(fields, *cycle(k), owed)
+def _given(asked: Ranges, horizon: float) -> Decisions:
+    """The `times` and `stockouts` that are fixed."""
+    fixed = {name: asked[name] for name in ("cycle", "times", "stockouts") if name in asked}
+    if any(len(choice.options) != 1 for choice in fixed.values()):
+        raise ValueError("with a horizon, cycle, times and stockouts can only be fixed; give orders a Choose")
+    given = {name: choice.options[0] for name, choice in fixed.items()}
+    if len(asked.keys() & {"cycle", "times", "orders"}) > 1 or given.keys() == {"stockouts"}:
+        raise ValueError("give only one of cycle, times and orders, and stockouts only with cycle or times")
+    if "cycle" in given:
+        given["times"] = even_times(POSITIVE.check("cycle", given.pop("cycle")), horizon, MOST_ORDERS)
+    return given

@@ -3,205 +3,182 @@
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from itertools import permutations
+from itertools import compress, permutations
 
 import numpy as np
 import scipy
 
-from fuzzyinv.numerics.optimize.landscape import Chart, Landscape, Outcome, Point, moved
 from fuzzyinv.numerics.optimize.limits import limit_of
-from fuzzyinv.numerics.optimize.line import lowest
-from fuzzyinv.numerics.optimize.newton import STEP, Slopes, differences, newton
+from fuzzyinv.numerics.optimize.line import line_minimum
+from fuzzyinv.numerics.optimize.newton import STEP, Slopes, newton
+from fuzzyinv.numerics.optimize.objective import NO_VALUE, Coordinates, Objective, Outcome, Point, moved
 from fuzzyinv.numerics.values import Array
 
+Term = tuple[list[int], Callable[[Point], float]]
+"""One term of a sum: the axes that it reads, and its value at a point."""
+
 MOST_ROUNDS = 25
-MOST_POINTS = 200_000  # along one kink
+MOST_POINTS = 200_000  # along one kink; two curved kinks at once take some tens of thousands
+MARGIN = 1e-11  # SLSQP aims this far inside the constraints, so that its answer meets them
+PROBE = 0.01  # the step in the coordinates by which the value and the constraints are scaled for SLSQP
 
 
-class _Spent(Exception):
-    """Following a kink has taken too many points."""
-
-
-def descend(land: Landscape, x: Point, depth: int) -> tuple[Point, bool]:
+def descend(objective: Objective, x: Point, depth: int) -> tuple[Point, bool]:
     """The local minimum below `x`, and whether the descent came to rest.
 
     A smooth minimum takes one round. Otherwise each axis is searched alone, and then the descent follows
     up to `depth` curved kinks or jumps at once.
     """
-    everything = range(len(x))
     for _ in range(MOST_ROUNDS):
-        x, converged = glide(land, x, everything)
-        if converged or land.violation(x):
+        x, converged = smooth_descent(objective, x, objective.free)
+        if converged or objective.violation(x):
             return x, True
-        before = land.height(x)
-        for axis in _rough(land, x, land.height) or everything:
-            x = lowest(land, x, axis)
-            if abs(x[axis]) >= land.farthest:
-                break
-        if (limit := limit_of(land, x)) and not limit.edge:
-            # The other coordinates may yet bring it back.
-            x, _ = glide(land, x, [axis for axis in everything if axis != limit.axis])
-            if limit_of(land, x):
-                return x, True
-        rough = _rough(land, x, land.height)
-        x, _ = glide(land, x, [axis for axis in everything if axis not in rough])
-        for axis in everything:
-            x = lowest(land, x, axis) if axis not in rough else x
-        crossing = _crossing(land, x, rough)
-        followed = crossing is None
-        if crossing is not None and depth:
-            x, followed = _follow(land, x, crossing, depth)
-        if land.height(x) >= before - 10 * land.blur(before):
+        before = objective.value(x)
+        for axis in objective.free:
+            x = line_minimum(objective, x, axis)
+        rough = _rough_axes(objective, x, objective.value)
+        limit = limit_of(objective, x)
+        held = [limit.axis] if limit and not limit.edge else rough
+        x, _ = smooth_descent(objective, x, [axis for axis in objective.free if axis not in held])
+        if held is not rough and limit_of(objective, x):  # the other axes did not bring it back
+            return x, True
+        axis_of_kink = _curved_kink(objective, x, rough)
+        followed = axis_of_kink is None
+        if axis_of_kink is not None and depth:
+            x, followed = _follow_kink(objective, x, axis_of_kink, depth)
+        if objective.value(x) >= before - 10 * objective.tolerance(before):
             return x, followed
     return x, False
 
 
-def glide(land: Landscape, x: Point, free: Sequence[int]) -> tuple[Point, bool]:
-    """Descend in the `free` coordinates as if all were smooth, and say whether that reached a minimum."""
-    # At 0, an endless range has no scale. The scan along that axis tries every scale.
-    free = [i for i in free if x[i] or land.axes[i].low < 0 or land.axes[i].high < math.inf]
-    if not free:
+def smooth_descent(objective: Objective, x: Point, axes: Sequence[int]) -> tuple[Point, bool]:
+    """Descend along `axes` as if the function were smooth, and say whether that reached a minimum."""
+    # At 0, a range from 0 to inf has no scale. The scan along that axis tries every scale.
+    axes = [axis for axis in axes if x[axis] or objective.axes[axis].ends != (0, math.inf)]
+    if not axes or objective.outcome(x).value == math.inf:
         return x, True
-    if land.outcome(x).value == math.inf:
-        return x, False
-    if land.constrained:
-        x, converged = _constrained(land, x, free)
-        if land.violation(x):
+    if objective.outcome(x).constraints:
+        x, converged = _constrained(objective, x, axes)
+        if objective.violation(x):
             return x, False
-        if converged and _rough(land, x, land.height):  # a constraint holds it, or a kink does
-            return x, not set(free) & set(_rough(land, x, lambda point: land.outcome(point).value))
-    x, converged = polish(land, x, free)
-    held = [i for i in free if x[i] in land.axes[i].ends]
-    if not 0 < len(held) < len(free):
-        return x, converged
-    # Differences beside a bound cost the other coordinates digits, so those go on alone.
-    x, converged = polish(land, x, [i for i in free if i not in held])
-    inward = (_nudged(land, x, i, side) for i in held for side in (-1 / 100, 1 / 100))
-    return x, converged and min(map(land.height, inward)) >= land.height(x) - land.blur(land.height(x))
+        if converged and _rough_axes(objective, x, objective.value):  # a constraint holds it, or a kink does
+            return x, not _rough_axes(objective, x, lambda point: objective.outcome(point).value)
+    return newton_descent(objective, x, axes)
 
 
-def _nudged(land: Landscape, x: Point, axis: int, steps: float) -> Point:
-    """`x`, moved along one axis by so many of Newton's difference steps, within the range."""
-    ruler = land.ruler(x, axis)
-    return moved(x, axis, ruler.to_x(ruler.to_u(x[axis]) + steps * STEP))
-
-
-def polish(
-    land: Landscape, x: Point, free: Sequence[int], slopes: Callable[[Chart, Array], Slopes] | None = None
+def newton_descent(
+    objective: Objective, x: Point, axes: Sequence[int], terms: Sequence[Term] = ()
 ) -> tuple[Point, bool]:
-    """Newton's method in the `free` coordinates. `slopes(chart, u)` may give it its derivatives."""
-    chart = Chart(land, x, free)
-    reached = newton(
-        chart.lifted(land.height),
-        chart.start[None],
-        np.array([land.height(x)]),
-        chart.low,
-        chart.high,
-        land.noise,
-        (lambda rows, u: slopes(chart, u)) if slopes else None,
-    )
-    return chart.point(reached.x[0]), bool(reached.converged[0])
+    """Newton's method along `axes`, and whether it reached a smooth minimum.
 
-
-def _rough(land: Landscape, x: Point, function: Callable[[Point], float]) -> list[int]:
-    """The axes along which `function` has a kink, a jump or an edge beside `x`."""
-    found = []
-    for axis in range(len(x)):
-        chart = Chart(land, x, [axis])
-        slopes = differences(
-            chart.lifted(function), np.arange(1), chart.start[None], chart.low, chart.high, land.noise
-        )
-        if slopes.rough.any():
-            found.append(axis)
-    return found
-
-
-def _follow(land: Landscape, x: Point, axis: int, depth: int) -> tuple[Point, bool]:
-    """Slide along a kink or a jump that no one axis can follow.
-
-    For any values of the other coordinates, a line search puts one coordinate back on the kink. What it
-    finds there is a smooth function of those others, which an ordinary descent can minimise.
+    If the objective is a sum of `terms` that each read few axes, their derivatives are taken one by one,
+    which takes far fewer evaluations. `axes` must then be all the axes.
     """
+    coordinates, size = Coordinates(objective, x, axes), len(axes)
 
-    budget = land.count + MOST_POINTS
+    def summed(rows: Array, u: Array) -> Slopes:
+        total = Slopes(np.zeros((1, size)), np.zeros((1, size, size)), np.zeros((1, size), dtype=bool))
+        for reads, term in terms:
+            found = Coordinates(objective, x, reads).slopes(term, u[:, reads])
+            total.gradient[:, reads] += found.gradient
+            total.hessian[0][np.ix_(reads, reads)] += found.hessian[0]
+            total.rough[:, reads] |= found.rough
+        return total
 
-    def on_the_kink(others: Point) -> Point:
-        if land.count > budget:
-            raise _Spent
-        return lowest(land, (*others[:axis], x[axis], *others[axis:]), axis)
-
-    axes = [*land.axes[:axis], *land.axes[axis + 1 :]]
-    ridge = Landscape(lambda others: Outcome(land.height(on_the_kink(others))), axes, 100 * land.noise)
-    try:
-        others, converged = descend(ridge, x[:axis] + x[axis + 1 :], depth - 1)
-        return min(on_the_kink(others), x, key=land.height), converged
-    except _Spent:
-        return x, False
+    reached = newton(
+        coordinates.for_newton(objective.value),
+        coordinates.start[None],
+        np.array([objective.value(x)]),
+        coordinates.low,
+        coordinates.high,
+        objective.noise,
+        summed if terms else None,
+    )
+    return coordinates.point(reached.x[0]), bool(reached.converged[0])
 
 
-def _crossing(land: Landscape, x: Point, rough: Sequence[int]) -> int | None:
-    """An axis whose kink or jump shifts when another coordinate moves, if there is one."""
+def _rough_axes(objective: Objective, x: Point, function: Callable[[Point], float]) -> list[int]:
+    """The axes along which `function` has a kink, a jump or an edge beside `x`."""
+    coordinates = Coordinates(objective, x, objective.free)
+    return list(compress(objective.free, coordinates.slopes(function, coordinates.start[None]).rough[0]))
+
+
+def _curved_kink(objective: Objective, x: Point, rough: Sequence[int]) -> int | None:
+    """An axis whose kink or jump shifts when another moves, as a price break on demand(price)·cycle does."""
     for axis, other in permutations(rough, 2):
-        across = land.ruler(x, axis)
-        for side in (-1, 1):
-            aside = _nudged(land, x, other, side)
-            shift = abs(across.to_u(lowest(land, aside, axis)[axis]) - across.to_u(x[axis]))
-            if shift > max(1e-6, 10 * math.sqrt(land.noise)):
+        across, along = objective.scale(x, axis), objective.scale(x, other)
+        for step in (-STEP, STEP):
+            aside = moved(x, other, along.to_x(along.to_u(x[other]) + step))
+            shift = across.to_u(line_minimum(objective, aside, axis)[axis]) - across.to_u(x[axis])
+            if abs(shift) > 10 * math.sqrt(objective.noise):  # more than a line search may be off by
                 return axis
     return None
 
 
-def _constrained(land: Landscape, x: Point, free: Sequence[int]) -> tuple[Point, bool]:
+def _follow_kink(objective: Objective, x: Point, axis: int, depth: int) -> tuple[Point, bool]:
+    """Slide along a kink or a jump that no one axis can follow, and say whether that came to rest.
+
+    For any values of the other coordinates, a line search puts this one back on the kink. What it
+    finds there is a smooth function of those others, which an ordinary descent can minimise.
+    """
+    budget = len(objective.known) + MOST_POINTS
+
+    def on_the_kink(y: Point) -> Outcome:
+        if len(objective.known) > budget:
+            return NO_VALUE
+        return Outcome(objective.value(line_minimum(objective, y, axis)))
+
+    along_kink = Objective(on_the_kink, objective.axes, 100 * objective.noise)
+    along_kink.free = [other for other in objective.free if other != axis]
+    y, converged = descend(along_kink, x, depth - 1)
+    return line_minimum(objective, y, axis), converged and len(objective.known) <= budget
+
+
+def _constrained(objective: Objective, x: Point, axes: Sequence[int]) -> tuple[Point, bool]:
     """SciPy's SLSQP, twice, since its first answer gives the right scales for the second."""
-    converged = False
     for _ in range(2):
-        found, converged = _slsqp(land, x, free, margin=1e-11)
-        if land.violation(found):  # two constraints that make an equation leave no room for a margin
-            found, converged = _slsqp(land, x, free, margin=0)
-        gap = land.height(found) - land.height(x)
-        if land.rank(found) < land.rank(x) or gap < 1e-9 * abs(land.height(x)) < math.inf:
-            x = found
-        else:
+        found, converged = _slsqp(objective, x, axes, MARGIN)
+        if objective.violation(found):  # two constraints that make an equation leave no room for a margin
+            found, converged = _slsqp(objective, x, axes, -MARGIN)
+        as_good = math.isclose(objective.value(found), objective.value(x), rel_tol=100 * MARGIN)
+        if objective.rank(found) > objective.rank(x) and not as_good:
             return x, False
+        x = found
     return x, converged
 
 
-def _slsqp(land: Landscape, x: Point, free: Sequence[int], margin: float) -> tuple[Point, bool]:
-    chart, first = Chart(land, x, free), land.outcome(x)
+def _slsqp(objective: Objective, x: Point, axes: Sequence[int], margin: float) -> tuple[Point, bool]:
+    """One run of SLSQP from `x`, and whether it succeeded."""
+    coordinates, first = Coordinates(objective, x, axes), objective.outcome(x)
     at_start = np.array([first.value, *first.constraints])
 
-    def outcome(u: Array) -> Array:
-        """The value and the constraints. Where there is no value, they are as at the start, but worse."""
-        value, constraints = land.outcome(chart.point(u))
+    def outcome(u: Array, worse: float = 1e3 * (abs(first.value) + 1)) -> Array:
+        """The value and the constraints. Where there is no value, they are as at the start, but `worse`."""
+        value, constraints = objective.outcome(coordinates.point(u))
         if value == math.inf:
-            return np.array([first.value + 1e3 * (abs(first.value) + 1), *first.constraints])
-        if len(constraints) != len(first.constraints):
+            value, constraints = first.value + worse, first.constraints
+        if len(constraints) != len(first.constraints):  # a formula may list a constraint in one branch only
             constraints = (min(constraints, default=1.0),) * len(first.constraints)
         return np.array([value, *constraints])
 
-    # Each is measured by how much it changes when the coordinates change by 1.
-    steps = 0.01 * np.eye(len(free))
-    near = [chart.point(u) for u in (*(chart.start + steps), *(chart.start - steps))]
-    priced = [u for u, point in zip([*steps, *-steps], near, strict=True) if land.violation(point) < math.inf]
-    scale = 100 * np.max(
-        [np.abs(outcome(chart.start + u) - at_start) for u in priced] or [0 * at_start], axis=0
-    )
-    scale = np.where(scale > 0, scale, np.abs(at_start) + 1)
+    # Each is measured by how much it changes when a coordinate changes by 1.
+    steps = PROBE * np.eye(len(axes))
+    changes = [outcome(coordinates.start + step, worse=0) - at_start for step in (*steps, *-steps)]
+    unit = np.abs(changes).max(axis=0) / PROBE
+    unit = np.where(unit > 0, unit, np.abs(at_start) + 1)
     with warnings.catch_warnings():
         # An older SciPy oversteps a bound by a rounding error, steps back, and warns of it.
         warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning)
         result = scipy.optimize.minimize(
-            lambda u: (outcome(u)[0] - first.value) / scale[0],
-            chart.start,
+            lambda u: (outcome(u)[0] - first.value) / unit[0],
+            coordinates.start,
             method="SLSQP",
             jac="3-point",
-            bounds=scipy.optimize.Bounds(chart.low, chart.high),
-            constraints={"type": "ineq", "fun": lambda u: outcome(u)[1:] / scale[1:] - margin},
-            options={"ftol": max(1e-14, land.noise / 100), "maxiter": 100},
+            bounds=scipy.optimize.Bounds(coordinates.low, coordinates.high),
+            constraints={"type": "ineq", "fun": lambda u: outcome(u)[1:] / unit[1:] - margin},
+            tol=max(1e-14, objective.noise / 100),
         )
-    u = np.where(result.x < chart.low + 1e-10, chart.low, result.x)
-    u = np.where(u > chart.high - 1e-10, chart.high, u)
-    found = chart.point(u)
-    if not margin and (outcome(u)[1:] / scale[1:] > -1e-10).all():
-        land.tolerated.add(found)
-    return found, bool(result.success)
+    found = coordinates.point(result.x)
+    if margin < 0 and (outcome(result.x) / unit > -10 * MARGIN)[1:].all():
+        objective.tolerated.add(found)
+    return found, result.success

@@ -3,10 +3,13 @@
 import math
 from typing import NamedTuple
 
-from fuzzyinv.numerics.optimize.landscape import BOTTOMLESS, FARTHEST, Landscape, Point, moved
+from fuzzyinv.numerics.optimize.objective import FARTHEST, UNBOUNDED, Objective, Point, clipped, moved
 
 NEAR = 1e-3  # a point is at an open end if it is within this share of the range from it
-FURTHER = 4  # the factor by which a minimum is checked towards infinity
+NEARER = (8, 1e3, 1e6)  # times; rounding gives (exp(x) - 1)/x false minima all the way from 1e-9 to 1e-15
+JUST_BEYOND, WELL_BEYOND = 1.001, 4  # the ratios at which a minimum is checked towards infinity
+EDGE = 1e-6  # a point is on the edge of the function's domain if there is no value within this share of it
+STEEP = 0.02  # over that last step, sqrt(x - 1) changes by less than this share, and log(x - 1) by more
 
 
 class Limit(NamedTuple):
@@ -22,86 +25,59 @@ class Limit(NamedTuple):
     steep: bool = False
 
 
-def limit_of(land: Landscape, x: Point) -> Limit | None:
+def limit_of(objective: Objective, x: Point) -> Limit | None:
     """Why the feasible point `x`, at which a descent ended, is no true minimum; None if it is one."""
-    endless = _endless(land, x)
-    if endless and land.height(x) < BOTTOMLESS:
-        return Limit(max(endless, key=lambda i: land.outcome(moved(x, i, 0.99 * x[i])).value), math.inf)
-    for axis, choice in enumerate(land.axes):
-        for end in choice.ends:
-            if math.isinf(end) and _runs_away(land, x, [axis], end):
-                return Limit(axis, end)
-    if len(endless) > 1 and _runs_away(land, x, endless, math.inf):
-        return Limit(max(endless, key=x.__getitem__), math.inf)
-    for axis, choice in enumerate(land.axes):
-        for end in choice.ends:
-            if limit := _against(land, x, axis, end):
-                return limit
-    return None
+    endless = objective.infinite_axes(x)
+    # Each alone, and then all together, as when a cycle's stock and its shortage both grow.
+    for axes in (*([axis] for axis in endless), endless):
+        if axes and (_runs_away(objective, x, axes) or (axes is endless and objective.value(x) < UNBOUNDED)):
+            axis = max(axes, key=lambda i: objective.outcome(objective.stretched(x, [i], 0.99)).value)
+            return Limit(axis, x[axis] * math.inf)
+    limits = (
+        _against(objective, x, axis, end) for axis in objective.free for end in objective.axes[axis].ends
+    )
+    return next(filter(None, limits), None)
 
 
-def lower_beyond(land: Landscape, x: Point) -> Point | None:
-    """A point below the minimum `x`, among those farther out at which `limit_of` has looked."""
-    endless, value = _endless(land, x), land.height(x)
-    further = (_scaled(land, x, axes, FURTHER) for axes in (*([axis] for axis in endless), endless))
-    return next((point for point in further if land.height(point) < value - 10 * land.blur(value)), None)
-
-
-def _endless(land: Landscape, x: Point) -> list[int]:
-    return [i for i, choice in enumerate(land.axes) if choice.high == math.inf and x[i] > 0]
-
-
-def _scaled(land: Landscape, x: Point, axes: list[int], factor: float) -> Point:
-    scaled = [at * factor if i in axes else at for i, at in enumerate(x)]
-    return tuple(min(max(at, axis.low), axis.high) for at, axis in zip(scaled, land.axes, strict=True))
-
-
-def _runs_away(land: Landscape, x: Point, axes: list[int], end: float) -> bool:
+def _runs_away(objective: Objective, x: Point, axes: list[int]) -> bool:
     """Whether the values fall without end as these coordinates grow together, if only below the noise."""
-    if not all(x[axis] * end > 0 for axis in axes):
+    value = objective.value(x)
+    tolerance = 10 * objective.tolerance(value) + 1e-300
+
+    def rise(factor: float) -> float:
+        return objective.value(objective.stretched(x, axes, factor)) - value
+
+    if any(abs(x[axis]) >= objective.farthest for axis in axes):
+        return rise(JUST_BEYOND) <= tolerance and rise(1e-6) > 0
+    if rise(WELL_BEYOND) > tolerance or rise(JUST_BEYOND) > tolerance:
         return False
-    value = land.height(x)
-
-    def excess(factor: float) -> float:
-        return land.height(_scaled(land, x, axes, factor)) - value
-
-    blur = 10 * land.blur(value) + 1e-300
-    if any(abs(x[axis]) >= land.farthest for axis in axes):
-        return excess(1.001) <= blur and excess(1e-6) > 0
-    if (further := excess(FURTHER)) > blur:
-        return False
-    if further < -blur:  # a rise on the way there makes this a true minimum, if not the least
-        return excess(1.001) <= blur
-    # It is flat here. That is an asymptote if it flattens gradually, and a true plateau if all at once.
-    factor = 1.0
-    while excess(factor) <= blur:
-        if (factor := factor / 2) < 1 / FARTHEST**2:
-            return False
-    flat = 2 * factor
-    while flat > 1.02 * factor:
-        middle = math.sqrt(flat * factor)
-        flat, factor = (middle, factor) if excess(middle) <= blur else (flat, middle)
-    return excess(0.95 * factor) < 100 * blur
+    if rise(WELL_BEYOND) < -tolerance:
+        return True
+    # It is flat here. Bisect for where that begins: 5 + exp(-x) flattens gradually, and has no minimum,
+    # while max(3 - x, 0) flattens all at once, and has one.
+    sloping, flat = 1 / FARTHEST**2, 1.0
+    while flat > 1.02 * sloping:
+        middle = math.sqrt(sloping * flat)
+        sloping, flat = (middle, flat) if rise(middle) > tolerance else (sloping, middle)
+    return tolerance < rise(0.95 * sloping) < 100 * tolerance
 
 
-def _against(land: Landscape, x: Point, axis: int, end: float) -> Limit | None:
+def _against(objective: Objective, x: Point, axis: int, end: float) -> Limit | None:
     """The limit, if the function has no value just beyond `x` on the way to `end`."""
-    at, choice = x[axis], land.axes[axis]
-    if at == end:
-        return None
+    at, choice = x[axis], objective.axes[axis]
 
-    def outcome(where: float) -> float:
-        return land.outcome(moved(x, axis, where)).value
+    def value(number: float) -> float:
+        return objective.outcome(moved(x, axis, clipped(number, choice))).value
 
-    value, distance = outcome(at), abs(end - at)
-    if distance < NEAR * min(choice.high - choice.low, 1) and outcome(end) == math.inf:
-        nearer = outcome(end + (at - end) / 8)
-        if nearer == math.inf or nearer <= value + land.blur(value):
-            further = (outcome(end + (at - end) * 4**k) for k in range(1, 60) if distance * 4**k < NEAR * 4)
-            matters = any(found > value + land.blur(value) for found in further)
-            return Limit(axis, end) if matters else None
-    step = math.copysign(min(1e-6 * (abs(at) or land.ruler(x, axis).unit), distance), end - at)
-    if outcome(at + step) < math.inf:
+    here, side = value(at), math.copysign(1, end - at)
+    near, tolerance = NEAR * min(choice.high - choice.low, 1), objective.tolerance(here)
+    # An open end, as of (exp(x) - 1)/x at 0: nothing rises on the way there, and the axis does matter.
+    if abs(end - at) < near and value(end) == math.inf:
+        nearer = [value(end + (at - end) / factor) for factor in NEARER]
+        if nearer[0] == math.inf or min(nearer) <= here + tolerance:
+            return Limit(axis, end) if abs(value(end - 4 * side * near) - here) > tolerance else None
+    step = side * EDGE * (abs(at) or objective.scale(x, axis).unit)
+    if at == end or value(at + step) < math.inf:
         return None
-    inner = outcome(min(max(at - step, choice.low), choice.high))
-    return Limit(axis, at + step, edge=True, steep=abs(inner - value) > 0.02 * abs(value))
+    steep = abs(value(at - step) - here) > STEEP * abs(here)
+    return Limit(axis, clipped(at + step, choice), edge=True, steep=steep)

@@ -1,147 +1,102 @@
 """Searching along one coordinate, where a kink, a jump or the edge of the feasible set is no obstacle."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, count
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 
-from fuzzyinv.numerics.optimize.landscape import BOTTOMLESS, FARTHEST, Landscape, Point, Ruler, moved
+import numpy as np
 
-Heights = dict[float, float]
+from fuzzyinv.numerics.optimize.objective import FARTHEST, UNBOUNDED, Objective, Point, moved
+
+Profile = dict[float, float]
+"""The values at some numbers along a line."""
+
 GOLDEN = (3 - math.sqrt(5)) / 2
-STRIDE = 30.0  # the factor by which a walk goes on beyond its ladder
-HOPELESS = 1e3  # a walk turns back at this many times the best value
+NEAR_STEPS = (1.001, 1.004, 1.016, 1.064, 1.3)  # they see across a jump, such as the next truck load
+STRIDE = 30.0  # the ratio of a scan's steps beyond those that it is given
+TURN_BACK = 1e3  # a scan ends where values rise to this many times the least; fading demand peaks below it
+BISECTIONS = 6  # of a gap that may hide a price break; they narrow the widest to a few percent
+ROUND_DIGITS = 8  # a minimum on a jump is often a round number, such as a price break at 800
 
 
-def lowest(land: Landscape, x: Point, axis: int) -> Point:
-    """The least point near `x` along one axis. It looks some way round first, to see across a jump."""
-    ruler = land.ruler(x, axis)
-    start = ruler.to_u(x[axis])
-
-    def height(at: float) -> float:
-        return land.height(moved(x, axis, at))
-
-    near = (ruler.to_x(start + side * 1e-3 * 4**k) for k in range(5) for side in (-1, 1))
-    heights = {at: height(at) for at in (x[axis], *near)}
-    best = min(heights, key=heights.__getitem__)
-    if heights[best] == math.inf:
-        return x
-    for side, outermost in ((-1, min), (1, max)):
-        stride = 0.5
-        while best == outermost(heights) and heights[best] > BOTTOMLESS:
-            further = ruler.to_x(ruler.to_u(best) + side * stride)
-            heights[further] = height(further)
-            if heights[further] >= heights[best] - land.blur(heights[best]):
+def scan(objective: Objective, x: Point, axis: int, steps: Sequence[float]) -> Profile:
+    """The values at the ratios `steps` on both sides of `x`, and farther for as long as they fall."""
+    start, scale = x[axis], objective.scale(x, axis)
+    profile = {start: objective.value(x)}
+    ratios = [*steps, *(steps[-1] * STRIDE**k for k in range(1, 25))]
+    for side in (1, -1):
+        previous = profile[start]
+        for ratio in ratios:
+            if start > 0 <= scale.low and not scale.origin:
+                at = start * ratio**side
+            else:
+                at = start + side * (ratio - 1) * max(abs(start - scale.origin), scale.unit)
+            at = min(max(at if abs(at) > 1 / FARTHEST else 0.0, scale.low), scale.high)
+            value = profile[at] = objective.value(moved(x, axis, at))
+            least = min(profile.values())
+            falling = least == math.inf or UNBOUNDED < value < previous - objective.tolerance(value)
+            if not falling and (ratio >= steps[-1] or 0 < TURN_BACK * abs(least) < value - least < math.inf):
                 break
-            best, stride = further, min(2 * stride, math.log(STRIDE))
-    if heights[best] <= BOTTOMLESS:
-        return moved(x, axis, best)
-    left = max((at for at in heights if at < best), default=best)
-    right = min((at for at in heights if at > best), default=best)
-    return moved(x, axis, _golden(height, left, best, right, land.noise))
+            previous = value
+    return profile
 
 
-def _golden(height: Callable[[float], float], left: float, best: float, right: float, noise: float) -> float:
+def line_minimum(objective: Objective, x: Point, axis: int) -> Point:
+    """The least point near `x` along one axis."""
+    profile = scan(objective, x, axis, NEAR_STEPS)
+    best = min(profile, key=profile.__getitem__)
+    if UNBOUNDED < profile[best] < math.inf:
+        left = max((at for at in profile if at < best), default=best)
+        right = min((at for at in profile if at > best), default=best)
+        best = _golden(lambda at: objective.value(moved(x, axis, at)), left, best, right, objective.noise)
+    return moved(x, axis, best)
+
+
+def _golden(value: Callable[[float], float], left: float, best: float, right: float, noise: float) -> float:
     """Golden-section search. Unlike SciPy's, it takes a best point that is an end of its bracket."""
-    least = height(best)
     while right - left > 1e-14 * abs(best) + 1 / FARTHEST**2:
         trial = best + GOLDEN * (right - best if right - best > best - left else left - best)
-        found = height(trial)
-        if abs(found - least) <= noise * abs(least):
+        if math.isclose(value(trial), value(best), rel_tol=noise):
             break
-        if found < least:
-            best, trial, least = trial, best, found
+        if value(trial) < value(best):
+            best, trial = trial, best
         left, right = (trial, right) if trial < best else (left, trial)
-    # A minimum on a jump is often a round number, such as a price break at 800.
-    tidy = float(f"{best:.8g}")
-    return tidy if abs(tidy - best) < 1e4 * noise * abs(best) and height(tidy) <= least else best
+    tidy = float(f"{best:.{ROUND_DIGITS}g}")
+    return tidy if math.isclose(tidy, best, rel_tol=1e4 * noise) and value(tidy) <= value(best) else best
 
 
-def _walk(start: float, ruler: Ruler, side: int, ladder: Sequence[float]) -> Iterator[tuple[float, bool]]:
-    """Ever farther points on one side of `start`, up to the end, each with whether it is on the ladder."""
-    end = ruler.high if side > 0 else ruler.low
-    for step, ratio in enumerate(chain(ladder, (ladder[-1] * STRIDE**k for k in count(1)))):
-        if start and ruler.low >= 0:
-            at = start * ratio**side
-        else:
-            at = start + side * (ratio - 1) * max(abs(start), ruler.unit)
-        if side * (at - end) >= 0 or 0 < abs(at) < 1 / FARTHEST:
-            yield end, step < len(ladder)
-            return
-        yield at, step < len(ladder)
-
-
-def survey(
-    height: Callable[[float], float], start: float, ruler: Ruler, ladder: Sequence[float], noise: float
-) -> Heights:
-    """Heights at the ratios `ladder` on both sides of `start`, and farther for as long as they fall."""
-    heights = {start: height(start)}
-    for side in (1, -1):
-        previous, falling = heights[start], True
-        for at, on_ladder in _walk(start, ruler, side, ladder):
-            if not (on_ladder or falling):
-                break
-            found = heights[at] = height(at)
-            least = min(heights.values())
-            falling = least == math.inf or found < previous - 10 * noise * abs(found)
-            if not falling and found < math.inf and found - least > HOPELESS * abs(least) > 0:
-                break
-            previous = found
-    return heights
-
-
-def dips(land: Landscape, x: Point, axis: int, ladder: Sequence[float]) -> list[Point]:
+def other_minima(objective: Objective, x: Point, axis: int, steps: Sequence[float]) -> list[Point]:
     """The other local minima on the line through `x` along one axis, roughly, the lowest first."""
-    choice = land.axes[axis]
-
-    def height(at: float) -> float:
-        return land.height(moved(x, axis, at))
-
-    heights = survey(height, x[axis], land.ruler(x, axis), ladder, land.noise)
-    width = choice.high - choice.low
-    if width < math.inf:
-        marks = (choice.low + width * k / len(ladder) for k in range(len(ladder)))
-        heights |= {at: height(at) for at in (*marks, choice.high)}
-    for _ in range(6):
-        middles = list(_suspects(heights, finest=ladder[0] - 1))
-        heights |= {at: height(at) for at in middles}
-    return [moved(x, axis, at) for at in valleys(heights, land.noise) if at != x[axis]]
+    profile, (low, high) = scan(objective, x, axis, steps), objective.axes[axis].ends
+    # Ratios alone would leave most of a finite range unseen, if `x` is near its low end.
+    more = np.linspace(low, high, len(steps) + 1).tolist() if high - low < math.inf else []
+    for _ in range(BISECTIONS + 1):
+        profile |= {at: objective.value(moved(x, axis, at)) for at in more}
+        more = _doubtful_gaps(profile, finest=steps[0] - 1)
+    return [moved(x, axis, at) for at in local_minima(objective, profile) if at != x[axis]]
 
 
-def valleys(heights: Heights, noise: float) -> list[float]:
-    """The points that lie below both neighbours, the lowest first. Of a flat stretch, its least counts."""
-    found, bottom, peak = [], None, math.inf
-    for at in sorted(heights):
-        here = heights[at]
-        blur = 10 * noise * abs(here) if here < math.inf else 0
-        if bottom is None:
-            bottom, peak = (at if here < peak - blur else None), here
-        elif here < heights[bottom]:
-            bottom = at
-        elif here > heights[bottom] + blur:
-            found.append(bottom)
-            bottom, peak = None, here
-    return sorted(found if bottom is None else [*found, bottom], key=heights.__getitem__)
+def local_minima(objective: Objective, profile: Profile) -> list[float]:
+    """The numbers at which the values stop falling, the lowest first."""
+    numbers = sorted(profile)
+    values = [math.inf, *map(profile.__getitem__, numbers), math.inf]
+    falls = [after < before - objective.tolerance(after) for before, after in pairwise(values)]
+    found = [at for k, at in enumerate(numbers) if falls[k] and not falls[k + 1]]
+    return sorted(found, key=profile.__getitem__)
 
 
-def _suspects(heights: Heights, finest: float) -> Iterator[float]:
-    """The middles of the gaps that may hide a better point: at an edge, or behind a jump.
+@np.errstate(all="ignore")
+def _doubtful_gaps(profile: Profile, finest: float) -> list[float]:
+    """The middles of the gaps that may hide a better point: at the feasible set's edge, or behind a jump.
 
     A convex stretch hides none. Elsewhere the slope of each neighbouring gap is continued into this one.
     """
-    x = sorted(heights)
-    y = [heights[at] for at in x]
-    least = min(y)
-    slopes = [(y[i + 1] - y[i]) / (x[i + 1] - x[i]) for i in range(len(x) - 1)]
-    for i, slope in enumerate(slopes):
-        width = x[i + 1] - x[i]
-        if width <= finest * max(abs(x[i]), abs(x[i + 1])):
-            continue
-        middle = math.sqrt(x[i] * x[i + 1]) if x[i] > 0 else x[i] + width / 2
-        if math.isinf(slope) and x[i] and x[i + 1]:
-            yield middle
-        elif math.isfinite(slope):
-            before = slopes[i - 1] if i and math.isfinite(slopes[i - 1]) else slope
-            after = slopes[i + 1] if i + 1 < len(slopes) and math.isfinite(slopes[i + 1]) else slope
-            hope = min(y[i] + before * width, y[i + 1] - after * width)
-            if not before <= slope <= after and hope < least - 1e-9 * abs(least):
-                yield middle
+    x, y = np.transpose(sorted(profile.items()))
+    left, right, width = x[:-1], x[1:], np.diff(x)
+    slope = np.diff(y) / width
+    before, after = np.roll(slope, 1), np.roll(slope, -1)
+    hope = np.fmin(y[:-1] + before * width, y[1:] - after * width)
+    jump = ((before > slope) | (slope > after)) & (hope < y.min() - 1e-9 * abs(y.min()))
+    edge = np.isinf(slope) & (left * right != 0)
+    middles = np.where(left > 0, np.sqrt(left * right), left + width / 2)
+    return middles[(jump | edge) & (width > finest * np.maximum(-left, right))].tolist()

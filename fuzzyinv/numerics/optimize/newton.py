@@ -15,6 +15,16 @@ from fuzzyinv.numerics.values import Array
 
 STEP = 1e-3
 LONGEST_WAY = 5.0  # a start that has gone so far may be running away
+MOST_STEPS = 30
+SETTLED = STEP / 30  # after a step this short, the next would be in the ninth digit
+SHORTENINGS = 0.25 ** np.arange(6)  # of a step that does not gain
+KINK = 1 / 30  # for exp(u) the cubic term is 1/3000 of the square one; at a kink they are alike
+
+OFFSETS = np.array([[1, -1, 2, -2], [1, 2, 3, 4], [-1, -2, -3, -4]])
+"""In steps, the points along an axis: in the open, beside the lower bound, and beside the upper."""
+
+FITS = np.linalg.inv(OFFSETS[..., None] ** np.arange(1, 5))
+"""For each of those, the matrix from the changes at the points to the coefficients of a quartic."""
 
 Function = Callable[[Array, Array], Array]
 """Takes the numbers of some starts, and points by start, point and coordinate. Gives the points' values."""
@@ -46,28 +56,34 @@ def stencil(dimensions: int) -> Array:
 
 @np.errstate(invalid="ignore", over="ignore")
 def differences(function: Function, rows: Array, x: Array, low: Array, high: Array, noise: float) -> Slopes:
-    """The slopes at each row of `x`, from values between `low` and `high`, of relative error `noise`."""
-    n = x.shape[1]
-    centre = np.clip(x, low + 2 * STEP, high - 2 * STEP)
-    values = function(rows, centre[:, None] + STEP * stencil(n))
-    change = values[:, 1:] - values[:, :1]
-    up, down, far_up, far_down = (change[:, k * n : (k + 1) * n] for k in range(4))
-    bend, far_bend = up + down, (far_up + far_down) / 4
-    rise, far_rise = (up - down) / 2, (far_up - far_down) / 4
-    # A smooth function has nearly the same differences at both spacings. A kink or a jump has not.
-    blur = 10 * noise * np.abs(values[:, :1])
-    mismatch = np.abs(bend - far_bend) + np.abs(rise - far_rise)
-    rough = ~(mismatch <= 0.05 * np.abs(bend) + 1e-4 * np.abs(rise) + blur) | ~np.isfinite(mismatch)
+    """The slopes at each row of `x`, from values between `low` and `high`, of relative error `noise`.
 
-    hessian = bend[:, :, None] * np.eye(n)
-    pairs = n * (n - 1) // 2
-    for k, (i, j) in enumerate(combinations(range(n), 2), start=4 * n):
-        across = change[:, k] + change[:, k + pairs]
-        hessian[:, i, j] = hessian[:, j, i] = (across - bend[:, i] - bend[:, j]) / 2
-    hessian /= STEP**2
-    # Richardson's extrapolation. A coordinate that changes nothing but the noise has no slope.
-    gradient = np.where(np.abs(rise) + np.abs(bend) <= blur / 100, 0, (4 * rise - far_rise) / (3 * STEP))
-    return Slopes(gradient + (hessian @ (x - centre)[:, :, None])[:, :, 0], hessian, rough)
+    Along each axis a quartic is fitted through `x` and four more points. Those lie on both sides, or all on
+    the inner side beside a bound, so that a minimum near a bound keeps its digits.
+    """
+    count, n = x.shape
+    inward = (x < low + 2 * STEP).astype(int) - (x > high - 2 * STEP)
+    offsets = OFFSETS[inward]
+    first, second = np.nonzero(np.tri(n, k=-1))  # each pair of axes
+    along = offsets[..., None] * np.eye(n)[:, None]
+    across = along[:, first, :2] + along[:, second, :2]
+    moves = np.hstack([np.zeros((count, 1, n)), along.reshape(count, -1, n), across.reshape(count, -1, n)])
+    values = function(rows, x[:, None] + STEP * moves)
+    change = values[:, 1:] - values[:, :1]
+    single, double = change[:, : 4 * n].reshape(count, n, 4), change[:, 4 * n :].reshape(count, -1, 2)
+    linear, square, cubic, quartic = np.einsum("mnij,mnj->imn", FITS[inward], single)
+
+    # A smooth function is nearly a parabola over so short a span. One with a kink or a jump is not.
+    error = noise * np.abs(values[:, :1])
+    excess = np.abs(cubic) + 2 * np.abs(quartic)
+    rough = ~(excess <= KINK * (np.abs(square) + STEP * np.abs(linear)) + 4 * error) | np.isinf(excess)
+
+    mixed = double - single[:, first, :2] - single[:, second, :2]
+    mixed /= offsets[:, first, :2] * offsets[:, second, :2]
+    hessian = 2 * square[..., None] * np.eye(n)
+    hessian[:, first, second] = hessian[:, second, first] = mixed.mean(axis=2)
+    idle = np.abs(linear) + np.abs(square) <= error / 10  # it changes nothing but the noise
+    return Slopes(np.where(idle, 0, linear / STEP), hessian / STEP**2, rough)
 
 
 def newton(
@@ -88,33 +104,28 @@ def newton(
     """
     starts, x, value = x, x.astype(float), value.astype(float)
     converged, rows = np.zeros(len(x), dtype=bool), np.arange(len(x))
-    for _ in range(30):
+    for _ in range(MOST_STEPS):
         if not rows.size:
             break
-        here = x[rows]
-        found = slopes(rows, here) if slopes else differences(function, rows, here, low, high, noise)
+        found = slopes(rows, x[rows]) if slopes else differences(function, rows, x[rows], low, high, noise)
         smooth = ~found.rough.any(axis=1) & np.isfinite(found.hessian).all(axis=(1, 2))
-        rows, here = rows[smooth], here[smooth]
-        move = _move(here, found.gradient[smooth], found.hessian[smooth], low, high, stride)
-        last = np.abs(move).max(axis=1) < STEP / 30
-        # A short move may gain less than the noise, so comparing values cannot judge it.
-        blur = noise * np.abs(value[rows])
-        slight = np.abs((found.gradient[smooth] * move).sum(axis=1)) < 10 * blur
-        short = np.abs(move).max(axis=1) < np.where(slight, 30 * STEP, STEP)
-        bar = value[rows] + np.where(short, 10, -1) * blur
-        waiting = np.ones(len(rows), dtype=bool)
-        for length in 0.25 ** np.arange(6):
-            if not waiting.any():
-                break
-            trying = np.flatnonzero(waiting)
-            trial = np.clip(here[trying] + length * move[trying], low, high)
-            reached = function(rows[trying], trial[:, None])[:, 0]
-            better = reached <= bar[trying]
-            x[rows[trying[better]]], value[rows[trying[better]]] = trial[better], reached[better]
-            waiting[trying[better]] = False
-        converged[rows[last]] = True
-        near = np.abs(x[rows] - starts[rows]).max(axis=1) < LONGEST_WAY
-        rows = rows[~last & ~waiting & near]
+        rows, gradient = rows[smooth], found.gradient[smooth]
+        move = _move(x[rows], gradient, found.hessian[smooth], low, high, stride)
+        length, error = np.abs(move).max(axis=1), noise * np.abs(value[rows])
+        converged[rows] = length < SETTLED
+        # Comparing values cannot judge a move that gains less than the noise, as with hundreds of orders.
+        slight = np.abs((gradient * move).sum(axis=1)) < 10 * error
+        bar = value[rows] + np.where(length < np.where(slight, 30 * STEP, STEP), 10, -1) * error
+        trying = rows
+        for share in SHORTENINGS:
+            if trying.size:
+                trial = np.clip(x[trying] + share * move, low, high)
+                reached = function(trying, trial[:, None])[:, 0]
+                better = reached <= bar
+                x[trying[better]], value[trying[better]] = trial[better], reached[better]
+                trying, move, bar = trying[~better], move[~better], bar[~better]
+        near = np.abs(x - starts).max(axis=1) < LONGEST_WAY
+        rows = np.setdiff1d(rows[(near & ~converged)[rows]], trying, assume_unique=True)
     return Reached(x, value, converged)
 
 

@@ -1,23 +1,29 @@
 """The least value of a function of numbers and listed choices, with no starting point and no scale.
 
 Each combination of the listed choices is a case. Within a case, descents start from a scatter of points,
-and the lines through the best minimum are scanned for other valleys. Nothing in it is random.
+and the lines through the best minimum are scanned for other minima. Nothing in it is random.
 """
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import combinations, product
+from itertools import combinations, filterfalse, islice, product
 from typing import Any
 
-from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.optimize.descent import descend, glide
-from fuzzyinv.numerics.optimize.landscape import BOTTOMLESS, Landscape, Outcome, Point
-from fuzzyinv.numerics.optimize.limits import Limit, limit_of, lower_beyond
-from fuzzyinv.numerics.optimize.line import dips, lowest
-from fuzzyinv.numerics.optimize.starts import central, scatter, scattered
+import numpy as np
 
-Case = tuple[int, ...]  # the place of each listed choice in its list
+from fuzzyinv.numerics.choose import Choose
+from fuzzyinv.numerics.optimize.descent import Term, descend, newton_descent, smooth_descent
+from fuzzyinv.numerics.optimize.limits import Limit, limit_of
+from fuzzyinv.numerics.optimize.line import line_minimum, other_minima
+from fuzzyinv.numerics.optimize.objective import UNBOUNDED, Objective, Outcome, Point, clipped
+from fuzzyinv.numerics.optimize.starts import central, likely_sizes, scatter, scattered
+
+MOST_SCATTERED = 1024
+POINTS_A_CASE = 200  # about what a case with ranges costs, so that so many more cases without are tried
+FAR = 1e-5  # a start is far out beyond this share of the way to where an infinite range is cut off,
+BEYOND_BEST = 100  # and beyond this many times the best true minimum: a price may be 5,000 and a cycle 0.1
 
 
 @dataclass(frozen=True)
@@ -26,39 +32,53 @@ class Effort:
 
     sample: int  # scattered points, times the square of the number of ranges
     decades: float  # over which they spread each way, in a range with no scale
-    descents: int  # from the scatter, and from each line's valleys
-    ladder: tuple[float, ...]  # the ratios at which a line is scanned; none scans no line
+    descents: int  # from the scatter, and from the minima on each line
+    steps: tuple[float, ...]  # the ratios at which a line is scanned; with none, no line is
     cases: int  # up to this many, every case is searched
     depth: int  # curved kinks or jumps that can be followed at once
-    reach: float  # an endless range is cut off at this many times the size at which the search starts
-    wary: bool = False  # see `Landscape`
-    far: float = math.inf  # a start at this many times the best minimum's size must come close to its value
+    reach: float  # an infinite range is cut off at this many times the size at which the search starts
+    checks_rounding: bool = False  # whether a value that rounding error has swamped counts as none
 
     @property
     def scans(self) -> bool:
         """Whether the lines through the best minimum are scanned for others."""
-        return bool(self.ladder)
+        return bool(self.steps)
 
     def nearby(self) -> "Effort":
         """The same descents, with no scan."""
-        return replace(self, ladder=())
+        return replace(self, steps=())
 
     def closer(self) -> "Effort":
-        """The same, with lines scanned in steps of 4% out to five times, and more of their valleys tried."""
-        wider = (ratio for ratio in self.ladder if ratio > 5)
-        return replace(self, ladder=(*(1.04**k for k in range(1, 42)), *wider), descents=6)
+        """The same, with lines scanned in steps of 4% out to five times, and more of their minima tried."""
+        wider = (ratio for ratio in self.steps if ratio > 5)
+        return replace(self, steps=(*(1.04**k for k in range(1, 42)), *wider), descents=6)
 
 
 _CLOSE = tuple(1.03**k for k in range(1, 8)) + tuple(1.25 * 1.1**k for k in range(17))
 WIDE = Effort(
-    32, 4, 5, (*_CLOSE, 7, 10, 15, 25, 50, 100, 300, 1e3, 1e4), cases=250, depth=2, reach=1e15, wary=True
+    sample=32,
+    decades=4,
+    descents=5,
+    steps=(*_CLOSE, 7, 10, 15, 25, 50, 100, 300, 1e3, 1e4),
+    cases=250,
+    depth=2,
+    reach=1e15,
+    checks_rounding=True,
 )
 """For a function that takes microseconds."""
 
-LEAN = Effort(3, 1.5, 3, (1.04, 1.12, 1.3, 1.7, 2.5, 5, 15, 100, 1e4), cases=32, depth=1, reach=1e7, far=1e3)
+LEAN = Effort(
+    sample=3,
+    decades=1.5,
+    descents=3,
+    steps=(1.04, 1.12, 1.3, 1.7, 2.5, 5, 15, 100, 1e4),
+    cases=32,
+    depth=1,
+    reach=1e7,
+)
 """For one that integrates a differential equation."""
 
-MEDIUM = replace(LEAN, wary=True)
+MEDIUM = replace(LEAN, checks_rounding=True)
 """For one that evaluates a formula many times, as a fuzzy cost does."""
 
 LOCAL = LEAN.nearby()
@@ -71,229 +91,241 @@ class Minimum:
 
     point: tuple[Any, ...]
     value: float
-    violation: float = 0.0
-    converged: bool = True
-    limit: Limit | None = None
+    violation: float
+    converged: bool
+    limit: Limit | None
 
     @property
     def rank(self) -> tuple[float, float]:
         """Sorts the feasible first, by their values."""
         return self.violation, self.value
 
+    def __lt__(self, other: "Minimum") -> bool:
+        return self.rank < other.rank
 
-def search(
+
+def minimise(
     function: Callable[[tuple[Any, ...]], Outcome],
     axes: Sequence[Choose],
     noise: float,
     effort: Effort,
     starts: Sequence[tuple[Any, ...]] = (),
 ) -> list[Minimum]:
-    """The minima that were found, the best first. With `starts`, the descents begin there and not afresh."""
-    cases = _Cases(function, axes, noise, effort)
-    try:
-        _explore(cases, starts)
-    except _Bottomless as stop:
-        return [stop.args[0]]
-    return sorted((minimum for found in cases.found.values() for minimum in found), key=lambda m: m.rank)
+    """Find the local minima of a function, with no need of a starting point or a scale.
+
+    Parameters
+    ----------
+    function
+        Takes a tuple with an entry for each axis, and gives the value and any constraints.
+    axes
+        The range or the list from which each entry is chosen.
+    noise
+        The relative error of the function's values.
+    effort
+        How widely to search: `WIDE`, `MEDIUM`, `LEAN` or `LOCAL`.
+    starts
+        If there are any, the descents begin at these points and not afresh.
+
+    Returns
+    -------
+    list of Minimum
+        Where each descent ended, the best first. There is at least one.
+
+    Examples
+    --------
+    >>> best = minimise(lambda x: Outcome(800 / x[0] + x[0] / 2), [Choose(0, math.inf)], 1e-13, WIDE)[0]
+    >>> round(best.point[0], 6), round(best.value, 6)
+    (40.0, 40.0)
+    """
+
+    def entries(x: Point) -> tuple[Any, ...]:
+        return tuple(axis.options[int(at)] if axis.options else at for axis, at in zip(axes, x, strict=True))
+
+    objective = Objective(lambda x: function(entries(x)), axes, noise, effort.checks_rounding)
+    search = _Search(objective, effort)
+    with suppress(_Unbounded):
+        search.run([tuple(map(_place, start, axes)) for start in starts])
+    return sorted(replace(m, point=entries(m.point)) for case in search.cases.values() for m in case.found)
 
 
-class _Bottomless(Exception):
+def minimise_sum(
+    function: Callable[[Point], Outcome],
+    terms: Sequence[Term],
+    axes: Sequence[Choose],
+    noise: float,
+    start: Point,
+) -> Minimum:
+    """Find the smooth minimum below `start` of a sum whose terms each read only a few of many ranges.
+
+    Parameters
+    ----------
+    function, axes, noise
+        As for `minimise`, with no listed choice.
+    terms
+        For each term, the axes that it reads and its function. Derivatives are taken term by term.
+    start
+        Where Newton's method begins.
+
+    Returns
+    -------
+    Minimum
+        Where it ended. At a kink or against a constraint it has not `converged`; `minimise` can go on.
+    """
+    objective = Objective(function, axes, noise)
+    x, converged = newton_descent(objective, start, objective.free, terms)
+    return Minimum(x, objective.value(x), 0.0, converged and not objective.violation(x), None)
+
+
+def _place(entry: Any, choice: Choose) -> float:
+    """The nearest number within a range, or the place in a list; the first, for what is not listed."""
+    if not choice.options:
+        return float(clipped(entry, choice))
+    return choice.options.index(entry) if len(choice.options) > 1 and entry in choice.options else 0
+
+
+class _Unbounded(Exception):
     """One case falls without bound, so the others do not matter."""
 
 
-def _explore(cases: "_Cases", starts: Sequence[tuple[Any, ...]]) -> None:
-    effort = cases.effort
-    if starts:
-        for start in starts:
-            cases.explore(*cases.split(start))
-        cases.improve(cases.best())
-    elif math.prod(cases.sizes) <= effort.cases * (1 if cases.ranges else 200):
-        for case in product(*map(range, cases.sizes)):
-            cases.explore(case)
-    else:
-        for shares in scatter(effort.cases // 8 * (1 if cases.ranges else 100), len(cases.sizes)):
-            cases.explore(tuple(int(share * size) for share, size in zip(shares, cases.sizes, strict=True)))
-        for case in sorted(cases.found, key=cases.rank)[: effort.descents]:
-            cases.improve(case)
-        cases.explore(cases.best())
+class _Search:
+    """The search among the cases. A case is written as a point whose ranges are all at 0."""
 
+    def __init__(self, objective: Objective, effort: Effort) -> None:
+        self.objective, self.effort = objective, effort
+        self.sizes = np.array([len(choice.options) or 1 for choice in objective.axes])
+        self.cases: dict[Point, _Case] = {}
 
-class _Cases:
-    """The cases of one search, with what has been `found` in each."""
+    def run(self, starts: Sequence[Point]) -> None:
+        """Search from `starts`; with none, every case, or a sample of them if they are too many."""
+        most = self.effort.cases * (1 if self.objective.free else POINTS_A_CASE)
+        if starts:
+            self._improve(min(self._explore(start, self.effort) for start in starts))
+        elif math.prod(self.sizes.tolist()) <= most:
+            for case in product(*map(range, self.sizes)):
+                self._explore(case, self.effort, afresh=True)
+        else:
+            sample = (scatter(most // 8, len(self.sizes)) * self.sizes).astype(int).tolist()
+            found = sorted(self._explore(tuple(case), self.effort, afresh=True) for case in sample)
+            best = min(map(self._improve, found[: self.effort.descents]))
+            self._explore(best.point, self.effort, afresh=True)
 
-    def __init__(
-        self,
-        function: Callable[[tuple[Any, ...]], Outcome],
-        axes: Sequence[Choose],
-        noise: float,
-        effort: Effort,
-    ) -> None:
-        self.function, self.axes, self.noise, self.effort = function, axes, noise, effort
-        self.lists = [i for i, axis in enumerate(axes) if axis.options]
-        self.ranges = [i for i, axis in enumerate(axes) if not axis.options]
-        self.sizes = [len(axes[i].options) for i in self.lists]
-        self.found: dict[Case, list[Minimum]] = {}
+    def _case_of(self, x: Point) -> Point:
+        return tuple(at if choice.options else 0 for at, choice in zip(x, self.objective.axes, strict=True))
 
-    def split(self, point: tuple[Any, ...]) -> tuple[Case, Point]:
-        """A point's case, and its numbers within their ranges."""
-        case = tuple(self.axes[i].options.index(point[i]) for i in self.lists)
-        return case, tuple(
-            float(min(max(point[i], self.axes[i].low), self.axes[i].high)) for i in self.ranges
-        )
+    def _explore(self, x: Point, effort: Effort, afresh: bool = False) -> Minimum:
+        """The best minimum of the case of `x`, once that is searched from `x` or `afresh`."""
+        case = self.cases.setdefault(self._case_of(x), _Case(self.objective))
+        case.search(x, effort, afresh)
+        best = min(case.found)
+        if best.limit and best.value <= UNBOUNDED:
+            raise _Unbounded
+        return best
 
-    def join(self, case: Case, x: Point) -> tuple[Any, ...]:
-        """The point that has these choices and numbers."""
-        if not case:
-            return x
-        chosen = {i: self.axes[i].options[place] for i, place in zip(self.lists, case, strict=True)}
-        chosen |= dict(zip(self.ranges, x, strict=True))
-        return tuple(chosen[i] for i in range(len(self.axes)))
-
-    def rank(self, case: Case) -> tuple[float, float]:
-        """That of the case's best minimum."""
-        return min(minimum.rank for minimum in self.found[case])
-
-    def best(self) -> Case:
-        """The best case so far."""
-        return min(self.found, key=self.rank)
-
-    def explore(self, case: Case, start: Point | None = None, effort: Effort | None = None) -> None:
-        """Search the numbers of one case."""
-        effort = effort or self.effort
-        axes = [self.axes[i] for i in self.ranges]
-        land = Landscape(lambda x: self.function(self.join(case, x)), axes, self.noise, effort.wary)
-        for minimum in _Valleys(land, effort).search(start):
-            limit = minimum.limit and minimum.limit._replace(axis=self.ranges[minimum.limit.axis])
-            joined = replace(minimum, point=self.join(case, minimum.point), limit=limit)
-            if self.lists and limit and joined.value <= BOTTOMLESS:
-                raise _Bottomless(joined)
-            self.found.setdefault(case, []).append(joined)
-
-    def improve(self, case: Case) -> None:
+    def _improve(self, best: Minimum) -> Minimum:
         """Move to a better neighbouring case for as long as there is one, in ever longer strides."""
-        while True:
-            for move in self._moves(case):
-                start = case
-                while (other := self._tried(case, move)) and self.rank(other) < self.rank(case):
-                    case, move = other, tuple(2 * step for step in move)
-                if case != start:
-                    break
-            else:
-                return
+        for move in self._moves(best.point):
+            reached, stride = best, 1
+            while (other := self._neighbour(reached.point, move, stride)) < reached:
+                reached, stride = other, 2 * stride
+            if reached < best:
+                return self._improve(reached)
+        return best
 
-    def _tried(self, case: Case, move: Case) -> Case | None:
-        """The case that `move` leads to, if there is one, searched from the best numbers of `case`."""
-        other = tuple(place + step for place, step in zip(case, move, strict=True))
-        if not all(0 <= place < size for place, size in zip(other, self.sizes, strict=True)):
-            return None
-        if other not in self.found:
-            best = min(self.found[case], key=lambda minimum: minimum.rank)
-            self.explore(other, self.split(best.point)[1], self.effort.nearby())
-        return other
+    def _neighbour(self, x: Point, move: dict[int, int], stride: int) -> Minimum:
+        """The best minimum of the case `stride` times `move` away, searched from the numbers of `x`."""
+        places = {
+            axis: min(max(x[axis] + stride * step, 0), self.sizes[axis] - 1) for axis, step in move.items()
+        }
+        y = tuple(places.get(axis, at) for axis, at in enumerate(x))
+        known = self.cases.get(self._case_of(y))
+        return min(known.found) if known else self._explore(y, self.effort.nearby())
 
-    def _moves(self, case: Case) -> Iterator[Case]:
-        """One choice changed: to a neighbouring whole number, or to any entry of a list. Then two at once."""
-        places = range(len(case))
-        for k in places:
-            ordered = isinstance(self.axes[self.lists[k]].options, range)
-            for step in (1, -1) if ordered else range(-case[k], self.sizes[k] - case[k]):
-                yield tuple(step * (i == k) for i in places)
-        for (j, k), (first, second) in product(combinations(places, 2), product((1, -1, 2, -2), repeat=2)):
-            yield tuple(first * (i == j) + second * (i == k) for i in places)
+    def _moves(self, x: Point) -> Iterator[dict[int, int]]:
+        """Steps by axis: one choice to the next whole number or to any entry of its list; then two."""
+        listed = np.flatnonzero(self.sizes > 1).tolist()
+        for axis in listed:
+            ordered = isinstance(self.objective.axes[axis].options, range)
+            for step in (1, -1) if ordered else np.arange(self.sizes[axis]) - x[axis]:
+                yield {axis: step}
+        # Under a shared limit one lot can grow only if another shrinks.
+        for pair, steps in product(combinations(listed, 2), product((1, -1, 2, -2), repeat=2)):
+            yield dict(zip(pair, steps, strict=True))
 
 
-class _Valleys:
-    """The search within one case."""
+class _Case:
+    """The search over the ranges, while the listed choices stay as they are."""
 
-    def __init__(self, land: Landscape, effort: Effort) -> None:
-        self.land, self.effort = land, effort
+    def __init__(self, objective: Objective) -> None:
+        self.objective = objective
         self.found: list[Minimum] = []
 
-    def search(self, start: Point | None) -> list[Minimum]:
-        """The minima below `start`, or below starts of our own; and those that the scans show."""
-        if not self.land.axes:
-            return [Minimum((), self.land.outcome(()).value, self.land.violation(()))]
-        if start is None:
-            self._from_nothing()
+    def search(self, x: Point, effort: Effort, afresh: bool) -> None:
+        """Descend from `x`, or `afresh` from starts of our own; and then from what the scans show."""
+        objective = self.objective
+        if afresh and objective.free:
+            self._start_afresh(x, effort)
         else:
-            self.land.farthest = self.effort.reach * max(1.0, *map(abs, start))
-            self._descend(start)
-        scanned: list[Minimum] = []
-        while self.effort.ladder and (best := self._to_scan()) not in scanned:
-            scanned.append(best)
-            for axis in range(len(best.point)):
-                for dip in dips(self.land, best.point, axis, self.effort.ladder)[: self.effort.descents]:
-                    if not self._hopeless(dip):
-                        self._descend(lowest(self.land, dip, axis))
-        return self.found
+            objective.farthest = effort.reach * max([1, *(abs(x[axis]) for axis in objective.free)])
+            self._descend(x, effort)
+        scanned = math.nan
+        while effort.scans:
+            best = min(self._true() or self.found)
+            if math.isclose(best.value, scanned, rel_tol=1000 * objective.noise):
+                break
+            scanned = best.value
+            # Where the best runs away, only the way back can hold a true minimum.
+            for axis in [best.limit.axis] if best.limit and not best.limit.edge else objective.free:
+                for start in other_minima(objective, best.point, axis, effort.steps)[: effort.descents]:
+                    if not self._far_and_poor(start):
+                        self._descend(line_minimum(objective, start, axis), effort)
 
-    def _from_nothing(self) -> None:
-        land, effort = self.land, self.effort
-        middles, size = central(land, effort.reach)
-        land.farthest = effort.reach * max(size, 1.0)
-        for x in middles[:2]:
-            self._descend(x)
-        count = min(effort.sample * len(land.axes) ** 2, 1024)
-        descents = min(effort.descents, max(effort.sample * len(land.axes) // 4, 1))
-        for x in scattered(land, count, size, effort.decades)[:descents]:
-            if not any(self._slopes_down(x, minimum) for minimum in self.found):
-                self._descend(x)
-        feasible = [minimum for minimum in self.found if not minimum.violation]
-        if not feasible or (count > 20 and all(minimum.limit for minimum in feasible)):
-            for x in scattered(land, min(8 * count, 4096), size, effort.decades + 2)[: 2 * effort.descents]:
-                self._descend(x)
-        if not self.found:
-            self.found.append(Minimum(tuple(axis.low for axis in land.axes), math.inf, math.inf))
+    def _start_afresh(self, case: Point, effort: Effort) -> None:
+        objective = self.objective
+        sizes, typical = likely_sizes(objective, case)
+        objective.farthest = effort.reach * max(typical, 1.0)
+        count = min(effort.sample * len(objective.free) ** 2, MOST_SCATTERED)
+        for size in sizes[:2] or [typical]:
+            self._descend_if_new([central(objective, case, min(size, objective.farthest))], 1, effort)
+        descents = min(effort.descents, math.ceil(count / 12))
+        self._descend_if_new(scattered(objective, case, count, typical, effort.decades), descents, effort)
+        # The feasible set may be small, or the prices and cycles that make a profit may be few.
+        if not self._true():
+            best = min(self.found)
+            wider = scattered(objective, case, 8 * count, typical, effort.decades + 1)
+            better = [x for x in wider if best.violation or objective.value(x) < best.value]
+            self._descend_if_new(better, 2 * effort.descents, effort)
 
-    def _to_scan(self) -> Minimum:
-        """The best true minimum, ignoring gains within the noise; failing that, the best of the rest."""
-        true = [minimum for minimum in self.found if minimum.limit is None and not minimum.violation]
-        best = min(true or self.found, key=lambda minimum: minimum.rank)
-        bar = best.value + 100 * self.land.blur(best.value)
-        return next((minimum for minimum in true if minimum.value <= bar), best)
+    def _descend_if_new(self, starts: list[Point], most: int, effort: Effort) -> None:
+        """Descend from the first few of `starts` that may lead to a new minimum."""
+        for start in islice(filterfalse(self._leads_to_known, starts[: 3 * most]), most):
+            ahead, _ = smooth_descent(self.objective, start, self.objective.free)
+            if not (self.found and self._far_and_poor(ahead)):
+                self._descend(start, effort)
 
-    def _slopes_down(self, x: Point, minimum: Minimum) -> bool:
-        """Whether the way from `x` to a known minimum is all downhill, so that `x` is in its valley."""
-        if minimum.limit or minimum.violation:
-            return False
-        way = [
-            tuple(a + share * (b - a) for a, b in zip(x, minimum.point, strict=True))
-            for share in (0.2, 0.4, 0.6, 0.8)
-        ]
-        heights = [self.land.height(point) for point in (x, *way, minimum.point)]
-        return heights[0] < math.inf and heights == sorted(heights, reverse=True)
+    def _descend(self, start: Point, effort: Effort) -> None:
+        x, converged = descend(self.objective, start, effort.depth)
+        violation, value = self.objective.rank(x)
+        limit = None if violation else limit_of(self.objective, x)
+        self.found.append(Minimum(x, value, violation, converged, limit))
 
-    def _futile(self, start: Point) -> bool:
-        """Whether `start` leads on the way to infinity, where an earlier descent has done better."""
-        endless = [m.value for m in self.found if m.limit and math.isinf(m.limit.end)]
+    def _true(self) -> list[Minimum]:
+        return [minimum for minimum in self.found if not (minimum.limit or minimum.violation)]
 
-        def on_the_way(x: Point) -> bool:
-            sizes = (abs(at) for at, axis in zip(x, self.land.axes, strict=True) if math.isinf(axis.high))
-            return self.land.height(x) >= min(endless) and max(sizes, default=0) > self.land.farthest / 1e5
+    def _leads_to_known(self, x: Point) -> bool:
+        """Whether the straight way from `x` to a known minimum is all downhill."""
+        for minimum in self._true():
+            way = [self.objective.value(tuple(y)) for y in np.linspace(x, minimum.point, 6).tolist()]
+            if way == sorted(way, reverse=True):
+                return True
+        return False
 
-        return bool(endless) and (
-            on_the_way(start) or on_the_way(glide(self.land, start, range(len(start)))[0])
-        )
+    def _far_and_poor(self, x: Point) -> bool:
+        """Whether `x` is far out, and no better than the best even once its other coordinates are improved.
 
-    def _hopeless(self, start: Point) -> bool:
-        """Whether `start` is `far` out, where points are dear, and poor whatever its other coordinates."""
-        true = [minimum for minimum in self.found if minimum.limit is None and not minimum.violation]
-        if not true:
-            return False
-        best = min(true, key=lambda minimum: minimum.rank)
-        endless = [i for i, axis in enumerate(self.land.axes) if axis.high == math.inf]
-        size = max((abs(best.point[i]) for i in endless), default=0)
-        near = [i for i in range(len(start)) if i not in endless or start[i] <= self.effort.far * size]
-        if not size or len(near) == len(start):
-            return False
-        return self.land.height(glide(self.land, start, near)[0]) > best.value + abs(best.value) / 4
-
-    def _descend(self, start: Point) -> None:
-        if self._futile(start) or self._hopeless(start):
-            return
-        x, converged = descend(self.land, start, self.effort.depth)
-        violation = self.land.violation(x)
-        limit = None if violation else limit_of(self.land, x)
-        self.found.append(Minimum(x, self.land.outcome(x).value, violation, converged, limit))
-        if not (limit or violation) and (further := lower_beyond(self.land, x)):
-            self._descend(further)
+        A very long cycle takes long to integrate, and with discounting each infinite range ends in a plateau.
+        """
+        objective, best = self.objective, min(self.found)
+        far = [axis for axis in objective.infinite_axes(x) if abs(x[axis]) > FAR * objective.farthest]
+        far = [axis for axis in far if best.limit or abs(x[axis]) > BEYOND_BEST * abs(best.point[axis])]
+        near = [axis for axis in objective.free if axis not in far]
+        return bool(far) and objective.rank(smooth_descent(objective, x, near)[0]) >= best.rank
