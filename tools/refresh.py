@@ -15,7 +15,9 @@ from fuzzyinv.bundled import DOCS, NOTEBOOKS
 from fuzzyinv.papers import PAPERS, count_verdicts, full_ledger
 from tools.expected import refresh_tables
 
-SOLUTION = re.compile(r"(?s)```python\n(?P<code>.*?)```\s*```text\n(?P<answer>.*?)```")
+LABEL = "It prints:"
+"""Stands between a solution's code and its output, which would otherwise look like one block."""
+SOLUTION = re.compile(rf"(?s)```python\n(?P<code>.*?)```(?P<gap>\s*({LABEL})?\s*)```text\n(?P<answer>.*?)```")
 
 
 def solutions(notebook: NotebookNode) -> list[tuple[NotebookNode, re.Match[str]]]:
@@ -42,7 +44,8 @@ def rerun(path: Path) -> None:
     ).execute(cwd=path.parent)
     for (cell, found), ran in zip(solved, notebook.cells[len(cells) :], strict=True):
         answer = "".join(output.text for output in ran.outputs if output.get("name") == "stdout")
-        cell.source = cell.source[: found.start("answer")] + answer + cell.source[found.end("answer") :]
+        before, after = cell.source[: found.start("gap")], cell.source[found.end("answer") :]
+        cell.source = f"{before}\n\n{LABEL}\n\n```text\n{answer}{after}"
     notebook.cells = cells
     notebook.metadata = {
         "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
