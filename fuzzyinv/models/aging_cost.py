@@ -56,22 +56,8 @@ class AgingCost(ExactModel):
         return self._policy_for(self._decision("quantity", quantity) / self.demand, quantity)
 
     def stock(self, t: Values, policy: Policy) -> Values:
-        """The stock over time (eq. 3.3).
-
-        Parameters
-        ----------
-        t
-            A time from the first order, or an array of times.
-        policy
-            A result of this model's `solve` or `evaluate`.
-
-        Returns
-        -------
-        float or array
-            The units on hand at `t`.
-        """
         T = policy.quantity / self.demand
-        return self.demand * (T - within_cycle(t, T))
+        return self.demand * (T - within_cycle(t, T))  # eq. 3.3
 
     def _policy_for(self, T: Values, Q: Values) -> Policy:
         A, h, Q = self.order_cost, self.holding_slope, np.asarray(Q, dtype=float)

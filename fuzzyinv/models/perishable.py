@@ -105,20 +105,6 @@ class Perishable(ExactModel):
 
     @np.errstate(all="ignore")
     def stock(self, t: Values, policy: Policy) -> Values:
-        """The stock over time.
-
-        Parameters
-        ----------
-        t
-            A time from the first order, or an array of times.
-        policy
-            A result of this model's `solve` or `evaluate`.
-
-        Returns
-        -------
-        float or array
-            The units on hand at `t`. A backlog is negative.
-        """
         D, P, theta, T, s = self.demand, self.production_rate, self.decay, policy.cycle, policy.stockout
         t = within_cycle(t, T)
         # fmin and fmax pass over the inf × 0 of an order that arrives at once.

@@ -157,20 +157,6 @@ class Production(ExactModel):
         )
 
     def stock(self, t: Values, policy: Policy) -> Values:
-        """The stock over time.
-
-        Parameters
-        ----------
-        t
-            A time from the first order, or an array of times.
-        policy
-            A result of this model's `solve` or `evaluate`.
-
-        Returns
-        -------
-        float or array
-            The units on hand at `t`. A backlog is negative.
-        """
         b, y, T = self.growth, float(policy.stop), float(policy.cycle)
         t1 = float(self.evaluate(stop=y, cycle=T).stockout)
         rates, switches = (*self.rate_multiples, 0.0), (*self.switch_times, y)

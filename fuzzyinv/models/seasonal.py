@@ -116,20 +116,6 @@ class Seasonal(ExactModel):
         )
 
     def stock(self, t: Values, policy: Schedule) -> Values:
-        """The stock over time; at an order's time, just after it arrives.
-
-        Parameters
-        ----------
-        t
-            A time from the first order, or an array of times.
-        policy
-            A result of this model's `solve` or `evaluate`.
-
-        Returns
-        -------
-        float or array
-            The units on hand at `t`.
-        """
         t = within_horizon(t, self.horizon)
         next_order = np.searchsorted(policy.times, t, side="right")
         ends = np.append(policy.times, self.horizon)[next_order]

@@ -101,20 +101,6 @@ class StockDependent(ExactModel):
         return self._policy_for(self._lasts(Q), Q)
 
     def stock(self, t: Values, policy: Policy) -> Values:
-        """The stock over time.
-
-        Parameters
-        ----------
-        t
-            A time from the first order, or an array of times.
-        policy
-            A result of this model's `solve` or `evaluate`.
-
-        Returns
-        -------
-        float or array
-            The units on hand at `t`.
-        """
         T = self._lasts(policy.quantity)
         return self._stock(within_cycle(t, T), T)
 
