@@ -1,106 +1,283 @@
-"""Integrating and interpolating a function from its values at Chebyshev's points, piece by smooth piece."""
+"""Solving y′ = gain − loss·y, and adding up flows along the way, by one polynomial for each smooth piece.
 
-from bisect import bisect
-from collections.abc import Callable, Sequence
-from functools import cache
+`follow` tries the whole span at once, from values at Chebyshev's points. Where a polynomial does not fit, it
+finds the cause and subdivides: at a jump or a kink, ever more finely towards a singular end, or in halves.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from fuzzyinv.numerics.values import Array
 
-POINTS = 65  # in a piece. They are at most 2.5% of it apart, so a shorter pulse may be missed
-MOST_BREAKS = 6
+POINTS = 33  # in a piece. They are up to 5% of it apart; `probe` looks for what may lie between them
+TOLERANCE = 1e-11  # of a piece's last coefficients, beside what it adds to
+ROUNDING = 4e-16  # of a time. A steep rate, such as (t − 1)^−½ near 1, is no more exact than that allows
+NARROW = 1e-10  # a share of a span that is too short to matter, unless a rate is singular there
+GRADES = (0.2, 0.04, 0.008)  # shares of the way from a singular time; one piece can span a factor of 5
+SHORTEST = 1e-16  # so near to time 0, a singular rate is its leading power alone
+STIFF = 5  # a level that would shrink by more than e to this power in one piece needs implicit steps
+MOST_PASSES = 14  # of Newton's method. Demand that is linear in the stock takes 3, and √stock about 7
+FIRST_SPLITS, MOST_SPLITS = 150, 1000  # at the outset, and in all; a year of daily figures takes about 400
+BLOCKS = 20  # of a probe. The points of a block are less than 1/400 of the whole span apart
+ORDER = 8  # of the differences in which a probe sees a jump or a kink
+NO_LIMITS = (-math.inf, math.inf)
+DOMAIN_ERRORS = (ValueError, LookupError, ArithmeticError)
 
 _X = -np.cos(np.linspace(0, np.pi, POINTS))
-_INSIDE = np.clip((_X + 1) / 2, 1e-13, 1 - 1e-13)  # the function may jump at either end
+_NODES = np.clip((_X + 1) / 2, TOLERANCE, 1 - TOLERANCE)  # a rate may jump, or be infinite, at either end
 _SERIES = np.linalg.inv(chebyshev.chebvander(_X, POINTS - 1)).T  # from values to coefficients
 _TAIL = _SERIES[:, -4:].copy()
+# From values to their part of high degree, which is largest within two nodes of a jump or a kink.
+_RIPPLE = (_SERIES * np.maximum(np.arange(POINTS) - 6, 0)) @ np.linalg.inv(_SERIES)
 
 
-class Rough(Exception):
-    """Polynomials do not do here."""
+def _integrals(used: slice) -> Array:
+    """The matrix from values at the nodes to integrals from 0 to each node. It reads only those `used`."""
+    count, matrix = len(_X[used]), np.zeros((POINTS, POINTS))
+    series = np.linalg.inv(chebyshev.chebvander(_X[used], count - 1)).T
+    limits = np.append(2 * _NODES[:-1] - 1, 1)
+    matrix[used] = series @ chebyshev.chebval(limits, chebyshev.chebint(np.eye(count), lbnd=-1)) / 2
+    return matrix
 
 
-class Rule(NamedTuple):
-    """Points in the pieces of [0, 1]. Values at them, one function a row, times a matrix give:"""
-
-    edges: Sequence[float]  # of the pieces
-    nodes: Array
-    from_start: Array  # the integrals from 0 to each node
-    until_end: Array  # the integrals from each node to 1
-
-    @property
-    def weights(self) -> Array:
-        """Clenshaw and Curtis's weights, for the integral from 0 to 1."""
-        return self.from_start[:, -1]
-
-    def at(self, values: Array, x: float) -> Array:
-        """The functions with these values at the nodes, at `x`."""
-        piece = bisect(self.edges[1:-1], x)
-        low, high = self.edges[piece : piece + 2]
-        polynomials = np.cos(np.arange(POINTS) * np.arccos(2 * (x - low) / (high - low) - 1))
-        return values[..., piece * POINTS : (piece + 1) * POINTS] @ (_SERIES @ polynomials)
+_OPEN = _integrals(slice(1, -1))  # Fejér's second rule, which a singular end cannot spoil
+_DAMPING = _integrals(slice(1, None))  # like Radau's, it lets a stiff level settle
 
 
-@cache
-def _integrals(pieces: int) -> Array:
-    """`from_start` for pieces that each have the length 1."""
-    within = _SERIES @ chebyshev.chebval(_X, chebyshev.chebint(np.eye(POINTS), lbnd=-1)) / 2
-    within[:, 0] = 0
-    whole = np.outer(within[:, -1], np.ones(POINTS))
-    return np.kron(np.eye(pieces), within) + np.kron(np.triu(np.ones((pieces, pieces)), 1), whole)
+class TooRough(Exception):
+    """No number of pieces that can be afforded resolves the equation. The argument is the time reached."""
 
 
-def _joined(edges: Sequence[float]) -> Rule:
-    nodes = np.concatenate([low + (high - low) * _INSIDE for low, high in pairwise(edges)])
-    lengths, unit = np.repeat(np.diff(edges), POINTS)[:, None], _integrals(len(edges) - 1)
-    return Rule(edges, nodes, lengths * unit, lengths * unit[::-1, ::-1])
+class Terms(NamedTuple):
+    """The equation at some times and levels. The `flows` are asked for only once the levels are right."""
+
+    gain: Array
+    loss: Array
+    flows: Callable[[], Mapping[str, Array]]
 
 
-_WHOLE = _joined([0.0, 1.0])
+Equation = Callable[[Array, Array], Terms]
 
 
-def rule(breaks: Sequence[float], low: float, high: float) -> Rule:
-    """The rule for the span from `low` to `high`, in pieces that meet at those of `breaks` within it."""
-    shares = [(at - low) / (high - low) for at in sorted(breaks)]
-    inner = [share for share in dict.fromkeys(shares) if 0 < share < 1]
-    return _joined([0.0, *inner, 1.0]) if inner else _WHOLE
+class Piece(NamedTuple):
+    """The solution at the nodes from `start` to `end`. Rates are per piece, and not per unit time."""
+
+    start: float
+    end: float
+    rows: Array  # the level, the gain, the loss, and then the flows
+    names: list[str]  # of the flows
+    settled: bool  # whether the levels agree with the gains that they cause
+
+    def between(self, t: float) -> Array:
+        """The weights that interpolate between the nodes, at the time `t`."""
+        angle = math.acos(2 * (t - self.start) / (self.end - self.start) - 1)
+        return _SERIES @ np.cos(np.arange(POINTS) * angle)
 
 
-def is_smooth(values: Array, floor: Any = 0.0) -> bool:
-    """Whether each row's last coefficients, in every piece, are negligible beside the row or `floor`."""
-    size = np.abs(values).max(axis=-1) + floor
-    tails = (values.reshape(-1, POINTS) @ _TAIL).reshape(*values.shape[:-1], -1)
-    return bool((np.abs(tails).max(axis=-1) <= 1e-11 * size).all() and np.isfinite(size).all())
+class Curve(NamedTuple):
+    """What `follow` found."""
+
+    level: float  # where the last piece ends
+    pieces: list[Piece]
+    breaks: list[float]  # the jumps and kinks that had to be looked for
+
+    def level_at(self, t: float) -> float:
+        """The level at a time that the curve has passed."""
+        piece = next(piece for piece in self.pieces if (t - piece.start) * (t - piece.end) <= 0)
+        return float(piece.rows[0] @ piece.between(t))
+
+    def totals(self, until: float = math.nan) -> dict[str, float]:
+        """The integral of each flow: over the whole curve, or `until` a time that it has passed."""
+        totals: dict[str, float] = {}
+        for piece in self.pieces:
+            last = (until - piece.start) * (until - piece.end) <= 0
+            amounts = piece.rows[3:] @ (_OPEN @ piece.between(until) if last else _OPEN[:, -1])
+            for name, amount in zip(piece.names, amounts.tolist(), strict=True):
+                totals[name] = totals.get(name, 0.0) + amount
+            if last:
+                break
+        return totals
 
 
-def find_breaks(functions: Sequence[Callable[[Array], Array]], low: float, high: float) -> list[float]:
-    """Where any of `functions` has a jump or a kink. Raises `Rough` unless a few make all of them smooth."""
-    found: list[float] = []
-    for function in functions:
-        pieces = list(pairwise([low, *sorted(found), high]))
-        while pieces:
-            start, end = pieces.pop()
-            if is_smooth(function(start + (end - start) * _INSIDE)):
+@np.errstate(all="ignore")
+def follow(
+    equation: Equation,
+    start: float,
+    end: float,
+    *,
+    scale: float,
+    cuts: Iterable[float] = (),
+    limits: tuple[float, float] = NO_LIMITS,
+    linear: bool = False,
+) -> Curve:
+    """Solve `equation` from a level of 0 at `start`, forwards or backwards in time.
+
+    Parameters
+    ----------
+    equation
+        Gives the `Terms` at arrays of times and levels. The level changes by gain − loss·level for each unit
+        of time that is covered. An error of its own is raised only if the solution truly runs into it.
+    start, end
+        The times between which to solve.
+    scale
+        A total beside which the errors of the flows are judged, if their own totals are smaller.
+    cuts
+        Times at which a rate is thought to break. A wrong one costs only time.
+    limits
+        The solution ends with the first piece that takes the level outside these.
+    linear
+        Whether the gain is known not to read the level.
+
+    Returns
+    -------
+    Curve
+    """
+    level, pieces, breaks, splits = 0.0, [], [], 0
+    length, singular = abs(end - start), set[float]()
+    waiting = _parts(start, end, *cuts)
+    while waiting and limits[0] <= level <= limits[1]:
+        a, b = waiting.pop()
+        fault = next((t for t in (a, b) if t in singular), None)
+        try:
+            piece = _solve(equation, a, b, level, linear)
+            worst = _unresolved(piece, scale)
+            # Far past its limit, a polynomial has too few digits where it crosses the limit.
+            if worst is None and piece.settled and piece.rows[0, -1] <= 1e3 * limits[1]:
+                pieces.append(piece)
+                level = float(piece.rows[0, -1])
                 continue
-            if len(found) == MOST_BREAKS:
-                raise Rough
-            found.append(_sharpest(function, start, end))
-            pieces += [(start, found[-1]), (found[-1], end)]
-    return found
+            if fault is None and worst is not None:
+                fault = _locate(equation, piece, worst)
+        except DOMAIN_ERRORS:  # perhaps only at the levels of a poor polynomial, or at a singular time
+            if fault is None:
+                if abs(b - a) <= NARROW * length or (linear and limits == NO_LIMITS):
+                    raise
+                _frozen(equation, a + TOLERANCE * (b - a), 0, level)  # raises if no step at all can be taken
+        splits += 1
+        if splits > FIRST_SPLITS + MOST_SPLITS * abs(a - start) / length:
+            raise TooRough(a)
+        if fault is None:
+            waiting += _parts(a, b, (a + b) / 2)
+        elif fault not in (a, b):
+            breaks.append(fault)
+            waiting += _parts(a, b, (a + b) / 2, fault)  # halving too keeps many breaks from piling up
+        elif graded := [g for g in GRADES if g * abs(b - a) > NARROW * abs(fault) + SHORTEST]:
+            singular.add(fault)
+            waiting += _parts(a, b, *(fault + (a + b - 2 * fault) * grade for grade in graded))
+        else:
+            pieces.append(_sliver(equation, fault, a, b, level))
+            level = float(pieces[-1].rows[0, -1])
+    return Curve(level, pieces, breaks)
 
 
-def _sharpest(function: Callable[[Array], Array], low: float, high: float) -> float:
-    """Zoom in on the largest third difference, which a jump or a kink makes at any scale."""
-    start, end = low, high
-    steps = np.linspace(0, 1, 31)
-    while high - low > 1e-15 * high:
-        x = low + (high - low) * np.clip(steps, 1e-13, 1 - 1e-13)
-        place = int(np.abs(np.diff(function(x), 3)).argmax())
-        low, high = float(x[place]), float(x[place + 3])
-        if min(high - start, end - low) < 1e-5 * (end - start):  # a singular end, such as that of √t
-            raise Rough
-    return (low + high) / 2
+def _parts(start: float, end: float, *cuts: float) -> list[tuple[float, float]]:
+    """The spans between `start`, those `cuts` that lie within, and `end`; the last one first."""
+    edges = sorted({start, end, *(t for t in cuts if (t - start) * (t - end) < 0)}, reverse=start > end)
+    return list(pairwise(edges))[::-1]
+
+
+def _solve(equation: Equation, a: float, b: float, first: float, linear: bool = False) -> Piece:
+    """One polynomial from the level `first`: by an integrating factor, then by Newton's method if need be."""
+    t, width, level = a + (b - a) * _NODES, abs(b - a), np.full(POINTS, first or 1.0)
+    terms, feedback = equation(t, level), np.zeros(POINTS)  # the slope of the gain by the level
+    for passes in range(MOST_PASSES):
+        damping = (terms.loss - feedback) * width
+        lost = damping @ _OPEN
+        stiff = lost.max() > STIFF
+        if passes or stiff:
+            integrals = _DAMPING if stiff else _OPEN
+            residual = first + width * (terms.gain - terms.loss * level) @ integrals - level
+            better = level + np.linalg.solve(np.eye(POINTS) + integrals.T * damping, residual)
+        else:
+            kept = np.exp(np.minimum(-lost, 700))  # so that no level at all may grow without end
+            better = kept * (first + width * (terms.gain / kept) @ _OPEN)
+        step, level, gain = better - level, better, terms.gain
+        if not linear:
+            terms = equation(t, level)
+        # Newton's method has settled once the level stays. The first pass is exact if the gain stays.
+        change, size = (step, level) if passes else (terms.gain - gain, gain)
+        settled = linear or np.abs(change).max() <= 0.1 * TOLERANCE * np.abs(size).max()
+        if settled:
+            break
+        feedback = np.where(np.abs(step) > TOLERANCE * np.abs(level), (terms.gain - gain) / step, feedback)
+    flows = terms.flows()
+    rows = np.array([level, terms.gain, terms.loss, *flows.values()])
+    rows[1:] *= width
+    return Piece(a, b, rows, list(flows), settled)
+
+
+def _unresolved(piece: Piece, scale: float) -> int | None:
+    """The row that its polynomial fits worst, unless all fit well enough."""
+    sizes = np.abs(piece.rows).max(axis=1)
+    beside = np.array([1e-280, 1e-280 + sizes[0], 1] + [scale] * len(piece.names))
+    allowed = (
+        TOLERANCE + ROUNDING * abs(piece.start / (piece.end - piece.start))
+    ) * sizes + TOLERANCE * beside
+    excess = np.abs(piece.rows @ _TAIL).max(axis=1) / allowed
+    worst = int(excess.argmax())
+    return None if excess[worst] <= 1 else worst
+
+
+def _locate(equation: Equation, piece: Piece, row: int) -> float | None:
+    """The time of a jump, a kink or a singularity in this row, by ever shorter pieces round it.
+
+    None if the row turns out smooth on a piece of fair length, as one that oscillates does.
+    """
+    ends, length = piece[:2], abs(piece.end - piece.start)
+    with suppress(*DOMAIN_ERRORS):  # a node has met the singular time itself, or the flow has ceased
+        while True:
+            values, width = piece.rows[row], abs(piece.end - piece.start)
+            peak = int(np.abs(values @ _RIPPLE).argmax())
+            nodes = [max(peak - 2, 0), peak, min(peak + 2, POINTS - 1)]
+            before, found, after = (piece.start + (piece.end - piece.start) * _NODES[nodes]).tolist()
+            noise = 10 * np.abs(values).max() + np.ptp(values) * (abs(found) + 1e-3 * length) / width
+            if not np.abs(values @ _TAIL).max() > ROUNDING * noise:
+                break
+            piece = _solve(equation, before, after, float(piece.rows[0, nodes[0]]))
+    if width > 1e-6 * length:
+        return None
+    return next((end for end in ends if abs(found - end) < 10 * NARROW * length), found)
+
+
+def _sliver(equation: Equation, fault: float, a: float, b: float, first: float) -> Piece:
+    """The piece from `a` to `b`, one of which is the singular time `fault`, where floats are too coarse.
+
+    A rate that grows as distance^−p adds up to its value at the far end, times the width, over 1 − p.
+    """
+    reach = a + b - 2 * fault
+    near, middle, far = (
+        _frozen(equation, fault + k * reach, abs(reach), first).rows[1:, -1] for k in (0.25, 0.5, 1)
+    )
+    # A power falls by the same factor over both doublings of the distance, and a jump over one only.
+    power = math.log2(np.fmax.reduce(np.minimum(near / middle, middle / far), initial=1))
+    if power > 0.999:
+        raise TooRough(fault)
+    return _frozen(equation, fault + reach, abs(reach) / (1 - power), first)._replace(start=a, end=b)
+
+
+def _frozen(equation: Equation, time: float, width: float, first: float) -> Piece:
+    """A piece of this width, in which the rates stay as they are at one time."""
+    return _solve(lambda t, level: equation(0 * t + time, level), 0, width, first)
+
+
+def probe(function: Callable[[Array], Array], start: float, end: float, fineness: int = 1) -> Array:
+    """Where the rows of a function are not smooth, among 400 times `fineness` points from `start` to `end`.
+
+    One jump or kink marks up to `ORDER` places in its row, and a pulse marks more.
+    """
+    count = fineness * BLOCKS**2
+    values = function(start + (end - start) / count * np.arange(0.5, count))
+    return ~(np.abs(np.diff(values, ORDER)) <= 10 * TOLERANCE * np.abs(values).max(axis=-1, keepdims=True))
+
+
+def cuts_round(rough: Array, start: float, end: float) -> list[float]:
+    """Cuts that make a short piece of each place that a `probe` found rough, so that `follow` sees it."""
+    blocks = np.unique((np.nonzero(rough)[-1] + ORDER // 2) // BLOCKS)
+    width = (end - start) * BLOCKS / (rough.shape[-1] + ORDER)
+    return (start + width * np.union1d(blocks, blocks + 1)).tolist()

@@ -1,29 +1,16 @@
-"""The linear equation of a level that is lost at a Weibull rate: y′ + γβt^(β−1)·y = m·exp(bt).
-
-The equation has no closed form. Radau collocation on panels that widen geometrically solves it to
-about 1e-12, at a cost that does not grow with the decay rate.
-"""
+"""The linear equation of a level that is lost at a Weibull rate: y′ + γβt^(β−1)·y = m·exp(bt)."""
 
 import math
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-from numpy.polynomial import legendre
 
+from fuzzyinv.numerics.chebyshev import Terms, follow
 from fuzzyinv.numerics.roots import root_between
 from fuzzyinv.numerics.special import clustered_rule
 from fuzzyinv.numerics.values import Array, Values
 
-STAGES = 14
-
-
-@cache
-def _radau() -> tuple[Array, Array]:
-    """Nodes on (0, 1], and the matrix that integrates from 0 to each of them."""
-    x = legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real
-    integrals = legendre.legval(x, legendre.legint(np.eye(STAGES), lbnd=-1)).T
-    return (x + 1) / 2, integrals @ np.linalg.inv(legendre.legvander(x, STAGES - 1)) / 2
+FLATTENING = 6  # time from 0 runs as this power, which makes t^0.9 as good as a polynomial
 
 
 @dataclass(frozen=True)
@@ -38,52 +25,35 @@ class Weibull:
         """The decay rate at time `t`."""
         return self.scale * self.shape * t ** (self.shape - 1)
 
+    def hazard(self, start: float, length: Values) -> Values:
+        """The integral of the rate, for `length` from `start` on."""
+        if not start:
+            return self.scale * length**self.shape
+        return self.scale * start**self.shape * np.expm1(self.shape * np.log1p(length / start))
+
     def flow(self, start: float, length: float) -> Array:
         """Follow two solutions from `start`: an inflow of exp(bt) onto a level of 0, and 1 left alone.
 
         Rows: the level at the end, the area under it, and the amount lost. Any solution is a combination
         of the two columns.
         """
-        totals = np.array([[0.0, 1.0], [0.0, 0.0], [0.0, 0.0]])
         if length <= 0:
-            return totals
-        nodes, integrate = _radau()
-        edges = self._edges(start, length)
-        widths = np.diff(edges)[:, None]
-        t = start + edges[:-1, None] + widths * nodes
-        decay = np.asarray(self.rate(t))
-        system = np.eye(STAGES) + integrate * (widths * decay)[:, None]
-        sources = np.stack([widths * np.exp(self.growth * t) @ integrate.T, np.ones_like(t)], axis=-1)
-        levels = np.linalg.solve(system, sources)  # by panel, node and solution
+            return np.array([[0.0, 1.0], [0.0, 0.0], [0.0, 0.0]])
+        power = 1 if start else FLATTENING
 
-        # So far each panel has followed its own two solutions. Join them: one's end is the next one's start.
-        entering = [(0.0, 1.0)]
-        for added, kept in levels[:, -1].tolist():
-            filled, left = entering[-1]
-            entering.append((filled * kept + added, left * kept))
-        totals[0] = entering.pop()
+        def equation(u: Array, level: Array) -> Terms:
+            since, pace = length * u**power, length * power * u ** (power - 1)
+            decay = pace * self.rate(start + since)
+            flows = {
+                "area": pace * level,
+                "lost": decay * level,
+                "kept": pace * np.exp(-self.hazard(start, since)),
+            }
+            return Terms(pace * np.exp(self.growth * (start + since)), decay, lambda: flows)
 
-        weighted = levels * (widths * integrate[-1])[..., None]
-        areas = weighted.sum(axis=1)
-        losses = (weighted * decay[..., None]).sum(axis=1)
-        for row, by_panel in ((1, areas), (2, losses)):
-            of_inflow, of_unit = by_panel.T
-            totals[row] = of_unit @ entering
-            totals[row, 0] += of_inflow.sum()
-        return totals
-
-    def _edges(self, start: float, length: float) -> Array:
-        """Panels are narrow at the start, where the rate may be singular and the level settles."""
-        if self.scale == 0:
-            first = length
-        elif start > 0:
-            first = min(length, start / max(1, self.shape), 1 / float(self.rate(start)))
-        else:
-            first = 1e-6 * length / max(1, self.scale ** (1 / self.shape) * length)
-        count = math.ceil(math.log(length / first) * max(1.1, self.shape / 2))
-        graded = length * (first / length) ** (np.arange(1, count + 1) / max(count, 1))
-        even = np.linspace(0, length, 2 + int(min(self.growth * length, 750) / 3))
-        return np.union1d(graded, even)
+        curve, hazard = follow(equation, 0, 1, scale=1e-30 * length), self.hazard(start, length)
+        area, lost, kept = curve.totals().values()
+        return np.array([[curve.level, np.exp(-hazard)], [area, kept], [lost, -np.expm1(-hazard)]])
 
     def lasts(self, start: float, level: float) -> float:
         """How long `level` feeds an outflow of exp(bt) from `start` on."""
@@ -94,8 +64,7 @@ class Weibull:
 
         def surplus(log_length: float) -> float:
             d = math.exp(log_length) * nodes
-            decayed = self.scale * start**self.shape * np.expm1(self.shape * np.log1p(d / start))
-            exponent = self.growth * d + decayed
+            exponent = self.growth * d + self.hazard(start, d)
             return log_length + math.log(weights @ np.exp(np.minimum(exponent, 600)) / longest)
 
         top = math.log(longest) + 1e-9

@@ -7,13 +7,13 @@ from math import exp, sqrt
 
 import numpy as np
 import pytest
+from by_scipy import by_scipy
 from examples import PERISHABLE, as_rates, from_rates
 from pytest import approx
 from scipy.integrate import quad
 from stated import GROCER, GROWING
 
 from fuzzyinv import Choose, HorizonModel, NoOptimumError, RateModel
-from fuzzyinv.models.rates import smooth
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -244,16 +244,24 @@ class Broken(Everything):
         return {"earned": sales * (t - 1.1)} if t < 1.1 else {"paid": 3 * stock + 1}
 
 
-@pytest.mark.parametrize("kind", [Everything, Broken])
+class Levelled(Everything):
+    """Demand has a kink at one stock level and a jump at another, and holding a kink at a third."""
+
+    def demand_rate(self, t, stock):
+        return 100 + 0.5 * max(stock, 30) + 20 * (stock > 70)
+
+    def holding_cost_rate(self, t, stock):
+        return stock + 3 * max(stock - 50, 0)
+
+
+@pytest.mark.parametrize("kind", [Everything, Broken, Levelled])
 @pytest.mark.parametrize("makes", [300, float("inf")])
-def test_both_integrators_agree(kind, makes, monkeypatch):
+def test_every_rate_at_once_against_scipy(kind, makes):
     prices = {"unit_cost": 5, "spoilage_cost": 1, "backlog_cost": 4, "lost_sale_cost": 3}
     model = kind(makes=makes, order_cost=80, discount_rate=0.2, **prices)
-    with monkeypatch.context() as patch:
-        patch.setattr("fuzzyinv.models.rates.model.Stepper.__init__", None)
-        quick = model.evaluate(cycle=2, stockout=1.5).to_dict()
-    monkeypatch.setattr(smooth, "is_smooth", lambda *arguments: False)
-    assert model.evaluate(cycle=2, stockout=1.5).to_dict() == approx(quick, rel=1e-8)
+    found = model.evaluate(cycle=2, stockout=1.5)
+    expected = by_scipy(model, 1.5, 2, breaks=[0.3, 0.8, 1.1, 1.7])
+    assert (found.quantity, found.cost, found.revenue) == approx(expected, rel=1e-9)
 
 
 def test_growing_demand_against_quadrature():
@@ -281,7 +289,7 @@ def test_a_plant_that_makes_nothing_is_refused_in_the_models_own_words():
         lambda t, q: 1000, lambda t, q: 2 * q, lambda t: 0.1, production=lambda t, q: 0, order_cost=200
     )
     for cycle in (1, 340942.971):
-        with pytest.raises(ValueError, match="falls short|too rough"):
+        with pytest.raises(ValueError, match="production_rate falls short of demand_rate"):
             model.evaluate(cycle=cycle)
 
 

@@ -9,9 +9,7 @@ import numpy as np
 
 from fuzzyinv.models.errors import ItemError, is_infeasible, locate
 from fuzzyinv.models.evaluator import Evaluator
-from fuzzyinv.models.rates.flows import Rates
-from fuzzyinv.models.rates.names import library_base
-from fuzzyinv.models.rates.smooth import order_costs_jump
+from fuzzyinv.models.rates.cycles import Cycles
 from fuzzyinv.models.season import Season
 from fuzzyinv.models.space import Decisions
 from fuzzyinv.numerics.paths import Times, cheapest, refined
@@ -26,41 +24,15 @@ MOST_GRIDS = 6  # each can change the cycles' length fourfold, as demand with sh
 SLACK = 20  # demand counts as at least its mean over this, so that a lull gives no huge step
 
 
-class Calendar:
-    """The cycles of one `HorizonModel` on the calendar."""
-
-    def __init__(self, model: Any) -> None:
-        self.model = model
-        self.has_order_costs = model._defines("other_order_costs")
-        self.sums_cycles = type(model).evaluate is library_base(type(model)).evaluate
-
-    def loss(self, start: float, stockout: float, end: float, owed: float) -> float:
-        """One cycle's cost less its revenue, if its order also brings the units `owed`."""
-        dated = self.model._dated(start, stockout, end, owed)
-        return sum(dated.costs.values()) - dated.revenue
-
-    def backlog(self, start: float, stockout: float, end: float) -> float:
-        """What is owed at the cycle's end."""
-        return self.model._starting(start)._cycle(stockout - start, end - start).short.quantity
-
-    def demand(self, time: float) -> float:
-        """The rate of demand at the start of a cycle."""
-        return Rates(self.model._starting(time)).demand(1e-9 * self.model.horizon, 1.0)
-
-    def order_costs_jump(self, quantity: float) -> bool:
-        """Whether an order's cost has a jump or a kink near this size."""
-        return order_costs_jump(self.model, quantity)
-
-
 class CycleCosts:
     """The cycles of a model with a horizon, for any values of its chosen fields."""
 
     def __init__(self, model: Any) -> None:
         self.model, self.evaluator = model, Evaluator(model, remember=True)
 
-    def calendar(self, fields: Decisions) -> Calendar:
+    def calendar(self, fields: Decisions) -> Cycles:
         """The cycles of the model that has these `fields`. It keeps those that it has integrated."""
-        return Calendar(self.evaluator.prepared(fields)[1].__self__)
+        return self.evaluator.prepared(fields)[1]
 
     def loss(self, fields: Decisions, cycle: Moments, before: Moments | None) -> float:
         """A cycle's cost less its revenue, or inf. Its order also brings the backlog of the one `before`."""
@@ -69,8 +41,8 @@ class CycleCosts:
             return math.inf
         try:
             calendar = self.calendar(fields)
-            owes = before and before[1] < before[2] and calendar.has_order_costs
-            return calendar.loss(*cycle, calendar.backlog(*before) if owes else 0.0)
+            owed = calendar.backlog(*before) if before and calendar.has_order_costs else 0.0
+            return calendar.loss(*cycle, owed)
         except Exception as error:
             if is_infeasible(error):
                 return math.inf

@@ -1,181 +1,132 @@
-"""A user's rates, checked, and the flows that follow from them. Both integrators add up these flows.
-
-Each flow is discounted to the start of its cycle. The functions take one moment, or an array of them.
-"""
+"""A user's rates at arrays of times, checked, and the money that flows from them."""
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import chain
+from typing import Any
+
+import numpy as np
 
 from fuzzyinv.models.errors import OutOfRangeError, leaves_domain, locate
+from fuzzyinv.models.policy import Policy, Schedule
+from fuzzyinv.models.rates.stated import METHODS, StatedRates, defines
+from fuzzyinv.numerics.values import Array, Values
 
-LEAST_STOCK = 1e-100
+LEAST_STOCK = 1e-100  # what a rate gets as stock runs out, so that it can tell that from a shortage
+LARGEST = 1.7e308
+RATE = (0, LARGEST, "finite and at least 0")
+RANGES = {
+    "production_rate": (0, math.inf, "at least 0"),
+    "backlog_fraction": (0, 1, "from 0 to 1"),
+    "revenue_rate": (-LARGEST, LARGEST, "finite"),
+}
+LABELS = {
+    "backlog_fraction": ["wait"],
+    "revenue_rate": ["time t", "sales"],
+    "other_order_costs": ["quantity"],
+}
+RESERVED = (Policy.__dataclass_fields__.keys() | Schedule.__dataclass_fields__.keys()) - {"rent"}
+
+Flows = dict[str, Array]
 
 
 class RateError(OutOfRangeError):
     """One of the user's rates failed, or gave a value that makes no sense."""
 
 
-class NewName(Exception):
-    """`other_cost_rates` gave a name for which the running integration has no place."""
-
-
-class Stocked(NamedTuple):
-    """The part of a cycle that has stock."""
-
-    quantity: float
-    bought: float  # the same units, each discounted from when it is paid for
-    stop: float  # of production; 0 for an order that arrives at once
-    spoilage: float
-    holding: float
-    revenue: float
-    others: dict[str, float]
-
-
-class Short(NamedTuple):
-    """The part of a cycle that has none."""
-
-    quantity: float  # backlogged
-    bought: float
-    restart: float  # of production
-    waiting: float  # units times their wait
-    lost: float  # units
-    revenue: float
-    others: dict[str, float]
-
-
 class Rates:
-    """One model's rates at one moment. A value that makes no sense raises `RateError`."""
+    """The rates of `model`, whose money is discounted at `interest`. Its methods get one float at a time."""
 
-    def __init__(self, model: Any) -> None:
-        self.model, self.interest = model, model._interest
-        self.sells, self.pays = model._defines("revenue_rate"), model._defines("other_cost_rates")
-        self.names: list[str] = []  # of the other costs, as far as they have shown themselves
+    def __init__(self, model: StatedRates, interest: float) -> None:
+        self.model, self.interest = model, interest
+        self.defined = {name for name in METHODS if defines(model, name)}
 
-    def demand(self, t: Any, stock: Any) -> Any:
-        """Units demanded per unit time."""
-        return self._call("demand_rate", t, stock)
+    def sample(self, name: str, *arguments: Array) -> Array:
+        """The rate `name` at each of the points. Raises `RateError` at the first that makes no sense."""
+        columns, (least, most, _) = list(map(np.ndarray.tolist, arguments)), RANGES.get(name, RATE)
+        with suppress(Exception):  # the second round meets it again, and says where
+            values = np.fromiter(map(getattr(self.model, name), *columns), float)
+            if least <= values[values.argmin()] and values[values.argmax()] <= most:  # either finds a nan
+                return values
+        return np.array([self.call(name, *point) for point in zip(*columns, strict=True)])
 
-    def decay(self, t: Any) -> Any:
-        """The fraction of stock that spoils per unit time."""
-        return self._call("decay_rate", t)
-
-    def holding(self, t: Any, stock: Any) -> Any:
-        """Money per unit time."""
-        return self._call("holding_cost_rate", t, stock)
-
-    def production(self, t: Any, stock: Any) -> Any:
-        """Units made per unit time."""
-        return self._call("production_rate", t, stock)
-
-    def waiting(self, wait: Any) -> Any:
-        """The fraction of customers who wait."""
-        return self._call("backlog_fraction", wait)
-
-    def money(self, t: Any, stock: Any, sales: Any) -> list[Any]:
-        """The revenue, and the other costs in the order of `names`."""
-        revenue = self._call("revenue_rate", t, sales) if self.sells else 0.0 * t
-        return [revenue, *self._others(t, stock, sales)] if self.pays else [revenue]
-
-    def discounted(self, t: Any) -> Any:
-        """What 1, paid at `t`, is worth at the cycle's start."""
-        return math.exp(-self.interest * t)
-
-    def owed(self, t: Any, wait: Any) -> Any:
-        """What 1 per unit time, paid from `t` for `wait`, is worth at the cycle's start."""
-        r = self.interest
-        return self.discounted(t) * -math.expm1(-r * wait) / r if r else wait
-
-    def named(self, totals: list[float]) -> dict[str, float]:
-        """The totals of the other costs, by name."""
-        return dict(zip(self.names, totals, strict=True))
-
-    def _call(self, name: str, *arguments: Any) -> Any:
-        least, most, allowed = RANGES[name]
+    def call(self, name: str, *point: float) -> Any:
+        """What the method `name` gives at one point, checked: a number, or named money."""
+        least, most, allowed = RANGES.get(name, RATE)
+        inputs = dict(zip(LABELS.get(name, ["time t", "stock", "sales"]), point, strict=False))
         try:
-            value = getattr(self.model, name)(*arguments)
-            if least <= value <= most:
+            value = getattr(self.model, name)(*point)
+            if name.startswith("other"):
+                allowed, value = "finite", _named_money(value)
+                if math.isfinite(sum(value.values())):
+                    return value
+                problem = f"gives {value}"
+            elif least <= value <= most:
                 return float(value)
-            problem = f"gives {value:.6g}"
+            else:
+                problem = f"gives {value:.6g}"
         except Exception as error:
-            problem = _problem(error, name, arguments)
-        raise RateError(f"{name} {problem} at {_moment(name, arguments)}; it must be {allowed}")
+            if not leaves_domain(error):
+                locate(error, inputs, within=name)
+                raise
+            problem = "overflows" if isinstance(error, OverflowError) else f"fails ({error})"
+        where = " and ".join(f"{label} = {value:.6g}" for label, value in inputs.items())
+        raise RateError(f"{name} {problem} at {where}; it must be {allowed}")
 
-    def _others(self, t: Any, stock: Any, sales: Any) -> list[Any]:
-        costs = named_money(self.model.other_cost_rates, t, stock, sales)
-        if new := [name for name in costs if name not in self.names]:
-            self.names += new
-            raise NewName
-        return [costs.get(name, 0.0) for name in self.names]
+    def made(self, t: Array, stock: Array) -> Array:
+        """The production of a model in which it is finite."""
+        made = self.sample("production_rate", t, stock)
+        if made.max() == math.inf:
+            raise RateError(
+                f"production_rate gives inf at time t = {t[made.argmax()]:.6g}, but is finite at other times"
+            )
+        return made
 
+    def money(self, t: Array, stock: Array, sales: Array, **usual: Array) -> Flows:
+        """The `usual` costs, the revenue and the other costs per unit time, as worth at the cycle's start."""
+        if "revenue_rate" in self.defined:
+            usual["revenue"] = self.sample("revenue_rate", t, sales)
+        if "other_cost_rates" in self.defined:
+            usual |= self._other_costs(t, stock, sales)
+        if not self.interest:
+            return usual
+        worth = self.worth(t)
+        return {name: worth * flow for name, flow in usual.items()}
 
-_LARGEST = 1.7e308
-_RATE = (0, _LARGEST, "finite and at least 0")
-RANGES = {
-    "demand_rate": _RATE,
-    "decay_rate": _RATE,
-    "holding_cost_rate": _RATE,
-    "production_rate": (0, math.inf, "at least 0"),
-    "backlog_fraction": (0, 1, "from 0 to 1"),
-    "revenue_rate": (-_LARGEST, _LARGEST, "finite"),
-}
-_ARGUMENTS = {
-    "backlog_fraction": ["wait"],
-    "revenue_rate": ["time t", "sales"],
-    "other_order_costs": ["quantity"],
-}
+    def worth(self, t: Values) -> Values:
+        """What 1, paid at `t`, is worth at the cycle's start."""
+        return np.exp(-self.interest * t)
 
+    def annuity(self, length: Values) -> Values:
+        """What 1 per unit time, paid for so long, is worth as it begins."""
+        return np.expm1(-self.interest * length) / -self.interest if self.interest else length
 
-def _inputs(name: str, arguments: tuple[float, ...]) -> dict[str, float]:
-    return dict(zip(_ARGUMENTS.get(name, ["time t", "stock", "sales"]), arguments, strict=False))
-
-
-def _moment(name: str, arguments: tuple[float, ...]) -> str:
-    return " and ".join(f"{label} = {value:.6g}" for label, value in _inputs(name, arguments).items())
-
-
-def _problem(error: Exception, name: str, arguments: tuple[float, ...]) -> str:
-    """Words for leaving the rate's domain. Any other error goes on to the user."""
-    if leaves_domain(error):
-        return "overflows" if isinstance(error, OverflowError) else f"fails ({error})"
-    locate(error, _inputs(name, arguments), within=name)
-    raise error
-
-
-def named_money(method: Callable[..., Any], *arguments: float) -> dict[str, float]:
-    """What `other_cost_rates` or `other_order_costs` gives, checked."""
-    name = "other_order_costs" if len(arguments) == 1 else "other_cost_rates"
-    try:
-        costs = method(*arguments)
-        if not isinstance(costs, Mapping) or not all(isinstance(label, str) for label in costs):
-            raise ValueError(f'it gives {costs!r}; it must give named money, as in {{"freight": 30}}')
-        if math.isfinite(sum(costs.values())):
-            return {label: float(value) for label, value in costs.items()}
-        problem = f"gives {costs}"
-    except Exception as error:
-        problem = _problem(error, name, arguments)
-    raise RateError(f"{name} {problem} at {_moment(name, arguments)}; each must be finite")
+    def _other_costs(self, t: Array, stock: Array, sales: Array) -> Flows:
+        columns = t.tolist(), stock.tolist(), sales.tolist()
+        with suppress(Exception):  # likewise
+            # Each is copied at once, since a method may update and return one dict.
+            flows = _by_name([{**costs} for costs in map(self.model.other_cost_rates, *columns)])
+            if math.isfinite(sum(_named_money({name: row.sum() for name, row in flows.items()}).values())):
+                return flows
+        return _by_name([self.call("other_cost_rates", *point) for point in zip(*columns, strict=True)])
 
 
-def stocked_flows(rates: Rates, t: Any, stock: Any, sales: Any, decay: Any) -> list[Any]:
-    """Per unit time while there is stock: the money of `Stocked`, from `spoilage` on."""
-    flows = [
-        rates.model.spoilage_cost * decay * stock,
-        rates.holding(t, stock),
-        *rates.money(t, stock, sales),
-    ]
-    if not rates.interest:
-        return flows
-    worth = rates.discounted(t)
-    return [worth * flow for flow in flows]
+def _by_name(costs: list[dict[str, float]]) -> Flows:
+    """A row for each name. A cost that a point does not name is 0 there."""
+    names = dict.fromkeys(chain.from_iterable(costs))
+    return {name: np.array([point.get(name, 0.0) for point in costs], float) for name in names}
 
 
-def short_flows(rates: Rates, t: Any, wait: Any) -> list[Any]:
-    """Per unit time in a shortage that has `wait` to go: units backlogged, and `Short` from `waiting` on."""
-    demand = rates.demand(t, 0.0 * t)
-    sales = demand * rates.waiting(wait)
-    flows = [demand - sales, *rates.money(t, 0.0 * t, sales)]
-    if rates.interest:
-        worth = rates.discounted(t)
-        flows = [worth * flow for flow in flows]
-    return [sales, sales * rates.owed(t, wait), *flows]
+def _named_money(costs: Any) -> dict[str, float]:
+    if not isinstance(costs, Mapping) or not all(isinstance(name, str) for name in costs):
+        raise ValueError(f'it gives {costs!r}; it must give named money, as in {{"freight": 30}}')
+    check_unused(costs, RESERVED)
+    return {name: float(value) for name, value in costs.items()}
+
+
+def check_unused(costs: Mapping[str, float], taken: Any) -> None:
+    """Refuse a user's cost whose name is among those `taken`."""
+    for name in costs:
+        if name in taken:
+            raise ValueError(f"the name {name!r} is used twice in the policy; give your cost another name")
