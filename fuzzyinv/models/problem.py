@@ -12,7 +12,7 @@ from fuzzyinv.models.interface import Searchable
 from fuzzyinv.models.policy import Result
 from fuzzyinv.models.space import Decisions, Ranges, Space
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.optimize import LEAN, LOCAL, NO_VALUE, WIDE, Effort, Minimum, Outcome, minimise
+from fuzzyinv.numerics.optimize import LEAN, LOCAL, NO_VALUE, WIDE, Effort, Minimum, Outcome, minimise, moved
 
 T = TypeVar("T")
 Objective = Callable[[Decisions], Outcome]
@@ -66,11 +66,11 @@ class Problem:
             reason = refusals[0] if refusals else SWAMPED
             raise ItemError(f"no policy that the search tried can be evaluated: {reason}")
         if first.violation:
-            missed = objective(self.decisions(first.point)).constraints
-            place = min(range(len(missed)), key=missed.__getitem__)
+            nearest = self.decisions(first.point)
+            missed = objective(nearest).constraints
             raise ItemError(
                 f"no policy that the search tried meets all the constraints. The nearest has "
-                f"{_spelt(self.decisions(first.point))}, where constraint {place + 1} is {missed[place]:.6g}"
+                f"{_spelt(nearest)}, where constraint {missed.index(min(missed)) + 1} is {min(missed):.6g}"
             )
         true = next((m for m in found if not m.violation and not self._runs_on(objective, m)), None)
         if true is None or true.value > first.value + 100 * self.noise * abs(first.value):
@@ -95,8 +95,7 @@ class Problem:
     def _beyond(self, objective: Objective, minimum: Minimum) -> Exception | None:
         """What goes wrong at the minimum's limit."""
         assert minimum.limit is not None
-        point = list(minimum.point)
-        point[minimum.limit.axis] = minimum.limit.end
+        point = moved(minimum.point, minimum.limit.axis, minimum.limit.end)
         try:
             objective(self.decisions(point))
         except Exception as error:
@@ -169,14 +168,13 @@ def or_no_value(function: Callable[[T], Outcome], at: T, refusals: list[Exceptio
 
 def with_bounds(result: Result, ranges: Ranges) -> Result:
     """`result`, with the names of the decisions that lie on an end of their range as `at_bounds`."""
-    names = []
-    for name, choice in ranges.items():
-        value = getattr(result, name, None)
-        if isinstance(value, float | int) and any(
-            math.isclose(value, end, rel_tol=1e-9) for end in choice.ends
-        ):
-            names.append(name)
-    return replace(result, at_bounds=tuple(names)) if names else result
+    names = tuple(
+        name
+        for name, choice in ranges.items()
+        if isinstance(value := getattr(result, name, None), float | int)
+        and any(math.isclose(value, end) for end in choice.ends)
+    )
+    return replace(result, at_bounds=names) if names else result
 
 
 def _spelt_value(value: Any) -> str:

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 from stated import SHIPPING, YANG, shipping, yang, yang_exactly
 
-from fuzzyinv import Choose, NoOptimumError, formula
+from fuzzyinv import Choose, NoOptimumError, formula, refuse
 
 ANY = Choose(0, inf)
 
@@ -64,6 +64,7 @@ def test_three_items_in_limited_space():
     assert 0 <= best.constraints[0] < 1e-8
 
 
+@pytest.mark.filterwarnings("ignore:the search tried")
 @pytest.mark.parametrize("most", [15, 3000])
 def test_whole_numbers_under_a_constraint(most):
     feasible = (y for y in product(range(1, 24), repeat=3) if sum(y) <= 25)
@@ -230,3 +231,44 @@ def test_a_local_minimum_with_lower_values_far_out_is_not_called_a_runaway():
     model = formula(lambda x: 1 / x + x if x < 3.5 else 1 / x, x=ANY)
     with pytest.raises(NoOptimumError, match=r"against 2 at the best local minimum \(x = 1\)"):
         model.solve()
+
+
+def test_a_minimum_beside_a_bound_keeps_its_digits():
+    best = formula(
+        lambda Q, s: 1e5 / Q + Q * (s * s + 1000 * (1 - s) ** 2) / 2, Q=ANY, s=Choose(0, 1)
+    ).solve()
+    assert best.s == approx(1000 / 1001, rel=1e-9) and best.Q == approx(sqrt(2e5 * 1.001), rel=1e-7)
+
+
+def test_a_joint_replenishment_in_powers_of_two_is_found_and_said_to_be_sampled():
+    def cost(a, b, c, d, e):
+        T, periods = 2**a, [2**b, 2**c, 2**d, 2**e]
+        items = sum(k / u + u for k, u in zip((80, 110, 150, 160), periods, strict=True))
+        return {"cost": 180 / T + items, "constraints": [u - T for u in periods]}
+
+    with pytest.warns(UserWarning, match="of the 3,200,000 combinations .* a better one may exist"):
+        best = formula(cost, **dict.fromkeys("abcde", Choose(range(20)))).solve()
+    assert (best.a, best.b, best.c, best.d, best.e, best.cost) == (4, 4, 4, 4, 4, 106.5)
+
+
+def test_one_long_range_of_whole_numbers_beside_a_short_list_is_quiet(recwarn):
+    def cost(Q, n, mode):
+        setup, growth = {"own": (9e4, 0.4), "hired": (300, 25)}[mode]
+        return (50 + setup / n) * 1000 / Q + Q * (1 + growth * (n - 1))
+
+    best = formula(cost, Q=ANY, n=Choose(range(1, 5000)), mode=Choose(["hired", "own"])).solve()
+    n = np.arange(1, 5000)
+    least = min((4000 * (50 + s / n) * (1 + g * (n - 1))).min() for s, g in ((9e4, 0.4), (300, 25)))
+    assert best.cost == approx(sqrt(least)) and not recwarn
+
+
+def test_a_profit_is_found_where_the_first_starts_lead_to_selling_nothing():
+    """Cycles beyond 1/2 have no value, and from a price of 30 nothing sells and long cycles lose least."""
+
+    def profit(T, p):
+        sold = max(3000 - 100 * p, 0) * (1 - T)
+        refuse(T > 0.5 and p < 30, "demand has turned negative")
+        return {"profit": (p - 10) * sold - 60 / T - 12 * sold * T}
+
+    model = formula(profit, T=ANY, p=ANY)
+    assert model.solve().profit == approx(model.solve(T=Choose(0.01, 0.5), p=Choose(10, 30)).profit)

@@ -11,7 +11,7 @@
 
 from fuzzyinv.numerics.optimize.limits import Limit
 from fuzzyinv.numerics.optimize.newton import Slopes, differences
-from fuzzyinv.numerics.optimize.objective import NO_VALUE, Outcome
+from fuzzyinv.numerics.optimize.objective import NO_VALUE, Outcome, moved
 from fuzzyinv.numerics.optimize.search import (
     LEAN,
     LOCAL,
@@ -38,5 +38,6 @@ __all__ = [
     "differences",
     "minimise",
     "minimise_sum",
+    "moved",
     "scatter",
 ]

@@ -69,15 +69,14 @@ def _against(objective: Objective, x: Point, axis: int, end: float) -> Limit | N
     def value(number: float) -> float:
         return objective.outcome(moved(x, axis, clipped(number, choice))).value
 
-    here, side = value(at), math.copysign(1, end - at)
-    near, tolerance = NEAR * min(choice.high - choice.low, 1), objective.tolerance(here)
-    # An open end, as of (exp(x) - 1)/x at 0: nothing rises on the way there, and the axis does matter.
-    if abs(end - at) < near and value(end) == math.inf:
+    here, distance = value(at), abs(end - at)
+    # An open end, as of (exp(x) - 1)/x at 0, if the values do not rise on the way there.
+    if distance < NEAR * min(choice.high - choice.low, 1) and value(end) == math.inf:
         nearer = [value(end + (at - end) / factor) for factor in NEARER]
-        if nearer[0] == math.inf or min(nearer) <= here + tolerance:
-            return Limit(axis, end) if abs(value(end - 4 * side * near) - here) > tolerance else None
-    step = side * EDGE * (abs(at) or objective.scale(x, axis).unit)
-    if at == end or value(at + step) < math.inf:
+        if nearer[0] == math.inf or min(nearer) <= here + objective.tolerance(here):
+            return Limit(axis, end)
+    step = math.copysign(EDGE * (abs(at) or objective.scale(x, axis).unit), end - at)
+    if value(at + step) < math.inf:
         return None
     steep = abs(value(at - step) - here) > STEEP * abs(here)
     return Limit(axis, clipped(at + step, choice), edge=True, steep=steep)

@@ -5,8 +5,6 @@ minimisers take one start a call, and leave the seventh digit to the processor.
 """
 
 from collections.abc import Callable
-from functools import cache
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -44,14 +42,6 @@ class Reached(NamedTuple):
     x: Array
     value: Array
     converged: Array
-
-
-@cache
-def stencil(dimensions: int) -> Array:
-    """The centre; one and two steps each way along each axis; a step each way along each diagonal."""
-    axes = np.eye(dimensions)
-    diagonals = np.reshape([a + b for a, b in combinations(axes, 2)], (-1, dimensions))
-    return np.vstack([np.zeros(dimensions), axes, -axes, 2 * axes, -2 * axes, diagonals, -diagonals])
 
 
 @np.errstate(invalid="ignore", over="ignore")

@@ -5,10 +5,11 @@ and the lines through the best minimum are scanned for other minima. Nothing in 
 """
 
 import math
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import combinations, filterfalse, islice, product
+from itertools import filterfalse, islice, product
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,16 @@ from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.optimize.descent import Term, descend, newton_descent, smooth_descent
 from fuzzyinv.numerics.optimize.limits import Limit, limit_of
 from fuzzyinv.numerics.optimize.line import line_minimum, other_minima
-from fuzzyinv.numerics.optimize.objective import UNBOUNDED, Objective, Outcome, Point, clipped
+from fuzzyinv.numerics.optimize.objective import UNBOUNDED, Objective, Outcome, Point, clipped, moved
 from fuzzyinv.numerics.optimize.starts import central, likely_sizes, scatter, scattered
 
 MOST_SCATTERED = 1024
 POINTS_A_CASE = 200  # about what a case with ranges costs, so that so many more cases without are tried
+FEW = 3  # so many entries, beside one long range of whole numbers, are each tried with their best number
+SAMPLED = (
+    "the search tried {:,} of the {:,} combinations of whole numbers and listed choices, so a better one may "
+    "exist. It tries them all if you narrow their ranges to {:,} combinations"
+)
 FAR = 1e-5  # a start is far out beyond this share of the way to where an infinite range is cut off,
 BEYOND_BEST = 100  # and beyond this many times the best true minimum: a price may be 5,000 and a cycle 0.1
 
@@ -192,22 +198,27 @@ class _Search:
 
     def __init__(self, objective: Objective, effort: Effort) -> None:
         self.objective, self.effort = objective, effort
-        self.sizes = np.array([len(choice.options) or 1 for choice in objective.axes])
+        self.sizes = [len(choice.options) or 1 for choice in objective.axes]
         self.cases: dict[Point, _Case] = {}
 
     def run(self, starts: Sequence[Point]) -> None:
         """Search from `starts`; with none, every case, or a sample of them if they are too many."""
-        most = self.effort.cases * (1 if self.objective.free else POINTS_A_CASE)
+        count, most = math.prod(self.sizes), self.effort.cases * (1 if self.objective.free else POINTS_A_CASE)
         if starts:
             self._improve(min(self._explore(start, self.effort) for start in starts))
-        elif math.prod(self.sizes.tolist()) <= most:
+        elif count <= most:
             for case in product(*map(range, self.sizes)):
                 self._explore(case, self.effort, afresh=True)
         else:
-            sample = (scatter(most // 8, len(self.sizes)) * self.sizes).astype(int).tolist()
-            found = sorted(self._explore(tuple(case), self.effort, afresh=True) for case in sample)
+            # The sample is even in the logarithm, since the best whole number is more often small than large.
+            sample = (np.add(self.sizes, 1) ** scatter(most // 8, len(self.sizes)) - 1).astype(int)
+            found = sorted(
+                self._explore(case, self.effort, afresh=True) for case in set(map(tuple, sample.tolist()))
+            )
             best = min(map(self._improve, found[: self.effort.descents]))
             self._explore(best.point, self.effort, afresh=True)
+            if count > FEW * max(self.sizes):
+                warnings.warn(SAMPLED.format(len(self.cases), count, most), stacklevel=2)
 
     def _case_of(self, x: Point) -> Point:
         return tuple(at if choice.options else 0 for at, choice in zip(x, self.objective.axes, strict=True))
@@ -221,35 +232,37 @@ class _Search:
             raise _Unbounded
         return best
 
-    def _improve(self, best: Minimum) -> Minimum:
-        """Move to a better neighbouring case for as long as there is one, in ever longer strides."""
-        for move in self._moves(best.point):
-            reached, stride = best, 1
-            while (other := self._neighbour(reached.point, move, stride)) < reached:
-                reached, stride = other, 2 * stride
-            if reached < best:
-                return self._improve(reached)
+    def _improve(self, best: Minimum, held: int | None = None) -> Minimum:
+        """Change one choice at a time, but for the one `held`, in ever longer steps while that gains.
+
+        A change is judged once the other choices have followed it. Under a shared limit one lot can grow
+        only if another shrinks, and in a joint replenishment a longer base period pushes the others up.
+        """
+        before = None
+        while best is not before:
+            before = best
+            for axis, step in self._steps(best.point, held):
+                while True:
+                    other = self._neighbour(best.point, axis, step)
+                    if held is None:
+                        other = self._improve(other, held=axis)
+                    if not other < best:
+                        break
+                    best, step = other, 2 * step
         return best
 
-    def _neighbour(self, x: Point, move: dict[int, int], stride: int) -> Minimum:
-        """The best minimum of the case `stride` times `move` away, searched from the numbers of `x`."""
-        places = {
-            axis: min(max(x[axis] + stride * step, 0), self.sizes[axis] - 1) for axis, step in move.items()
-        }
-        y = tuple(places.get(axis, at) for axis, at in enumerate(x))
+    def _steps(self, x: Point, held: int | None) -> Iterator[tuple[int, float]]:
+        """Each axis with a step along it: to the next whole number, or to any entry of a list."""
+        for axis, choice in enumerate(self.objective.axes):
+            if axis != held and self.sizes[axis] > 1:
+                ordered = isinstance(choice.options, range)
+                yield from product([axis], (1, -1) if ordered else np.arange(len(choice.options)) - x[axis])
+
+    def _neighbour(self, x: Point, axis: int, step: float) -> Minimum:
+        """The best minimum of the case that is `step` away along `axis`, searched from the numbers of `x`."""
+        y = moved(x, axis, min(max(x[axis] + step, 0), self.sizes[axis] - 1))
         known = self.cases.get(self._case_of(y))
         return min(known.found) if known else self._explore(y, self.effort.nearby())
-
-    def _moves(self, x: Point) -> Iterator[dict[int, int]]:
-        """Steps by axis: one choice to the next whole number or to any entry of its list; then two."""
-        listed = np.flatnonzero(self.sizes > 1).tolist()
-        for axis in listed:
-            ordered = isinstance(self.objective.axes[axis].options, range)
-            for step in (1, -1) if ordered else np.arange(self.sizes[axis]) - x[axis]:
-                yield {axis: step}
-        # Under a shared limit one lot can grow only if another shrinks.
-        for pair, steps in product(combinations(listed, 2), product((1, -1, 2, -2), repeat=2)):
-            yield dict(zip(pair, steps, strict=True))
 
 
 class _Case:
@@ -281,10 +294,10 @@ class _Case:
 
     def _start_afresh(self, case: Point, effort: Effort) -> None:
         objective = self.objective
-        sizes, typical = likely_sizes(objective, case)
+        typical, best_size = likely_sizes(objective, case)
         objective.farthest = effort.reach * max(typical, 1.0)
         count = min(effort.sample * len(objective.free) ** 2, MOST_SCATTERED)
-        for size in sizes[:2] or [typical]:
+        for size in dict.fromkeys([typical, best_size]):
             self._descend_if_new([central(objective, case, min(size, objective.farthest))], 1, effort)
         descents = min(effort.descents, math.ceil(count / 12))
         self._descend_if_new(scattered(objective, case, count, typical, effort.decades), descents, effort)
@@ -298,8 +311,7 @@ class _Case:
     def _descend_if_new(self, starts: list[Point], most: int, effort: Effort) -> None:
         """Descend from the first few of `starts` that may lead to a new minimum."""
         for start in islice(filterfalse(self._leads_to_known, starts[: 3 * most]), most):
-            ahead, _ = smooth_descent(self.objective, start, self.objective.free)
-            if not (self.found and self._far_and_poor(ahead)):
+            if not (self.found and self._far_and_poor(start)):
                 self._descend(start, effort)
 
     def _descend(self, start: Point, effort: Effort) -> None:
@@ -325,6 +337,8 @@ class _Case:
         A very long cycle takes long to integrate, and with discounting each infinite range ends in a plateau.
         """
         objective, best = self.objective, min(self.found)
+        if best.limit:  # see first whether `x` leads the same way, as in a shop that cannot profit
+            x, _ = smooth_descent(objective, x, objective.free)
         far = [axis for axis in objective.infinite_axes(x) if abs(x[axis]) > FAR * objective.farthest]
         far = [axis for axis in far if best.limit or abs(x[axis]) > BEYOND_BEST * abs(best.point[axis])]
         near = [axis for axis in objective.free if axis not in far]

@@ -36,18 +36,18 @@ def central(objective: Objective, case: Point, size: float) -> Point:
     return tuple(at if choice.options else _placed(choice, 0.5, size) for at, choice in pairs)
 
 
-def likely_sizes(objective: Objective, case: Point) -> tuple[list[float], float]:
-    """The sizes at which the `central` point is locally best, and the typical size of a decision."""
+def likely_sizes(objective: Objective, case: Point) -> tuple[float, float]:
+    """The typical size of a decision, and the size at which the `central` point is best."""
 
     def at_size(size: Point) -> Outcome:
         return Outcome(objective.outcome(central(objective, case, size[0])).value)
 
     profile = scan(Objective(at_size, [Choose(0, math.inf)], objective.noise), (1.0,), 0, SIZE_STEPS)
-    sizes = local_minima(objective, profile)
     # A minimum that is level with an end of the scan shows no scale: the values may fall for ever.
     ends = profile[min(profile)], profile[max(profile)]
-    inner = [size for size in sizes if not np.isclose(ends, profile[size], 100 * objective.noise, 0).any()]
-    return inner + [size for size in sizes if size not in inner], inner[0] if inner else 1.0
+    minima = local_minima(objective, profile)
+    inner = (size for size in minima if not np.isclose(ends, profile[size], 100 * objective.noise, 0).any())
+    return next(inner, 1.0), min(profile, key=profile.__getitem__)
 
 
 def scattered(objective: Objective, case: Point, count: int, size: float, decades: float) -> list[Point]:
