@@ -43,7 +43,8 @@ class Stated(ExactModel):
     decisions = ("rented_until",)
     vectorised = True
 
-    def _ranges(self) -> dict[str, Choose]:
+    def decision_ranges(self) -> dict[str, Choose]:
+        """The rented warehouse empties within the cycle."""
         return {"rented_until": Choose(0, self.cycle)}
 
     @property

@@ -11,6 +11,7 @@ from stated import Lots
 
 from fuzzyinv import Choose, FuzzyModel, Model, Perishable, Policy, RateModel, refuse
 from fuzzyinv.numerics import progress
+from fuzzyinv.papers import mandal
 
 
 def test_the_decisions_are_the_arguments_of_evaluate():
@@ -108,3 +109,8 @@ def test_long_work_shows_progress(monkeypatch, capsys):
     monkeypatch.setattr(progress, "PATIENCE", -1)
     Lots(demand=1).solve()
     assert "solving Lots" in capsys.readouterr().err
+
+
+def test_a_papers_own_model_keeps_its_decision_within_the_cycle():
+    model = mandal.PAPER.defaults.model
+    assert replace(model, rented_holding_cost=0.01).solve().at_bounds == ("rented_until",)
