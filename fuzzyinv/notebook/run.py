@@ -114,7 +114,9 @@ class Run:
 
     def notation(self) -> pd.DataFrame:
         """Each parameter's symbol, value and unit, and why its default is not the printed one."""
-        table = pd.DataFrame(self._parameters(), index=["symbol", "value", "unit", "origin"]).T.map(typed)
+        table = pd.DataFrame(
+            self._parameters(), index=["symbol", "value", "unit", "origin"], dtype=object
+        ).T.map(typed)
         if not table["symbol"].any():  # the names are the symbols, and the paper's key explains them
             table = table.rename(columns={"unit": "meaning"})
         return table.loc[:, (table != "").any()]
@@ -200,9 +202,10 @@ class Run:
         captions, tables = [f"# The tables of {paper.name}", paper.citation], {}
         for source in paper.tables(self.inputs):
             view = View(paper, source, self.inputs)
-            files |= view.files()
+            written = view.files()
+            files |= written
             captions += view.captions()
-            tables[source] = view.to_dict()
+            tables[source] = view.to_dict() | {"files": list(written)}
         if paper.model:
             policies = {"policy": self.inputs.policy, **policies}
         about = {name: paper.policies.get(name, "The best policy at this run's inputs.") for name in policies}

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping
 
 import pandas as pd
@@ -16,7 +17,7 @@ MEANINGS = {
     "reconstructed": "Agrees only with slips that were found by search: a conjecture.",
     "close": "Within 0.05% of the recipe; a percentage, within 0.05 points and of the same sign.",
     "misprint": "Off, and the paper's other numbers show a slip of the pen.",
-    "unexplained": "Off. The erratum says what was tried.",
+    "unexplained": "Off, and no cause is known.",
 }
 
 
@@ -42,11 +43,11 @@ def count_verdicts(ledger: pd.DataFrame) -> pd.DataFrame:
 
 def summarise(counts: Mapping[str, int]) -> str:
     """The count of each verdict, in words. Agreeing with a conjecture is not following from the paper."""
-    count = {verdict: counts.get(verdict, 0) for verdict in VERDICTS}
+    count = Counter(counts)
     following = count["reproduced"] + count["amended"]
     verb = "follows" if following == 1 else "follow"
     how = _listed(count, reproduced="as printed", amended="after a named change")
-    text = f"{following} of {sum(count.values())} printed values {verb} from the paper{how and f' ({how})'}."
+    text = f"{following} of {count.total()} printed values {verb} from the paper{how and f' ({how})'}."
     if conjectured := count["reconstructed"]:
         text += f" {conjectured} {'agrees' if conjectured == 1 else 'agree'} only with a conjecture."
     misprints = "misprints" if count["misprint"] > 1 else "misprint"

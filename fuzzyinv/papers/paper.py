@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -258,4 +259,4 @@ class Paper(Parameters):
 
     def summary(self) -> str:
         """How many printed values follow from the paper, in a sentence or two."""
-        return summarise(self.ledger["verdict"].value_counts())
+        return summarise(Counter(self.ledger["verdict"]))

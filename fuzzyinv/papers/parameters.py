@@ -11,9 +11,8 @@ from fuzzyinv.analysis.inputs import plain, read_fuzzy, read_value
 from fuzzyinv.fuzzy.number import Polygon
 from fuzzyinv.fuzzy.text import parse_fuzzy
 from fuzzyinv.models.base import Model
-from fuzzyinv.models.fields import Spec, check_names, specs
+from fuzzyinv.models.fields import Spec, check_names, field_values, specs
 from fuzzyinv.numerics.values import is_number
-from fuzzyinv.referee.labels import fields_of
 
 RESERVED = ("at_defaults", "fuzzy", "model", "output_dir", "policy", "recomputed")
 CHANGES = Spec(unit="fractions by which each input changes", least=-1, strict=True, sequence=True)
@@ -41,10 +40,10 @@ class Parameters:
 
     def __post_init__(self) -> None:
         if isinstance(self.model, Model):
-            numbers = {name: value for name, value in fields_of(self.model).items() if is_number(value)}
+            numbers = {name: value for name, value in field_values(self.model).items() if is_number(value)}
             object.__setattr__(self, "values", numbers | self.values)
-        if taken := [name for name in self.values if name in RESERVED]:
-            raise ValueError(f"an input cannot be called {taken[0]}; give it another name")
+        if taken := self.values.keys() & RESERVED:
+            raise ValueError(f"an input cannot be called {min(taken)}; give it another name")
         check_names(self.fuzzy, self.values, "a crisp input that could have a fuzzy twin")
 
     @property
@@ -83,8 +82,9 @@ class Parameters:
             best `policy`.
         """
         values = self._resolve(given)
-        usual = all(plain(value) == plain(getattr(self.defaults, name)) for name, value in values.items())
-        return self.defaults if usual else self._inputs(values, at_defaults=False)
+        if all(plain(values[name]) == plain(getattr(self.defaults, name)) for name in values):
+            return self.defaults
+        return self._inputs(values, at_defaults=False)
 
     @cached_property
     def defaults(self) -> Inputs:

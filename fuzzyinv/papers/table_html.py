@@ -40,18 +40,14 @@ def to_html(table: dict[str, Any]) -> str:
 def _table(general: list[str], stubs: int, head: list[list[str]], body: list[list[Cell]]) -> str:
     """The table itself. Its first `stubs` columns are labels."""
     html = "<table><thead>\n"
-    for names in head[:-1]:
+    for names in head:
         spans = (f'<th colspan="{len(list(same))}">{escape(name)}</th>' for name, same in groupby(names))
         html += f"<tr>{''.join(spans)}</tr>\n"
-    html += f"<tr>{_th(head[-1])}</tr>\n</thead><tbody>\n"
+    html += "</thead><tbody>\n"
     for row in body:
-        labels = _th(cell["text"] for cell in row[:stubs])
+        labels = "".join(f"<th>{escape(cell['text'])}</th>" for cell in row[:stubs])
         html += f"<tr>{labels}{''.join(_td(cell, general) for cell in row[stubs:])}</tr>\n"
     return html + "</tbody></table>"
-
-
-def _th(labels: Iterable[str]) -> str:
-    return "".join(f"<th>{escape(label)}</th>" for label in labels)
 
 
 def _td(cell: Cell, general: list[str]) -> str:

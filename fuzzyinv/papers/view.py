@@ -13,7 +13,6 @@ from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.parameters import Inputs
 from fuzzyinv.papers.table import kind_of, title_of
 from fuzzyinv.papers.table_html import Cell
-from fuzzyinv.papers.table_html import to_html as to_html
 from fuzzyinv.referee.audit import AGREEING
 from fuzzyinv.referee.rows import Place, grouped, places, reason_for, value_at
 from fuzzyinv.tables.latex import to_latex
@@ -44,6 +43,8 @@ class View:
         self.versions = ["printed", *methods] if self.compares else methods
         shown = paper.printed_table(source) if self.compares else pd.concat(self.found.values())
         self.rows, self.columns = shown.index.unique(), shown.columns
+        self.labels = {str(name): self.label(name) for name in [*self.columns, *self.rows]}
+        self.blanks = [sentence for method in methods for sentence in self._blanks(method)]
 
     def cell(self, version: str, place: Place | None) -> Cell:
         """One version of the value at `place`."""
@@ -79,20 +80,15 @@ class View:
                 return label
         return text
 
-    def labels(self) -> dict[str, str]:
-        """The readable name of each row and column."""
-        return {str(name): self.label(name) for name in [*self.columns, *self.rows]}
-
     def key(self) -> dict[str, str]:
         """The table's own key, after those of the paper's symbols that it uses."""
-        names = [*self.labels(), self.declared.rows, *self.paper.headings(self.source)]
+        names = [*self.labels, self.declared.rows, *self.paper.headings(self.source)]
         text = " ".join([*names, *map(self.label, names)])
-        used = {
-            term: means
-            for term, means in self.paper.key.items()
-            if re.search(rf"(?<!\w){re.escape(term)}(?!\w)", text)
+        return {
+            self.label(term): means
+            for term, means in {**self.paper.key, **self.declared.key}.items()
+            if term in self.declared.key or re.search(rf"(?<!\w){re.escape(term)}(?!\w)", text)
         }
-        return {self.label(term): means for term, means in {**used, **self.declared.key}.items()}
 
     def _key_text(self) -> str:
         return " ".join(f"{term}: {means.rstrip('.')}." for term, means in self.key().items())
@@ -147,10 +143,6 @@ class View:
             if why
         ]
 
-    def blanks(self) -> list[str]:
-        """A sentence for each reason why the table that is shown has blanks."""
-        return [text for method in self.found for text in self._blanks(method)]
-
     # The layout
 
     def _arranged(self, frame: pd.DataFrame) -> pd.DataFrame:
@@ -181,42 +173,39 @@ class View:
     # What is written
 
     def to_dict(self) -> dict[str, Any]:
-        """The table's entry in paper.json, all of it plain text."""
+        """The table's entry in paper.json, but for the names of its files. All of it is plain text."""
         return {
             "title": self.title,
             "caption": self.caption,
             "note": self._warning(),
             "strict": self.declared.strict,
             "key": self.key(),
-            "labels": self.labels(),
+            "labels": self.labels,
             "recipes": self.recipes(),
-            "blanks": self.blanks(),
+            "blanks": self.blanks,
             "grid": self.grid(),
-            "files": [f"{self._stem(method)}.{kind}" for method, kind in product(self.found, ("csv", "tex"))],
         }
 
     def captions(self) -> list[str]:
         """What a CSV file has no place for, as paragraphs of `tables/README.md`."""
-        exact = f", and `{self.source}_exact.csv` has the exact values" if "exact" in self.found else ""
+        exact = f", and {self.source}_exact.csv has the exact values" if "exact" in self.found else ""
         return [
             f"## {self.title}",
-            f"`{self.source}.csv` follows the recipe{exact}. {self.caption}",
+            f"{self.source}.csv follows the recipe{exact}. {self.caption}",
             self._warning(),
-            "; ".join(f"`{raw}` is {label}" for raw, label in self.labels().items() if label != raw),
+            "; ".join(f"“{raw}” is {label}" for raw, label in self.labels.items() if label != raw),
             self._key_text(),
             *self.recipes(),
-            *self.blanks(),
+            *self.blanks,
         ]
 
-    def _stem(self, method: str) -> str:
-        return f"tables/{self.source}{'_exact' if method == 'exact' else ''}"
-
     def files(self) -> dict[str, bytes]:
-        """The LaTeX and CSV files of each method, by path."""
+        """The CSV and LaTeX files of each method, by path."""
         files = {}
         for method in self.found:
-            files[f"{self._stem(method)}.tex"] = self._latex(method).encode()
-            files[f"{self._stem(method)}.csv"] = to_csv(self._lines(method))
+            stem = f"tables/{self.source}{'_exact' if method == 'exact' else ''}"
+            files[f"{stem}.csv"] = to_csv(self._lines(method))
+            files[f"{stem}.tex"] = self._latex(method).encode()
         return files
 
     def _latex(self, method: str) -> str:
@@ -251,7 +240,7 @@ def _moved(
 ) -> pd.DataFrame:
     """A table in `layout`, each cell of which holds the row and the column that it came from."""
     origins = dict(enumerate(product(rows, columns)))
-    numbers = np.arange(len(origins), dtype=float).reshape(len(rows), -1)
+    numbers = np.reshape(list(origins), (len(rows), -1))
     return layout(pd.DataFrame(numbers, rows, columns)).map(origins.get)
 
 
@@ -261,7 +250,7 @@ def _parts(label: Any) -> tuple[str, ...]:
 
 def _flagged(cell: Cell) -> str:
     verdict = cell.get("verdict", "reproduced")
-    return cell["text"] if verdict in AGREEING else f"{cell['text']} ({verdict})"
+    return cell["text"] + ("" if verdict in AGREEING else f" ({verdict})")
 
 
 def _listed(names: list[str]) -> str:

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import pandas as pd
 
 from fuzzyinv.models.base import Model
-from fuzzyinv.models.fields import check_names
+from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.numerics.values import is_number
 from fuzzyinv.referee.rows import by_rows, find_name, spelt
 
@@ -20,11 +20,6 @@ _BASE = re.compile(
     re.IGNORECASE,
 )
 _PERCENT = re.compile(r"(?:pct_|% ?(?:change in )?)(.+)", re.IGNORECASE)
-
-
-def fields_of(model: Model) -> dict[str, Any]:
-    """The values with which `model` was made, by field."""
-    return {field.name: getattr(model, field.name) for field in fields(model) if field.init}
 
 
 def changes_in(row: str, values: Mapping[str, Any], headings: Sequence[str] = ()) -> dict[str, float]:
@@ -64,7 +59,7 @@ def changes_in(row: str, values: Mapping[str, Any], headings: Sequence[str] = ()
 
 def by_model(model: Model, cells: pd.DataFrame, inputs: object, headings: Sequence[str]) -> pd.DataFrame:
     """The optimum of `model` at a run's `inputs`, changed as the label of each row of `cells` says."""
-    values = {name: getattr(inputs, name, value) for name, value in fields_of(model).items()}
+    values = {name: getattr(inputs, name, value) for name, value in field_values(model).items()}
     changes = {row: changes_in(row, values, headings) for row in cells["row"]}
     shares = {column: found[1] for column in cells["column"] if (found := _PERCENT.fullmatch(column))}
 

@@ -3,6 +3,7 @@
 import csv
 import re
 import textwrap
+from collections.abc import Sequence
 from itertools import zip_longest
 
 import numpy as np
@@ -15,10 +16,8 @@ Grid = list[list[str]]
 
 CHANGE = re.compile(rf"[+{DASHES}]\s?\d+\s?%?|\d+\s?%|[+{DASHES}]\s?[\d.]+\s?%|0")
 """A step of a sensitivity table, such as +20% or -50."""
-CHANGE_HEADING = re.compile(
-    r"[%(\s)]*(change|variation)?s?( (in|of)( the)? param\w*)?[%(\s)]*", re.IGNORECASE
-)
-SETTING_HEADING = re.compile(rf"{CHANGE_HEADING.pattern}|((param\w*|changed|new) )?values?", re.IGNORECASE)
+CHANGE_HEADING = re.compile(r"(?i)[%(\s)]*(change|variation)?s?( (in|of)( the)? param\w*)?[%(\s)]*")
+SETTING_HEADING = re.compile(rf"{CHANGE_HEADING.pattern}|((param\w*|changed|new) )?values?")
 """The heading of the steps, or of the values that an input is given."""
 
 _CAPTION = re.compile(r"\A\s*Table\s+([A-Z]?\d+|[IVX]+)\b[^\t|&\n]*\n", re.IGNORECASE)
@@ -34,7 +33,10 @@ _WORD = re.compile(
     """,
     re.VERBOSE,
 )
-_ADVICE = "Put a dash in each empty cell, and part the cells by tabs, bars or two spaces."
+_ADVICE = (
+    "Give each column a heading, the labels' too; put a dash in each empty cell; "
+    "and part the cells by tabs, bars or two spaces."
+)
 
 
 def split_cells(text: str) -> Grid:
@@ -51,7 +53,7 @@ def split_cells(text: str) -> Grid:
             "a pasted table needs a header with two or more columns, and under it a row a line; "
             f"this one starts {text.strip()[:40]!r}"
         )
-    return _rectangle([[without_markup(cell) for cell in row] for row in grid])
+    return _rectangle(*(list(map(without_markup, row)) for row in grid))
 
 
 def _split_lines(lines: list[str]) -> Grid:
@@ -79,17 +81,15 @@ def _spaced(lines: list[str]) -> Grid:
     if any("  " in line.rstrip() for line in lines):
         if grid := _by_place(lines, _WORD) or _by_place(lines, _PHRASE):
             return grid
-        phrases = [_PHRASE.findall(line) for line in lines]
-        fits = 1 < len(phrases[0]) == max(map(len, phrases[1:]), default=0)
-        if fits and not _holds_a_value(phrases):
+        phrases = list(map(_PHRASE.findall, lines))
+        fits = 1 < len(phrases[0]) == max(map(len, phrases[1:]))
+        if fits and not _holds_a_value(*phrases):
             return phrases
-    header, *rows = (_WORD.findall(line) for line in lines)
-    return _by_words(header, rows)
+    return _by_words(*map(_WORD.findall, lines))
 
 
-def _holds_a_value(grid: Grid) -> bool:
+def _holds_a_value(header: list[str], *rows: list[str]) -> bool:
     """Whether a label may have run into a value, while two headings ran together."""
-    header, *rows = grid
     spellings = [_spelling(word) for row in rows for word in _WORD.findall(row[0])[1:][-1:]]
     return "decimal" in spellings and " " in "".join(header)
 
@@ -103,7 +103,7 @@ def _by_place(lines: list[str], pattern: re.Pattern[str]) -> Grid | None:
     # A label may have several words, but then only one heading is safe.
     if not others or len(pattern.findall(labels[0])) > 1 or not all(_is_straight(c, pattern) for c in others):
         return None
-    return list(map(list, zip(labels, *others, strict=True)))
+    return np.transpose([labels, *others]).tolist()
 
 
 def _is_straight(column: list[str], pattern: re.Pattern[str]) -> bool:
@@ -111,11 +111,12 @@ def _is_straight(column: list[str], pattern: re.Pattern[str]) -> bool:
     cells = list(filter(None, column))
     if not (column[0] and cells[1:] and all(pattern.fullmatch(cell.lstrip()) for cell in cells)):
         return False
-    starts, ends = [len(cell) - len(cell.lstrip()) for cell in cells], list(map(len, cells))
-    return not (np.ptp(starts) and np.ptp(ends) and np.ptp(np.add(starts, ends)) > 2)
+    ends = np.char.str_len(cells)
+    starts = ends - np.char.str_len(np.char.lstrip(cells))
+    return not (np.ptp(starts) and np.ptp(ends) and np.ptp(starts + ends) > 2)
 
 
-def _by_words(header: list[str], rows: Grid) -> Grid:
+def _by_words(header: list[str], *rows: list[str]) -> Grid:
     """Count the values from the right; what is left is the label, which may be several words."""
     count = len(header) - 1
     if not count:
@@ -136,7 +137,7 @@ def _by_words(header: list[str], rows: Grid) -> Grid:
     return [header, *([" ".join(row[:-count]), *row[-count:]] if row[:-count] else row for row in rows)]
 
 
-def _may_end_a_label(word: str, header: list[str], rows: Grid) -> bool:
+def _may_end_a_label(word: str, header: list[str], rows: Sequence[list[str]]) -> bool:
     """Whether a row's first value is spelt as other labels end, or is a step under no heading for steps."""
     if re.fullmatch(rf"[+{DASHES}] ?\d+ ?%", word) and not re.search(r"(?i)%|Δ|chang|var|val", header[1]):
         return True
@@ -147,18 +148,17 @@ def _may_end_a_label(word: str, header: list[str], rows: Grid) -> bool:
 def _spelling(word: str) -> str:
     if CHANGE.fullmatch(word):
         return "other" if word == "0" else "step"
-    if as_decimal(word) is None or word.endswith("%"):
+    if as_decimal(word) is None or "%" in word:
         return "other"
     return "decimal" if "." in word else "whole"
 
 
-def _rectangle(grid: Grid) -> Grid:
+def _rectangle(header: list[str], *body: list[str]) -> Grid:
     """Check that each row has the header's cells, and drop the empty columns that outer bars leave."""
-    header, *rows = grid
     while not header[-1] and any(header):
         header.pop()
     width = len(header)
-    rows = [row if any(row[width:]) else row[:width] for row in filter(any, rows)]
+    rows = [row if any(row[width:]) else row[:width] for row in filter(any, body)]
     if rows and len(rows[0]) == width and all(map(_UNIT.fullmatch, rows[0])):
         header = [f"{name} {unit}".strip() for name, unit in zip(header, rows.pop(0), strict=True)]
     named_once = _names_parameters(header, rows)
@@ -180,10 +180,7 @@ def _names_parameters(header: list[str], rows: Grid) -> bool:
 
 
 def _miscounted(row: list[str], header: list[str]) -> ValueError:
-    counts = (
-        f"row {next(filter(None, row))!r} has {len(row)} cells, {row}, "
-        f"but the header has {len(header)}, {header}"
+    return ValueError(
+        f"row {next(filter(None, row))!r} has {len(row)} cells, {row}, but the header has {len(header)}, "
+        f"{header}, so we cannot tell which column is empty or has no heading. {_ADVICE}"
     )
-    if len(row) < len(header):
-        return ValueError(f"{counts}, so we cannot tell which column is empty. {_ADVICE}")
-    return ValueError(f"{counts}. Give each column a heading, the labels' too. {_ADVICE}")

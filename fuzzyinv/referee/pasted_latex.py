@@ -12,12 +12,11 @@ _BODY = re.compile(
     re.DOTALL,
 )
 _LAYOUT = re.compile(
-    rf"""
+    rf"""(?x)
     \\(?:hline|toprule|midrule|bottomrule|addlinespace|centering|end(?:first)?head)\b (?:\[[^]]*\])?
     | \\(?:cline|cmidrule|noalign|caption|label|rowcolor|cellcolor|[hv]?phantom|end) (?:\(\w*\))? {_GROUP}
     | \\multirow (?:\[\w\])? {_GROUP}{_GROUP}
-    """,
-    re.VERBOSE,
+    """
 )
 _SPAN = re.compile(rf"\\multicolumn\{{(\d+)\}}{_GROUP}({_GROUP})")
 _SYMBOLS = {r"\ast": "*", r"\star": "*", r"\textminus": "−"}
@@ -49,7 +48,7 @@ _AS_READ: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"\\[dt]?frac\{(\w+)\}\{(\w+)\}": r"\1/\2",
     r"\\[A-Za-z]+": _symbol,
     r"(?<=\d)\\,(?=\d)": "\N{THIN SPACE}",  # between thousands
-    r"\\[,;! ]|~": " ",
+    r"\\[,;! ]|[~\n\t]": " ",
     r"(?<!\\)[${}]|\\[()]": "",
     r"\\([%$&_#])": r"\1",
     r"\^(?=[*†])": "",

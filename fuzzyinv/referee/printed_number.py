@@ -7,11 +7,11 @@ from decimal import Decimal
 import pandas as pd
 
 DASHES = "‐‑‒–—−﹣－-"  # the hyphen is last, so that they can end a character class
-_NO_VALUE = re.compile(rf"[{DASHES}]*|…|\.\.\.+|n/a|n\.?a\.?", re.IGNORECASE)
+_NO_VALUE = re.compile(rf"(?i)[{DASHES}]*|…|\.\.\.+|n/a|n\.?a\.?")
 _TO_ASCII = str.maketrans(DASHES + "⁻⁺∗", "-" * len(DASHES) + "-+*")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _NUMBER = re.compile(
-    r"""
+    r"""(?x)
     (?P<sign>[-+]?) \s* (?: (?:[$€£¥₹]|Rs\.?) \s* )?
     (?P<whole> \d*
              | [1-9]\d{0,2} (?:,\d{3})+
@@ -21,16 +21,13 @@ _NUMBER = re.compile(
     (?P<fraction> [.·]\d* )?
     (?: (?: [eE] | \s*[×x]\s*10\^? ) (?P<exponent> [-+]?[\d⁰¹²³⁴⁵⁶⁷⁸⁹]{1,3} ) )?
     \s* %? \s* [*†‡]*
-    """,
-    re.VERBOSE,
+    """
 )
 
 
 def is_blank(cell: object) -> bool:
     """Whether a cell prints no value: it is empty, a dash or n/a."""
-    if isinstance(cell, str):
-        return bool(_NO_VALUE.fullmatch(cell.strip()))
-    return pd.isna(cell) is True
+    return pd.isna(cell) is True or bool(_NO_VALUE.fullmatch(str(cell).strip()))
 
 
 def as_decimal(text: str) -> Decimal | None:

@@ -40,7 +40,7 @@ def by_rows(compute: Callable[[Any], Any], cells: pd.DataFrame) -> pd.DataFrame:
         try:
             found = compute(row)
         except (ValueError, ArithmeticError) as error:
-            found = str(error) or type(error).__name__
+            found = str(error)
         except Exception as error:
             error.add_note(f"This happened in the row {row!r}.")
             raise
@@ -109,7 +109,7 @@ def reason_for(frame: pd.DataFrame, row: Hashable = "", column: Hashable = "") -
 
 def value_at(frame: pd.DataFrame, row: Hashable, column: Hashable) -> float:
     """A cell of a `table`, or NaN if it has no such cell."""
-    return frame.at[row, column] if row in frame.index and column in frame else math.nan
+    return frame[column].get(row, math.nan) if column in frame else math.nan
 
 
 def places(cells: pd.DataFrame) -> list[Place]:
