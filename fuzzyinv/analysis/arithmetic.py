@@ -57,12 +57,11 @@ class Vertices:
 
     def number(self, values: Array) -> Polygon:
         """The fuzzy number whose vertices are `values`, one for each row of `points`."""
-        steps = np.diff(values)
-        if (steps >= 0).all():
-            return simplest(values.tolist(), self.levels, self.height)
-        if (steps <= 0).all():
-            return simplest(values[::-1].tolist(), self.levels[::-1], self.height)
-        return VertexValues(values.tolist(), self.levels, self.height)
+        corners = values.tolist()
+        for way in (1, -1):
+            if corners[::way] == sorted(corners):
+                return simplest(corners[::way], self.levels[::way], self.height)
+        return VertexValues(corners, self.levels, self.height)
 
 
 def _written_with(count: int, polygon: Polygon) -> Polygon:

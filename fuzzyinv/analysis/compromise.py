@@ -61,21 +61,21 @@ class Compromise:
         sample = search.policy(starts[0])
         self.goal, self._sense = sample.goal, sample.sense
         self._extremes = [self._weighted(weights, starts) for weights in np.eye(2)]
-        table = np.array([self._losses(decisions) for decisions in self._extremes])
+        table = np.array(list(map(self._losses, self._extremes)))
         self._least, self._spread = table.min(axis=0), np.ptp(table, axis=0)
         self.ideal = tuple((self._sense * self._least).tolist())
         agree = self._spread <= 100 * search.model.noise * np.abs(self._least)
         self.conflict = not agree.any()
         self._unit = self._spread if scale == "range" else np.abs(self._least)
-        self._chosen = self._extremes[int(agree[0])]
+        self._chosen, self.criterion = self._extremes[int(agree[0])], 0.0
         if self.conflict:
-            self._chosen = search.minimise(
-                self._distance, [self._weighted(1 / self._unit, starts), *self._extremes]
-            )
-        self.reached = [*self._extremes, self._chosen]
-        *self.extremes, self.policy = map(search.policy, self.reached)
+            between = self._weighted(1 / self._unit, starts)  # which is the compromise if the power is 1
+            # A step in the cost, such as a rent, dents the front, and the compromise may lie across the dent.
+            others = self._extremes if search.effort.scans else []
+            self._chosen = search.minimise(self._distance, [between, *others])
+            self.criterion = self._distance(self._chosen)
+        *self.extremes, self.policy = map(search.policy, [*self._extremes, self._chosen])
         self.low, self.high = map(float, ends(self._chosen))
-        self.criterion = self._distance(self._chosen) if self.conflict else 0.0
 
     def _losses(self, decisions: Decisions) -> Array:
         """Both ends, with the sign for minimising."""
@@ -108,7 +108,7 @@ class Compromise:
             found += self._extremes[::-1]
             for w in np.linspace(0, 1, 21)[1:-1]:
                 weights = np.array([1 - w, w]) / self._spread
-                start = min([*self.reached, found[-1]], key=lambda at: weights @ self._losses(at))
+                start = min([*found[:3], found[-1]], key=lambda at: weights @ self._losses(at))
                 found.append(self._weighted(weights, [start], scan=False))
         front = pd.DataFrame(map(self._row, found)).sort_values(["low", "high"], ascending=self._sense > 0)
         high = self._sense * front["high"]

@@ -21,6 +21,7 @@ from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import Array
 
 STATIONARY = 1e-4  # the relative distance from a stationary point within which a policy counts as on it
+KINDS = {(1, 1): "positive definite", (-1, -1): "negative definite", (-1, 1): "indefinite"}
 Entry = tuple[str, tuple[int, ...]]  # a decision, and the place in it if it is a list
 
 
@@ -133,8 +134,8 @@ def hessian(
     size = np.minimum(np.where(x == 0, 1, np.abs(x)), high - low)
     with progress("the Hessian"):
         for _ in range(3):  # a neighbouring decision, or a kink, may be nearer than the first steps
-            fine, middle, coarse = (slopes(factor * size) for factor in (0.5, 1, 2))
-            rough = (fine.rough | middle.rough | coarse.rough | ~np.isfinite(coarse.hessian).all(axis=1))[0]
+            fine, coarse = slopes(size / 2), slopes(size)
+            rough = (fine.rough | coarse.rough | ~np.isfinite(coarse.hessian).all(axis=1))[0]
             if not rough.any():
                 break
             size = size / 5
@@ -143,8 +144,8 @@ def hessian(
                 f"the {goal} has no Hessian here: along {labels[rough.argmax()]} the policy is on a kink, "
                 "a jump or the edge of what can be evaluated. Name the other decisions in decisions=[…]"
             )
-    # Richardson's extrapolation to a step of 0, which also undoes the shift of the steps beside a bound.
-    scaled = (32 * fine.hessian - 6 * middle.hessian + coarse.hessian / 4)[0] / 3
+    # Richardson's extrapolation, for the one-sided steps beside a bound.
+    scaled = 8 * fine.hessian[0] - coarse.hessian[0]
     gradient = 2 * fine.gradient[0]
     rounding = 1e5 * noise * abs(near.value(near.decisions))  # of a second difference with steps of 1e-3
     return Hessian(
@@ -159,11 +160,9 @@ def hessian(
 def _kind(matrix: Array, rounding: float) -> str:
     """By the signs of the eigenvalues, of which one within the rounding error has none."""
     eigenvalues = np.linalg.eigvalsh(matrix)
-    rounding = max(rounding, 1e-7 * np.abs(eigenvalues).max())
-    above, below = eigenvalues > rounding, eigenvalues < -rounding
-    if above.all() or below.all():
-        return "positive definite" if above.all() else "negative definite"
-    return "indefinite" if above.any() and below.any() else "singular"
+    clear = np.abs(eigenvalues) > max(rounding, 1e-7 * np.abs(eigenvalues).max())
+    signs = np.sign(eigenvalues) * clear  # rising
+    return KINDS.get((signs[0], signs[-1]), "singular")
 
 
 def _entries(near: NearbyObjective, name: str) -> Iterator[Entry]:

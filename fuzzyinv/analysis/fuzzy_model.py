@@ -2,23 +2,21 @@
 
 import warnings
 from dataclasses import fields, replace
-from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from fuzzyinv.analysis.arithmetic import Method, VertexValues
 from fuzzyinv.analysis.compromise import Compromise
-from fuzzyinv.analysis.objective import FuzzyObjective, Point
+from fuzzyinv.analysis.objective import FuzzyObjective, located
+from fuzzyinv.analysis.optimum import FuzzyOptimum
 from fuzzyinv.analysis.search import FuzzySearch
 from fuzzyinv.fuzzy.cuts import common_height
-from fuzzyinv.fuzzy.extension import DENSE, SPARSE, Image, find_trends
 from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.fuzzy.text import parse_fuzzy
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.fields import Spec, check_names, specs
-from fuzzyinv.models.policy import Result
-from fuzzyinv.models.space import Decisions
 from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import is_number
 
@@ -117,12 +115,12 @@ class FuzzyModel:
             raise ValueError("FuzzyModel.cost takes one policy, not an array of them")
         if refusals := objective.refusals(decisions):
             point, error = refusals[0]
-            where = ", ".join(f"{name} = {value:g}" for name, value in point.items())
-            raise ValueError(f"the policy must be feasible over the whole support; at {where}: {error}")
+            raise ValueError(f"the policy must be feasible over the whole support{located(point)}: {error}")
         result = objective.result(decisions, objective.typical)
-        objective.name = getattr(result, kind)
-        if getattr(result, objective.name) is None:
-            raise ValueError(f"{type(self.model).__name__} has no {objective.name}; it has a {result.goal}")
+        name = getattr(result, kind)
+        objective.read = attrgetter(name)
+        if objective.read(result) is None:
+            raise ValueError(f"{type(self.model).__name__} has no {name}; it has a {result.goal}")
         number = objective.number(decisions)
         if isinstance(number, VertexValues):
             warnings.warn(
@@ -186,24 +184,16 @@ class FuzzyModel:
         FuzzyNumber
             Each cut is the range of that attribute, as the inputs range over their cuts.
         """
-        objective = FuzzyObjective(self.model, self.inputs, name=name, remember=False)
-        solved = partial(self._solved, {"cycle": cycle, **decisions})
-        known = [key for key, value in solved(objective.typical).to_dict().items() if is_number(value)]
-        check_names([name], known, "a number that this model's optimum has")
-        # A search fixes fewer digits of a decision than of the objective.
-        usual, noise = (
-            (DENSE, 10 * self.model.noise) if objective.takes_arrays else (SPARSE, 1e4 * self.model.noise)
-        )
-        function, sampling = (
-            partial(objective.at_rows, solved),
-            replace(usual, noise=noise, tolerance=100 * noise),
-        )
+        optimum, given = FuzzyOptimum(self.model, self.inputs, name), {"cycle": cycle, **decisions}
         with progress("solving the fuzzy model"):
-            trends = find_trends(function, objective.box, sampling)
-        return Image(function, objective.numbers, trends, sampling)
-
-    def _solved(self, given: Decisions, point: Point) -> Result:
-        return replace(self.model, **point).solve(**given)
+            typical = optimum.result(given, optimum.typical).to_dict()
+            check_names(
+                [name],
+                (key for key in typical if is_number(typical[key])),
+                "a number that this model's optimum has",
+            )
+            number = optimum.number(given)
+        return number
 
     def compromise(
         self,
@@ -238,12 +228,7 @@ class FuzzyModel:
         objective = FuzzyObjective(self.model, self.inputs)
         with np.errstate(all="ignore"), progress("solving the fuzzy model"):
             search = FuzzySearch(objective, {"cycle": cycle, **decisions})
-
-            def run() -> tuple[Compromise, list[Decisions]]:
-                found = Compromise(lambda at: objective.number(at).cut(alpha), search, power, scale)
-                return found, found.reached
-
-            return search.checked(run)
+            return Compromise(lambda at: objective.number(at).cut(alpha), search, power, scale)
 
     def __repr__(self) -> str:
         inputs = "".join(f", {name}={number!r}" for name, number in self.inputs.items())

@@ -43,7 +43,7 @@ class NearbyObjective:
 
     @np.errstate(all="ignore")
     def profile(self, changes: Sequence[Mapping[str, Any]]) -> tuple[Array, Array, dict[int, Decisions]]:
-        """For each change, the objective and whether it meets the constraints; and by place, the decisions.
+        """For each change: the objective, whether it meets the constraints, and the decisions.
 
         A change that cannot be evaluated has NaN, and no decisions.
         """
@@ -79,7 +79,5 @@ class NearbyObjective:
         least, most = sorted(choice.ends)
         reach, margin = abs(here) or min(most - least, 2) / 2, 2 if options else 0
         low, high = ends or (max(here - reach / 2 - margin, least), min(here + reach + margin, most))
-        if options:
-            whole = range(math.ceil(low), math.floor(high) + 1, max(1, int(high - low) // count))
-            return np.union1d([n for n in whole if n in options], here).astype(int)
-        return np.union1d(np.linspace(low, high, count), np.clip(here, low, high))
+        values = np.union1d(np.linspace(low, high, count), np.clip(here, low, high))
+        return np.unique([n for n in map(round, values) if n in options]) if options else values

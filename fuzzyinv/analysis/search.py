@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from functools import partial
 
 from fuzzyinv.analysis.objective import FuzzyObjective, Point
 from fuzzyinv.models.base import Model
@@ -12,10 +12,9 @@ from fuzzyinv.models.problem import Problem
 from fuzzyinv.models.space import Decisions, Ranges
 from fuzzyinv.numerics.optimize import LOCAL, MEDIUM, WIDE, Outcome
 
-T = TypeVar("T")
 Loss = Callable[[Decisions], float]
 MOST_STARTS = 6  # a price break gives the estimate a local minimum for each of its three points
-MOST_ROUNDS = 30  # each adds a point at which a constraint binds, and a curved one may need a dozen
+MOST_ENFORCED = 100  # there may be 64 corners, and a curved constraint may bind at a dozen points in turn
 
 
 class DecisionSearch:
@@ -43,11 +42,10 @@ class DecisionSearch:
         """The decisions at which `loss` is least. Without `scan`, it only descends from `starts`."""
         effort = self.effort if scan else self.effort.nearby()
         problem = replace(self.problem, effort=effort, noise=self.noise) if starts else self.problem
-        return problem.best(lambda decisions: Outcome(loss(decisions), self.constraints(decisions)), starts)
+        return problem.best(partial(self._outcome, loss), starts)
 
-    def constraints(self, decisions: Decisions) -> tuple[float, ...]:
-        """Values that must be at least 0."""
-        return ()
+    def _outcome(self, loss: Loss, decisions: Decisions) -> Outcome:
+        return Outcome(loss(decisions))
 
     def policy(self, decisions: Decisions) -> Result:
         """What `decisions` come to in the model."""
@@ -57,9 +55,9 @@ class DecisionSearch:
 class FuzzySearch(DecisionSearch):
     """The search for the best value of a fuzzy objective.
 
-    It starts from the local minima of a cheap estimate. It assumes that the objective's trends hold for all
-    decisions, and that a policy is feasible everywhere if it is at a few `enforced` values of the inputs.
-    `checked` tests both at the result, and searches again if either was wrong.
+    It assumes that the objective behaves alike for all decisions, and that a policy is feasible everywhere
+    if it is at a few `enforced` values of the inputs. It tests both at each result, and searches again if
+    either was wrong.
     """
 
     def __init__(self, objective: FuzzyObjective, given: Decisions) -> None:
@@ -68,85 +66,62 @@ class FuzzySearch(DecisionSearch):
         self.objective = objective
         self.enforced: list[Point] = []
         self._afresh = self.problem.space.start is None and not crisp.has_exact_solver
-        self._starts: list[Decisions] = []
         self._sense = 0
-
-    def checked(self, run: Callable[[], tuple[T, Sequence[Decisions]]]) -> T:
-        """What `run` gives, once the decisions that it reaches bear out what was assumed."""
-        for _ in range(MOST_ROUNDS):
-            self._starts = self._find_starts()
-            if any(map(self._enforce, self._starts[:1])):
-                continue
-            result, reached = run()
-            if not any([self._enforce(found) or self.objective.review(found) for found in reached]):  # noqa: C419
-                return result
-        raise ValueError("the search for a policy that is feasible over the whole support did not converge")
 
     def best(self) -> Decisions:
         """The decisions whose defuzzified objective is best."""
-
-        def run() -> tuple[Decisions, list[Decisions]]:
-            for start in self._starts[:1]:
-                self.objective.review(start)
-            # The estimate has been scanned. Where each cut needs a search, the objective is too slow for it.
-            searched = self.objective.trends is not None and not self.objective.trends.all()
-            if searched and not self.objective.levels:
-                self.noise = max(self.noise, self.objective.sampling.tolerance / 10)
-            found = self.minimise(
-                self._loss(self.objective.value), self._starts, self._afresh and not searched
-            )
-            return found, [found]
-
-        return self.checked(run)
+        loss = partial(self._loss, self.objective.value)
+        if self.objective.vertices:  # it costs no more than the estimate, so it can have the whole search
+            return self.minimise(loss, [] if self._afresh else self.starts())
+        starts = self.starts()
+        for start in starts[:1]:
+            self.objective.review(start)
+        # Where its cuts need a search, the objective has fewer digits, and is too slow to be scanned again.
+        if slow := self.objective.is_slow:
+            self.noise = max(self.noise, self.objective.sampling.tolerance / 10)
+        return self.minimise(loss, starts, scan=not (slow and self._afresh))
 
     def starts(self) -> list[Decisions]:
-        """Where this round's descents begin."""
-        return self._starts
+        """The model's own optimum, if it can solve itself; else the local minima of a cheap estimate."""
+        if not self._afresh:
+            return super().starts()
+        found = self.problem.minima(partial(self._outcome, partial(self._loss, self.objective.estimate)))
+        # Where the estimate falls for ever, the objective may too; the descent from there will say so.
+        usable = (m for m in found if not m.violation and (m.limit is None or m is found[0]))
+        distinct = {f"{minimum.value:.6g}": self.problem.decisions(minimum.point) for minimum in usable}
+        starts = list(distinct.values())[:MOST_STARTS]
+        return self.starts() if starts and self._enforce(starts[0]) else starts
 
-    def constraints(self, decisions: Decisions) -> tuple[float, ...]:
-        """The model's constraints at each of the enforced values of the inputs."""
-        return sum((self.objective.result(decisions, point).constraints for point in self.enforced), ())
+    def minimise(self, loss: Loss, starts: Sequence[Decisions], scan: bool = True) -> Decisions:
+        """The decisions at which `loss` is least, once they bear out what was assumed."""
+        while True:
+            found = super().minimise(loss, starts, scan)
+            if not (self._enforce(found) or self.objective.review(found)):
+                return found
 
-    def _loss(self, value: Loss) -> Loss:
-        """`value` with the sign for minimising, which the first result shows."""
+    def _outcome(self, loss: Loss, decisions: Decisions) -> Outcome:
+        value = loss(decisions)
+        results = [self.objective.result(decisions, point) for point in self.enforced]
+        return Outcome(value, sum((result.constraints for result in results), ()))
 
-        def loss(decisions: Decisions) -> float:
-            if not self._sense:
-                first = self.objective.result(decisions, self.objective.typical)
-                self._sense = first.sense
-                if first.constraints:
-                    self.enforced += (
-                        self.objective.corners if self.objective.vertices else [self.objective.typical]
-                    )
-            return self._sense * value(decisions)
-
-        return loss
-
-    def _find_starts(self) -> list[Decisions]:
-        """The local minima of the estimate, sought from the model's own optimum if it can solve itself."""
-        if self._afresh and self.objective.vertices:
-            return []  # the objective itself costs no more than the estimate, so it gets the whole search
-        own = [] if self._afresh else super().starts()
-        if own and not self.effort.scans:
-            return own
-        problem = replace(self.problem, effort=self.effort) if own else self.problem
-        loss = self._loss(self.objective.estimate)
-
-        def outcome(decisions: Decisions) -> Outcome:
-            return Outcome(loss(decisions), self.constraints(decisions))
-
-        found = problem.minima(outcome, own)
-        if found[0].violation:
-            problem.best(outcome, own)  # which says why no policy is feasible
-        distinct = {(f"{m.value:.6g}", m.limit is None): m for m in found if not m.violation}.values()
-        starts = [minimum for minimum in distinct if minimum.limit is None][:MOST_STARTS]
-        if own or found[0].limit:  # a fuzzy cost may fall for ever, though the crisp one does not
-            starts += [minimum for minimum in distinct if minimum.limit][:1]
-        return [problem.decisions(minimum.point) for minimum in starts]
+    def _loss(self, value: Loss, decisions: Decisions) -> float:
+        """`value` with the sign for minimising. The first result shows that sign, and any constraints."""
+        if not self._sense:
+            first = self.objective.result(decisions, self.objective.typical)
+            self._sense = first.sense
+            if first.constraints:
+                self.enforced += (
+                    self.objective.corners if self.objective.vertices else [self.objective.typical]
+                )
+        return self._sense * value(decisions)
 
     def _enforce(self, decisions: Decisions) -> bool:
         """Enforce the values of the inputs at which `decisions` fail, and say whether any were new."""
         failures = self.objective.refusals(decisions) or self.objective.breaches(decisions)
         new = [point for point, _ in failures if point not in self.enforced]
         self.enforced += new
+        if len(self.enforced) > MOST_ENFORCED:
+            raise ValueError(
+                "the search for a policy that is feasible over the whole support did not converge"
+            )
         return bool(new)

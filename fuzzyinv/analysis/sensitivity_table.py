@@ -94,8 +94,9 @@ class SensitivityTable(pd.DataFrame):
         found = {name: given[name].strip("$") if name in given else math_symbol(name) for name in names}
         declared = USUAL_SYMBOLS | self.attrs.get("symbols", {})
         for name in sorted(found, key=lambda name: name not in declared):
-            initials = [name[0], *(f"{name[0]}{count}" for count in range(2, len(names) + 2))]
-            options = map(math_symbol, [declared.get(name.removeprefix("total_"), ""), *initials])
+            options = map(
+                math_symbol, [declared.get(name.removeprefix("total_"), ""), name[0], name[:2].upper()]
+            )
             unused = (symbol for symbol in options if symbol not in found.values())
             found[name] = found[name] or next(unused, rf"\mbox{{{escape(name)}}}")
         return found
@@ -110,12 +111,7 @@ def _column(values: pd.Series, symbols: Mapping[str, str], digits: int) -> list[
     if name == "change":
         return [r"\shortstack{Change\\(\%)}", *_aligned(100 * values, 4, "+")]
     if name == "value":
-        # Each input has a size of its own, so the zeros that align it with the others are not shown.
-        cells = _aligned(values, digits + 3)
-        return [
-            "Value",
-            *(re.sub(r"(\.\d*[1-9])(0+)$|(\.0+)$", r"\1\\phantom{\2\3}", cell) for cell in cells),
-        ]
+        return ["Value", *_aligned(values, digits + 3)]  # the inputs differ in size
     if name != values.name:
         return [rf"\shortstack{{$\Delta {symbols[name]}$\\(\%)}}", *_aligned(values.round(2), digits)]
     return [f"${symbols[name]}$", *_aligned(values, digits)]

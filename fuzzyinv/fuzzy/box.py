@@ -5,6 +5,7 @@ evaluates thousands of points in the time of one, so this search moves every box
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -16,9 +17,27 @@ from fuzzyinv.numerics.values import Array
 Function = Callable[[Array], Array]
 """Maps an array of points, one a row, to their values."""
 
-STARTS = 4  # local minima of the grid that are refined: its lowest need not hold the least, as in a sine wave
 FIRST_STEP, SHORTEST_STEP = 1e-2, 1e-11  # of a box's side; a kink is found to about the second
 MOST_STEPS = 300  # ends a crawl along a curved kink
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How finely a function is sampled. The tuples give grid points a side, by number of arguments."""
+
+    support_points: tuple[int, ...]
+    corners: int  # with more arguments than that, lines through so many corners replace the grid
+    cut_points: tuple[int, ...]
+    noise: float  # relative differences below this are the function's own error
+    tolerance: float  # for the defuzzifiers
+
+
+DENSE = Sampling((257, 33, 11, 5, 3, 3), 128, (65, 17, 7, 5, 3, 3), noise=1e-14, tolerance=1e-11)
+MODERATE = Sampling((33, 9, 5, 3), 32, (9, 3, 3, 2, 2, 2), noise=1e-12, tolerance=1e-8)
+"""For a function that takes one point at a time."""
+
+SPARSE = Sampling((9, 3, 2), 2, (5, 3, 3, 2, 2, 2), noise=1e-9, tolerance=1e-7)
+"""For one that takes milliseconds a point."""
 
 
 def grid(axis: Iterable[float], dimensions: int) -> Array:
@@ -26,10 +45,10 @@ def grid(axis: Iterable[float], dimensions: int) -> Array:
     return np.array(list(product(axis, repeat=dimensions)))
 
 
-def least(function: Function, low: Array, high: Array, free: Array, points: int, noise: float) -> Array:
+def least(function: Function, low: Array, high: Array, free: Array, sampling: Sampling) -> Array:
     """The minimum in each box (a row of `low` and `high`). Only the `free` coordinates leave `low`.
 
-    Each box gets a grid of `points` a side, and Newton's method starts from the grid's local minima.
+    Each box gets a grid, and Newton's method starts from the grid's local minima.
     """
 
     def inside(boxes: Array, shares: Array) -> Array:
@@ -40,20 +59,20 @@ def least(function: Function, low: Array, high: Array, free: Array, points: int,
         return function(np.concatenate(x)).reshape(len(boxes), -1)
 
     count, dimensions = len(low), free.sum()
+    points = sampling.cut_points[dimensions - 1]
     shares = grid(np.linspace(0, 1, points), dimensions)
     values = inside(np.arange(count), shares[None])
     shaped = values.reshape(count, *[points] * dimensions)
-    is_minimum = values == scipy.ndimage.minimum_filter(shaped, [1] + [3] * dimensions).reshape(count, -1)
-    lowest = np.argsort(np.where(is_minimum, values, np.inf), kind="stable")[:, :STARTS]
-    boxes, rank = np.nonzero(np.take_along_axis(is_minimum, lowest, axis=1))
-    starts = lowest[boxes, rank]
+    nearby = scipy.ndimage.minimum_filter(shaped, [1] + [3] * dimensions)
+    # The grid's lowest point need not lie by the least value, as on a sine wave, so all its minima count.
+    boxes, starts = np.nonzero(values == nearby.reshape(count, -1))
     x, reached, converged = newton.newton(
         lambda rows, trials: inside(boxes[rows], trials),
         shares[starts],
         values[boxes, starts],
         np.zeros(dimensions),
         np.ones(dimensions),
-        noise,
+        sampling.noise,
         stride=1 / (points - 1),  # a longer move could pass over the nearest minimum
     )
     # Newton's method stops at a kink or a jump, as in |x - y|. A pattern search goes on from there.

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
 from numbers import Real
 
 import numpy as np
 
-from fuzzyinv.fuzzy.box import Function, grid, least
+from fuzzyinv.fuzzy.box import DENSE, Function, Sampling, grid, least
 from fuzzyinv.fuzzy.cuts import common_height
 from fuzzyinv.fuzzy.levels import Sample, sample_sides
 from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, shared_levels
@@ -17,25 +16,6 @@ from fuzzyinv.numerics.values import Array
 
 MOST_ARGUMENTS = 6
 """So many arguments can be searched together. Those in which the function is monotone need no search."""
-
-
-@dataclass(frozen=True)
-class Sampling:
-    """How finely a function is sampled. The tuples give grid points a side, by number of arguments."""
-
-    support_points: tuple[int, ...]
-    corners: int  # with more arguments than that, lines through so many corners replace the grid
-    cut_points: tuple[int, ...]
-    noise: float  # relative differences below this are the function's own error
-    tolerance: float  # for the defuzzifiers
-
-
-DENSE = Sampling((257, 33, 11, 5, 3, 3), 128, (65, 17, 7, 5, 3, 3), noise=1e-14, tolerance=1e-11)
-MODERATE = Sampling((33, 9, 5, 3), 32, (9, 3, 3, 2, 2, 2), noise=1e-12, tolerance=1e-8)
-"""For a function that takes one point at a time."""
-
-SPARSE = Sampling((9, 3, 2), 2, (5, 3, 3, 2, 2, 2), noise=1e-9, tolerance=1e-7)
-"""For one that takes milliseconds a point."""
 
 
 def corners(count: int, most: int) -> Array:
@@ -102,7 +82,7 @@ class Image(FuzzyNumber):
         low, high = np.reshape(cuts, (-1, 2, len(level))).transpose(1, 2, 0)
         lowering, raising = np.where(self._trends < 0, high, low), np.where(self._trends > 0, high, low)
         if self._free.any():
-            effort = (high, self._free, self._sampling.cut_points[self._free.sum() - 1], self._sampling.noise)
+            effort = (high, self._free, self._sampling)
             bottom = least(self._function, lowering, *effort)
             top = -least(lambda x: -self._function(x), raising, *effort)
         else:

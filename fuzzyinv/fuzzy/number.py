@@ -337,12 +337,9 @@ class Triangle(Trapezoid):
 def simplest(corners: Sequence[float], levels: Sequence[float], height: float | None = None) -> Polygon:
     """`Polygon(*corners, levels=levels, height=height)`, as a `Triangle` or a `Trapezoid` if it is one."""
     top = max(levels)
-    if tuple(levels) == (0, top, 0):
-        low, peak, high = corners
-        return Triangle(low, peak, high, height or top)
-    if tuple(levels) == (0, top, top, 0):
-        a, b, c, d = corners
-        return Trapezoid(a, b, c, d, height or top)
+    shapes: dict[Floats, Any] = {(0, top, 0): Triangle, (0, top, top, 0): Trapezoid}
+    if shape := shapes.get(tuple(levels)):
+        return shape(*corners, height or top)
     return Polygon(*corners, levels=levels, height=height)
 
 

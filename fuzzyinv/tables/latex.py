@@ -22,6 +22,8 @@ _GREEK = (
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|upsilon|"
     "phi|chi|psi|omega|Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Upsilon|Phi|Psi|Omega"
 )
+# The width of any character, in digits; and what the narrow, the wide and the widest ones add to that.
+_WIDTHS = {".": 1.05, "[ .,:;()fijlrst]": -0.35, "[-+=−<>≤≥×%mwA-Z]": 0.55, "[MW]": 0.55}
 
 
 def _stand_in(found: re.Match[str]) -> str:
@@ -114,9 +116,8 @@ def _groups(sizes: Sequence[float], first: int, room: float) -> Iterator[list[in
 
 def _width(line: str) -> float:
     """About how many digits would take the same room as this plain text."""
-    narrow, wide = re.findall("[ .,:;()fijlrst]", line), re.findall("[-+=−<>≤≥×%mwA-Z]", line)
-    widest, coded = re.findall("[MW]", line), escape(line).count("{[}U+")
-    return 1.05 * len(line) - 0.35 * len(narrow) + 0.55 * len(wide + widest) + 8 * coded
+    coded = escape(line).count("{[}U+")
+    return 8 * coded + sum(width * len(re.findall(kind, line)) for kind, width in _WIDTHS.items())
 
 
 def _blocks(rows: list[list[str]], aligns: Sequence[str], stubs: int) -> Iterator[str]:
