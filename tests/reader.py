@@ -14,7 +14,7 @@ import pandas as pd
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.display import display
 from IPython.utils.capture import capture_output
-from matplotlib.figure import Figure
+from matplotlib.backend_bases import FigureCanvasBase
 from PIL import Image
 from traitlets.config import Config
 
@@ -86,13 +86,17 @@ def read(name, edits=None, solutions=True, until=None, skip=(), **changes):
     with _shell() as shell:
         seen = Seen(shell.user_ns)
 
-        def keep(figure, file, **options):
-            """Keep a figure in place of drawing it, which would take most of the time."""
-            if figure.axes not in seen.figures:
-                seen.figures.append(figure.axes)
+        draw = FigureCanvasBase.print_figure
+
+        def keep(canvas, file, **options):
+            """Keep a figure in place of drawing it for the screen, which would take most of the time."""
+            if options.get("format") == "pdf":
+                return draw(canvas, file, **options)
+            if canvas.figure.axes not in seen.figures:
+                seen.figures.append(canvas.figure.axes)
             Image.new("1", (1, 1)).save(file, "png")
 
-        with mock.patch.object(Figure, "savefig", keep):
+        with mock.patch.object(FigureCanvasBase, "print_figure", keep):
             for cell in every:
                 if "parameters" in cell.metadata.get("tags", ()):
                     cell.source += "".join(f"\n{key} = {_typed(value)}" for key, value in changes.items())
