@@ -1,9 +1,7 @@
 """Running papers' notebooks into one output folder, with its ledger, manifest and report."""
 
-import json
 import tempfile
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,7 +10,7 @@ import pandas as pd
 
 from fuzzyinv.batch.folder import Folder, versions
 from fuzzyinv.batch.runner import running
-from fuzzyinv.batch.source import ABOUT, Source, about_paper, bundled_notebooks, check_paper_name, written_by
+from fuzzyinv.batch.source import Source, about_paper, bundled_notebooks, check_paper_name, written_by
 from fuzzyinv.report.pages import pages
 from fuzzyinv.report.written import read_lines
 from fuzzyinv.tables.writer import to_csv
@@ -87,7 +85,7 @@ def publish_papers(results: Sequence[Result], folder: Folder) -> tuple[pd.DataFr
             elif own not in files:
                 notes.append(f"{name} leaves the ledger and the index, as {folder.path / own} is gone")
         for result in results:
-            notes += _check_place(result, runs, folder)
+            _check_place(result, runs, folder)
             runs[result.name] = result.record()
         # Our papers in the order of their notebooks, and then the others by name.
         runs = {name: runs[name] for name in (*ours, *sorted(runs, key=str.casefold)) if name in runs}
@@ -98,8 +96,8 @@ def publish_papers(results: Sequence[Result], folder: Folder) -> tuple[pd.DataFr
     return ledger, notes
 
 
-def _check_place(result: Result, runs: Mapping[str, Any], folder: Folder) -> list[str]:
-    """Refuse to put a paper in the place of another notebook's. Note a change of citation."""
+def _check_place(result: Result, runs: Mapping[str, Any], folder: Folder) -> None:
+    """Refuse to put a paper in the place of another notebook's."""
     notebook = result.notebook.name
     for name, run in runs.items():
         if name.casefold() == result.name.casefold() and (name, run["notebook"]) != (result.name, notebook):
@@ -107,11 +105,6 @@ def _check_place(result: Result, runs: Mapping[str, Any], folder: Folder) -> lis
                 f"{notebook} calls its paper {result.name}, but {folder.path / name} is from "
                 f"{run['notebook']}; rename the paper, remove that folder, or choose another --output"
             )
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        earlier = json.loads((folder.path / result.name / ABOUT).read_bytes())["citation"]
-        if earlier != result.about["citation"]:
-            return [f"{result.name} takes the place of a run with another citation: {earlier}"]
-    return []
 
 
 def _ledger(name: str, files: Mapping[str, bytes], folder: Folder) -> list[dict[str, str]]:

@@ -44,11 +44,9 @@ def _locate(argument: str) -> Path:
     """The notebook that a path or a paper's name stands for."""
     if argument.lower().endswith(".ipynb"):
         return Path(argument).absolute()
-    if argument not in bundled_papers() and Path(f"{argument}.ipynb").is_file():
-        raise ValueError(
-            f"{argument!r} is not one of our papers. Did you mean the notebook {argument}.ipynb?"
-        )
-    check_names([argument], bundled_papers(), "one of the papers, or the path of a notebook")
+    check_names(
+        [argument], bundled_papers(), "one of the papers, or the path of a notebook, which ends in .ipynb"
+    )
     return bundled_notebooks()[argument]
 
 

@@ -121,10 +121,7 @@ def _keep_failure(
     place = f"{FAILED}/{scenario.name}/"
     traceback = "\n\n".join([str(error), *getattr(error.__cause__, "__notes__", ())]) + "\n"
     kept = {place + name: content for name, content in {**files, "error.txt": traceback.encode()}.items()}
-    try:
-        notes += folder.publish(kept, [place])
-    except ValueError as obstacle:
-        return type(error)(f"{error}; its notebook could not be kept, as {obstacle}")
+    notes += folder.publish(kept, [place])
     return type(error)(f"{error} (see {place})")
 
 

@@ -76,9 +76,6 @@ def _mathml(tex: str, display: str) -> str | None:
         return None
     if any((name.text or "").startswith("\\") for name in element.iter("mi")):  # an unknown command
         return None
-    for sign in element.iter("mo"):
-        if sign.text in ("&#x0002F;", "&#x0221E;"):  # TeX puts no space round / and ∞
-            sign.attrib |= {"lspace": "0", "rspace": "0"}
     return ElementTree.tostring(element, "unicode", short_empty_elements=False).replace("&amp;#x", "&#x")
 
 
