@@ -47,12 +47,6 @@ def _once(option: str, pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
     return values
 
 
-def _progress(rows: list[int]) -> Iterable[int]:
-    from tqdm import tqdm
-
-    return tqdm(rows, unit="fuzzy row", delay=2)
-
-
 @contextmanager
 def _telling(table: Sheet) -> Iterator[Notes]:
     """Say how the table was understood, even if that led to a refusal."""
@@ -73,7 +67,7 @@ def solve(args: Namespace) -> int:
     table = read_table(args.items, ["item", *specs(MODELS[args.model]), *chosen.values()], args.encoding)
     with _telling(table) as notes:
         table = spell_plainly(table, args.model, args.column, args.decimal, notes)
-        solved = solve_table(table, args.model, args.defuzzify, parameters, notes, args.column, _progress)
+        solved = solve_table(table, args.model, args.defuzzify, parameters, notes, args.column)
         write_table(solved, args.output)
     errors, costs = solved["error"][solved["error"] != ""].to_dict(), solved["optimal_cost"].dropna()
     _list_errors(errors)

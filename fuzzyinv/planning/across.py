@@ -53,8 +53,9 @@ def periods_down(table: Sheet, chosen: Chosen, notes: Notes) -> tuple[Sheet, Cho
     values[series, :, columns] = grid[:, periods]
     sources, dates = firsts.repeat(len(periods)), list(cells.columns[periods])
     turned = np.column_stack([dates * len(firsts), grid[:, kept][sources], np.vstack(list(values))])
-    rows = "hold demand" if naming is None else "each row counts as a column"
-    notes.columns.append(f"The periods run across, from {dates[0]!r} to {dates[-1]!r}, and {rows}.")
+    notes.columns.append(
+        f"The periods run across, from {dates[0]!r} to {dates[-1]!r}, so rows are read as columns."
+    )
     headers = [corner, *(headers[i] for i in kept), *names]
     return replace(table, cells=pd.DataFrame(turned, cells.index[sources], headers, object)), chosen
 

@@ -5,7 +5,7 @@ from calendar import monthrange
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,11 +23,6 @@ class Calendar(NamedTuple):
     counts: Array
     unit: str  # day, week, month, quarter, year, or just period
     label: Callable[[int], object]
-
-    @property
-    def span(self) -> str:
-        """The first period and the last, in words."""
-        return f"from {self.label(min(self.counts))} to {self.label(max(self.counts))}"
 
 
 def read_calendars(columns: Mapping[str, pd.Series], order: str | None, epoch: date) -> dict[str, Calendar]:
@@ -52,8 +47,8 @@ def read_calendars(columns: Mapping[str, pd.Series], order: str | None, epoch: d
         return {"": _from_parts(columns)}
     codes, texts = pd.factorize(column.map(without_time))  # receipts have many times, but few days
     cells = texts
-    periods = list(filter(None, map(read_period, cells)))
-    if len(periods) == len(cells):
+    periods: list[Any] = list(map(read_period, cells))
+    if all(periods):
         if min(number for _, number in periods) < _FIRST_DAY_NUMBER:
             return {"": _numbered(periods, cells, codes, kind)}
         cells = cells.str.replace(
@@ -65,13 +60,12 @@ def read_calendars(columns: Mapping[str, pd.Series], order: str | None, epoch: d
     }
     whole = {tuple(filter(None, days)): how for how, days in readings.items() if all(days)}
     if not whole:
-        bad = min(readings.values(), key=lambda days: days.count(None)).index(None)
-        if periods:
-            bad = next((i for i, cell in enumerate(cells) if not read_period(cell)), bad)
-        how = f" in the order {order}" if order else ""
+        tried = [*readings.values()] if all(periods) else [periods, *readings.values()]
+        bad = min(tried, key=lambda read: read.count(None)).index(None)
         raise ValueError(
-            f"row {column.index[codes == bad][0]}: {column.name} is {texts[bad]!r}; it must be a date{how}, "
-            "such as 2026-03-09. If another column has the dates, give --column date HEADER"
+            f"row {column.index[codes == bad][0]}: {column.name} is {texts[bad]!r}; it must be a date "
+            "such as 2026-03-09, or a period like the others. Check any --date-order, or if another column "
+            "has the dates, give --column date HEADER"
         )
     return {how: _dated(days, codes) for days, how in whole.items()}
 

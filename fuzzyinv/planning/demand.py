@@ -1,6 +1,5 @@
 """From a table of demand by date, for one item or many, to each item's order plan."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -60,8 +59,8 @@ def plan_table(
         row = min(table.faults)
         raise ValueError(f"row {row}: {table.faults[row]}")
     table, chosen = periods_down(with_units_row(table, notes), chosen, notes)
-    table = drop_totals(table, chosen, notes)
     layout = find_layout(table.cells, chosen, "demand" in given, notes)
+    table = drop_totals(table, layout, notes)
     tell_columns(notes, list(table.cells), layout.roles, ["item", *FIELDS], {})
     fallback = defaults(Periods) | given
     for name in FIELDS:
@@ -120,8 +119,7 @@ def _plan(item: str, rows: ItemRows, fields: dict[str, Array], fallback: dict[st
         flows = periods.trace(periods.best_times())
     except ItemError as error:
         period, reason = min(error.reasons(count).items())
-        when = re.sub(r"^(?=\d+$)", "period ", str(rows.labels[period]))
-        raise ValueError(f"{whose}{when}: {reason}") from None
+        raise ValueError(f"{whose}period {rows.labels[period]}: {reason}") from None
     except ValueError as error:
         raise ValueError(f"{whose}{error}") from None
     cost = flows.pop("ordering") + flows.pop("holding") + flows.pop("spoilage")

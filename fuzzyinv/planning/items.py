@@ -1,13 +1,14 @@
 """Solving a table of items, one row each."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
 from fuzzyinv.analysis.fuzzy_model import FuzzyModel
 from fuzzyinv.analysis.inputs import read_fuzzy, read_value
@@ -88,11 +89,10 @@ def solve_table(
     parameters: Mapping[str, Any],
     notes: Notes,
     chosen: Chosen = (),
-    progress: Callable[[list[int]], Iterable[int]] = iter,
 ) -> pd.DataFrame:
     """`solve_items`, for a `table` whose numbers are plain, with the columns that were `chosen`.
 
-    What `solve_items` warns of goes into `notes`. `progress` wraps the fuzzy rows, which go one by one.
+    What `solve_items` warns of goes into `notes`.
     """
     kind = MODELS[Spec(choices=tuple(MODELS)).check("model", model)]
     check_defuzzifier(defuzzify)
@@ -130,7 +130,7 @@ def solve_table(
 
     for rows in items.batches(np.delete(np.arange(len(frame)), [*errors, *items.fuzzy])):
         solve(rows)
-    for row in progress([row for row in items.fuzzy if row not in errors]):
+    for row in tqdm(sorted(items.fuzzy.keys() - errors), unit="fuzzy row", delay=2):
         solve(np.array([row]), items.fuzzy[row])
     results["error"] = np.array([errors.get(row, "") for row in range(len(frame))], object)
     for name in results:

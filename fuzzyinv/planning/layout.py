@@ -9,7 +9,7 @@ import pandas as pd
 
 from fuzzyinv.models.fields import specs
 from fuzzyinv.models.orders import Periods
-from fuzzyinv.planning.columns import ITEM, Chosen, find_fields, find_header, likeness
+from fuzzyinv.planning.columns import Chosen, find_fields, find_header, likeness
 from fuzzyinv.planning.dates import calendar_part, is_date, period_kind, read_period
 from fuzzyinv.tables.headers import header_key, header_words, is_total, mentions_total, misspelt
 from fuzzyinv.tables.notes import Notes, listed
@@ -90,11 +90,6 @@ def find_layout(cells: pd.DataFrame, chosen: Chosen, counting: bool, notes: Note
             "HEADER, and any column of items with --column item HEADER; or give each item a column. "
             "If each row is one unit sold, give -p demand 1"
         )
-    left = [headers[i] for i in others if i not in items and is_numeric(cells.iat[0, i])]
-    if left and not picked:
-        notes.changed.append(
-            f"not planned as items: {listed(left)}. To pick the items, give --column demand HEADER for each"
-        )
     _check_items(list(items.values()), fields - {"demand", *places}, notes)
     return Layout(dates, places, items)
 
@@ -151,20 +146,13 @@ def _find_dates(cells: pd.DataFrame, others: list[int], chosen: dict[str, int]) 
         if not period or kind in ("date", "hour", "year"):
             return found
         parts = {name: i for name, i in parts.items() if name in _COARSER.get(kind, "year").split()} | found
-    for way in _WAYS.split(", "):
-        if set(way.split()) <= set(parts):
-            dates = {part: parts[part] for part in way.split()}
-            places = list(dates.values())
-            # A lone year, or the day of a numbered week, is a date only if it tells rows apart.
-            doubtful = way in ("year", "week weekday", "week day")
-            if not doubtful or _distinct(cells, places) > _distinct(cells, places[:-1]):
-                return dates
+    for way in map(str.split, _WAYS.split(", ")):
+        if set(way) <= set(parts):
+            # A lone year, or the day of a numbered week, is no date if all rows share it.
+            doubtful = way in (["year"], ["week", "weekday"], ["week", "day"])
+            if not doubtful or len(set(cells.iloc[:, parts[way[-1]]])) > 1:
+                return {part: parts[part] for part in way}
     return found
-
-
-def _distinct(cells: pd.DataFrame, places: list[int]) -> int:
-    """How many rows differ in the columns at `places`."""
-    return len(cells.iloc[:, places].drop_duplicates()) if places else 1
 
 
 def _kind(header: str, first: object) -> str:
@@ -173,20 +161,15 @@ def _kind(header: str, first: object) -> str:
     return spelt if named not in ("", "hour") and spelt not in ("", "period", "date") else named
 
 
-def drop_totals(table: Sheet, chosen: Chosen, notes: Notes) -> Sheet:
+def drop_totals(table: Sheet, layout: Layout, notes: Notes) -> Sheet:
     """`table` without its totals. `rye total` is one only if it has no date, or stands where one should."""
-    cells, named = table.cells, {header_key(header): name for name, header in chosen}
-    roles = [named.get(key, key) for key in map(header_key, cells)]
-    dated = [i for i, role in enumerate(roles) if calendar_part(role) or calendar_part(cells.columns[i])]
-    if is_date(cells.iat[0, 0]):
-        dated.append(0)
+    cells, dated = table.cells, list(layout.dates.values())
     undated = bool(dated) and cells.iloc[:, dated].eq("").all(axis="columns").to_numpy()
     totals = np.zeros(len(cells), bool)
-    for i, role in enumerate(roles):
-        if i in (0, *dated) or role in ITEM:
-            column = cells.iloc[:, i].to_numpy()
-            for label in filter(mentions_total, set(column)):
-                totals |= (column == label) & (i in dated or is_total(label) or undated)
+    for i in {0, *dated, layout.places.get("item", 0)}:
+        column = cells.iloc[:, i].to_numpy()
+        for label in filter(mentions_total, set(column)):
+            totals |= (column == label) & (i in dated or is_total(label) or undated)
     if totals.all() or not totals.any():
         return table
     rows = cells.index[totals].unique()

@@ -116,51 +116,47 @@ def _check_repeats(reading: _Reading, cells: pd.DataFrame, layout: Layout, rules
     repeated = reading.pairs[reading.steps == 0]
     if not repeated.size:
         return 0
-    unnamed = "item" not in layout.places and len(layout.demands) < 2
-    other = unnamed and _telling_column(cells, layout, repeated)
-    way = "If a column names items, give --column item HEADER"
-    if other:
-        way = f"If {other!r} names the items, give --column item {other!r}"
+    other = _telling_column(cells, layout, repeated)
+    way = other and f". If {other!r} names the items, give --column item {other!r}"
     if not rules.repeats:
         row = repeated[0, 0]
         when = " ".join(map(without_time, cells.iloc[row, list(layout.dates.values())]))
-        fault = f"{when} appears twice{reading.whose(row)}; to add up a period's rows, give --repeats sum"
-        raise ValueError(f"{fault}. {way}" if unnamed else fault)
+        raise ValueError(
+            f"{when} appears twice{reading.whose(row)}; to add up a period's rows, give --repeats sum{way}"
+        )
     notes.changed.append(f"added up {len(cells):,} rows into {len(cells) - len(repeated):,}, one a period")
     if other:
-        notes.warnings.append(f"rows that differ in {other!r} were added up. {way}")
+        notes.warnings.append(f"rows that differ in {other!r} were added up{way}")
     return len(repeated)
 
 
 def _telling_column(cells: pd.DataFrame, layout: Layout, repeated: Array) -> str:
     """An unused column in which the rows of one period differ, as if they were several items'."""
-    unused = [i for i, header in enumerate(cells) if i not in layout.roles and not calendar_part(header)]
-    named = [i for i in unused if likeness(cells.columns[i]) == "item"]
-    for i in named + [i for i in unused if not is_numeric(cells.iat[0, i])]:
-        first, second = cells.iloc[:, i].to_numpy()[repeated.T]
-        if any(first != second):
-            return cells.columns[i]
+    if "item" in layout.places or len(layout.demands) > 1:
+        return ""
+    for i, (header, column) in enumerate(cells.items()):
+        naming = likeness(header) == "item" or not (is_numeric(column.iloc[0]) or calendar_part(header))
+        first, second = column.to_numpy()[repeated.T]
+        if naming and i not in layout.roles and any(first != second):
+            return header
     return ""
 
 
 def _even_reading(readings: dict[str, _Reading], missing: bool, notes: Notes) -> _Reading:
     """The only reading of the dates, or of day first and month first, the one that leaves no gap."""
-    faults = {order: reading.fault() for order, reading in readings.items()}
-    if len(readings) == 1:
-        (order,) = readings
-        if faults[order] and not missing:
-            raise ValueError(faults[order])
-        return readings[order]
-    even = [order for order in readings if not faults[order]]
-    if len(even) == 1:
-        notes.changed.append(f"read the dates in the order {even[0]}, as only that leaves no gap")
-        return readings[even[0]]
-    if missing or even:
-        faults = {order: reading.calendar.span for order, reading in readings.items()}
-    raise ValueError(
-        "the dates are ambiguous; settle it with --date-order dmy or --date-order mdy. "
-        f"With the day first: {faults['dmy']}. With the month first: {faults['mdy']}"
-    )
+    orders = list(readings)
+    if len(orders) > 1:
+        orders = [order for order in orders if not readings[order].fault()]
+        if len(orders) != 1:
+            raise ValueError(
+                "the dates are ambiguous, as either the day or the month may stand first; "
+                "settle it with --date-order dmy or --date-order mdy"
+            )
+        notes.changed.append(f"read the dates in the order {orders[0]}, as only that leaves no gap")
+    reading = readings[orders[0]]
+    if not missing and (fault := reading.fault()):
+        raise ValueError(fault)
+    return reading
 
 
 def _common_step(calendar: Calendar) -> int:
@@ -180,8 +176,8 @@ def _split(calendar: Calendar, items: Array, step: int, missing: bool) -> list[I
         span = range(counts.min(), counts.max() + 1, step)
         if missing and len(span) * len(groups) > MOST_ROWS:
             raise ValueError(
-                f"{calendar.span}, --missing zero makes more than {MOST_ROWS:,} rows; "
-                "check those dates, or split the file"
+                f"--missing zero makes more than {MOST_ROWS:,} rows; "
+                "check the first and last dates, or split the file"
             )
         periods = (calendar.counts[rows] - span.start) // step
         found.append(ItemRows(item, rows, periods, np.fromiter(map(label, span), object)))

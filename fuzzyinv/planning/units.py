@@ -234,8 +234,7 @@ def find_factors(
                 )
             if factor != 1:
                 factors[name] *= factor
-                year = " (a year is 365 days)" if kind == "time" and max(unit.size, base.size) > 28 else ""
-                notes.changed.append(f"converted {headers[name]!r} {change}: multiplied by {factor}{year}")
+                notes.changed.append(f"converted {headers[name]!r} {change}: multiplied by {factor}")
     return factors
 
 

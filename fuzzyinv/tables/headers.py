@@ -126,15 +126,9 @@ def misspelt(headers: Sequence[str], names: Iterable[str]) -> dict[str, str]:
     lacking = [key for key in known if key not in keys]
     found = {}
     for header, key in zip(headers, keys, strict=True):
-        near = [k for k in difflib.get_close_matches(key, lacking, cutoff=0.75) if _few_letters_off(key, k)]
+        # 0.8 catches decya; it would also take day for decay, and product_name for production_rate.
+        near = difflib.get_close_matches(key, lacking, cutoff=0.8 if 4 < len(key) < 10 else 0.85)
         near += [k for k in lacking if k in key and len(k) > 4]
         if near and key not in known:
             found[header] = known[near[0]]
     return found
-
-
-def _few_letters_off(a: str, b: str) -> bool:
-    """Whether `a` may be a slip for `b`. Short words share most letters by chance, as day and decay do."""
-    shared = difflib.SequenceMatcher(None, a, b).ratio()
-    few = round((1 - shared) * len(a + b)) <= 3 and min(len(a), len(b)) > 4
-    return few or sorted(a) == sorted(b) or shared >= 0.85

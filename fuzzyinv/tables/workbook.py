@@ -1,7 +1,6 @@
 """Reading and writing xlsx cell by cell, as pandas would lose error values, padded codes and text."""
 
 import io
-import math
 import re
 import warnings
 import zipfile
@@ -142,10 +141,8 @@ def to_xlsx(frame: pd.DataFrame) -> bytes:
     sheet.sheet_format.defaultColWidth = 20  # enough for a date, and for each of our headings
 
     def as_cell(value: Any, column: object) -> Any:
-        if isinstance(value, float) and not math.isfinite(value):
-            value = "" if math.isnan(value) else str(value)
         if not isinstance(value, str):
-            return value
+            return value if pd.notna(value) else None
         # Protect text that looks like an escape, and a carriage return, which XML would drop.
         text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value).replace("\r", "_x000D_")
         if _NOT_XML.search(text) or len(text.encode("utf-16-le")) > 2 * EXCEL_TEXT:
