@@ -97,7 +97,7 @@ def build_parser() -> argparse.ArgumentParser:
         "as in demand (per year) and shelf_life (days).",
         *(_fields(f"inputs of --model {name}", kind) for name, kind in MODELS.items()),
     )
-    solve("items", metavar="ITEMS", help=TABLE)
+    solve("table", metavar="ITEMS", help=TABLE)
     solve("--model", choices=MODELS, default="perishable", help="default: %(default)s")
     solve(
         "--defuzzify",
@@ -113,7 +113,7 @@ def build_parser() -> argparse.ArgumentParser:
         "A year with a month or week will do for the date, and the periods may run along the header instead.",
         _fields("inputs, each a column or a -p", Periods),
     )
-    plan("demand", metavar="DEMAND", help=TABLE)
+    plan("table", metavar="DEMAND", help=TABLE)
     plan("--date-order", choices=["dmy", "mdy"], help="whether 01/02/2026 has the day or the month first")
     plan("--missing", choices=["zero"], help="take absent periods and blank cells as no demand")
     plan("--repeats", choices=["sum"], help="add up the rows of one period, such as receipts")

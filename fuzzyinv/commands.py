@@ -8,6 +8,7 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from fuzzyinv.models.catalogue import MODELS
 from fuzzyinv.models.fields import specs
@@ -48,11 +49,13 @@ def _once(option: str, pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
 
 
 @contextmanager
-def _telling(table: Sheet) -> Iterator[Notes]:
-    """Say how the table was understood, even if that led to a refusal."""
+def _reading(args: Namespace, names: Iterable[str], **options: Any) -> Iterator[tuple[Sheet, Notes]]:
+    """Read the table of `solve` or `plan`, and at the end say how it was understood, even after a refusal."""
+    check_output(args.output, args.table)
+    table = read_table(args.table, [*names, *(header for _, header in args.column)], args.encoding, **options)
     notes = Notes()
     try:
-        yield notes
+        yield table, notes
     finally:
         say(*notes.columns, *(f"note: {note}" for note in notes.changed))
         _warn(table.notes + notes.warnings)
@@ -62,14 +65,16 @@ def solve(args: Namespace) -> int:
     """Solve each row of a table of items."""
     from fuzzyinv.planning.items import solve_table, spell_plainly
 
-    check_output(args.output, args.items)
-    parameters, chosen = _once("-p", args.parameters), _once("--column", args.column)
-    table = read_table(args.items, ["item", *specs(MODELS[args.model]), *chosen.values()], args.encoding)
-    with _telling(table) as notes:
+    parameters = _once("-p", args.parameters)
+    _once("--column", args.column)
+    with _reading(args, ["item", *specs(MODELS[args.model])]) as (table, notes):
         table = spell_plainly(table, args.model, args.column, args.decimal, notes)
         solved = solve_table(table, args.model, args.defuzzify, parameters, notes, args.column)
         write_table(solved, args.output)
-    errors, costs = solved["error"][solved["error"] != ""].to_dict(), solved["optimal_cost"].dropna()
+    errors, costs = (
+        {row: error for row, error in solved["error"].items() if error},
+        solved["optimal_cost"].dropna(),
+    )
     _list_errors(errors)
     say(
         f"Solved {len(costs):,} of {counted(len(costs) + len(errors), 'item')} with the {args.model} model; "
@@ -85,13 +90,10 @@ def plan(args: Namespace) -> int:
     from fuzzyinv.planning.layout import HEADERS
     from fuzzyinv.planning.timeline import Rules
 
-    check_output(args.output, args.demand)
     parameters = _once("-p", args.parameters)
     _once("--column", (pair for pair in args.column if pair[0] != "demand"))
-    names = [*HEADERS, *(header for _, header in args.column)]
-    table = read_table(args.demand, names, args.encoding, period_kind)
-    rules = Rules(args.date_order, bool(args.missing), bool(args.repeats))
-    with _telling(table) as notes:
+    rules = Rules(args.date_order, args.missing, args.repeats)
+    with _reading(args, HEADERS, is_heading=period_kind) as (table, notes):
         frame, period = plan_table(table, parameters, args.column, args.decimal, rules, notes)
         write_table(frame, args.output)
     items, periods = counted(frame["item"].nunique(), "item"), counted(frame["date"].nunique(), "period")

@@ -29,8 +29,14 @@ def periods_down(table: Sheet, chosen: Chosen, notes: Notes) -> tuple[Sheet, Cho
     others = [i for i in range(len(headers)) if i not in periods]
     naming = next((i for i in others if _names_fields(cells.iloc[:, i], chosen)), None)
     kept = [i for i in others if i != naming]
-    item = _item_column(cells, kept, chosen, guess=naming is None)
-    _doubt_neighbours(cells, periods, [i for i in kept if i != item], notes)
+    free = [header if i in kept else "" for i, header in enumerate(headers)]
+    places = find_fields(free, FIELDS, [pair for pair in chosen if pair[0] == "item"])
+    taken = [header for _, header in chosen]
+    spare = [i for i in kept if not (i in places.values() or headers[i] in taken or period_kind(headers[i]))]
+    item = places.get("item")
+    if item is None and naming is None:
+        item = next((i for i in spare if _may_name_items(headers[i], cells.iat[0, i])), None)
+    _doubt_neighbours(cells, periods, [i for i in spare if i != item], notes)
     # The header's first cell often names the periods, and not what stands under it.
     corner = headers[0] if 0 in (naming, item) and calendar_part(headers[0]) else "period"
     chosen = [(name, header) for name, header in chosen if name not in ("date", "item")]
@@ -62,10 +68,9 @@ def periods_down(table: Sheet, chosen: Chosen, notes: Notes) -> tuple[Sheet, Cho
 
 def _doubt_neighbours(cells: pd.DataFrame, periods: list[int], others: list[int], notes: Notes) -> None:
     """Warn of numbers among the periods, or next to them, whose heading may be a mistyped period."""
-    fields = find_fields(list(cells), FIELDS).values()
     for i in others:
         header = cells.columns[i]
-        explained = i in fields or period_kind(header) or calendar_part(header) or mentions_total(header)
+        explained = calendar_part(header) or mentions_total(header)
         if periods[0] - 1 <= i <= periods[-1] + 1 and is_numeric(cells.iat[0, i]) and not explained:
             notes.warnings.append(f"the column {header!r} stands by the periods, but is not read as one")
 
@@ -84,9 +89,12 @@ def _period_columns(cells: pd.DataFrame, chosen: Chosen) -> list[int]:
         if own == kind or not period_kind(first):
             continue
         part = calendar_part(header)
-        if (part and kind not in _DIVIDED_INTO.get(part, ())) or (is_date(first) and kind != "date"):
-            return []
-        if kind == "period" and not header:
+        numbering = kind == "period" and not header
+        if (
+            numbering
+            or (part and kind not in _DIVIDED_INTO.get(part, ()))
+            or (is_date(first) and kind != "date")
+        ):
             return []
     if set(kinds) == {"period"} and (len(cells) > 1 or headers[:2] != ["1", "2"]):
         return []
@@ -99,16 +107,7 @@ def _names_fields(column: pd.Series, chosen: Chosen) -> bool:
     return any({header_key(cell), name_key(cell)} & names for cell in set(column) if isinstance(cell, str))
 
 
-def _item_column(cells: pd.DataFrame, kept: list[int], chosen: Chosen, guess: bool) -> int | None:
-    """The column that is named as the item's; or if `guess`, the first that can be nothing else."""
-    headers = [header if i in kept else "" for i, header in enumerate(cells)]
-    places = find_fields(headers, FIELDS, [pair for pair in chosen if pair[0] == "item"])
-    if "item" in places or not guess:
-        return places.get("item")
-    for i in kept:
-        header = headers[i]
-        dated = period_kind(header) or (calendar_part(header) and period_kind(cells.iat[0, i]))
-        field = i in places.values() or any(header in pair for pair in chosen)
-        if not (dated or field or is_total(header)) and likeness(header) in (None, "item"):
-            return i
-    return None
+def _may_name_items(header: str, first: object) -> bool:
+    """Whether a column with this `header` and `first` cell can be nothing but the items' names."""
+    dated = calendar_part(header) and period_kind(first)
+    return not (dated or is_total(header)) and likeness(header) in (None, "item")

@@ -120,8 +120,6 @@ def _plan(item: str, rows: ItemRows, fields: dict[str, Array], fallback: dict[st
     except ItemError as error:
         period, reason = min(error.reasons(count).items())
         raise ValueError(f"{whose}period {rows.labels[period]}: {reason}") from None
-    except ValueError as error:
-        raise ValueError(f"{whose}{error}") from None
     cost = flows.pop("ordering") + flows.pop("holding") + flows.pop("spoilage")
     return {
         "item": np.full(count, item, object),
@@ -141,7 +139,8 @@ def _input(name: str, values: Array, rows: ItemRows, fallback: float) -> Any:
         return demand
     if name not in BY_PERIOD:
         if len(distinct) > 1:
-            raise ValueError(f"{name} is {distinct[0]:.12g} and also {distinct[1]:.12g}; an item has one")
+            holder = f"the item {rows.item!r}" if rows.item else "an item"
+            raise ValueError(f"{name} is {distinct[0]:.12g} and also {distinct[1]:.12g}; {holder} has one")
         return min(distinct, default=fallback)
     low, high = np.full((2, count), np.nan)  # the least and the greatest value in each period
     np.fmin.at(low, rows.periods, values)

@@ -28,9 +28,10 @@ from fuzzyinv.tables.reader import Sheet, doubt_total
 
 def result_columns(kind: type[Model]) -> dict[str, str]:
     """The column for each result of a `kind` of model. `rent` is an input too, so its part is `rent_paid`."""
-    totals = kind.results.index("cost") + 1  # the decisions and the cost; its parts follow
-    optimal = {name: f"optimal_{name}" for name in kind.results[:totals]}
-    return optimal | {name: f"{name}_paid" if name in specs(kind) else name for name in kind.results[totals:]}
+    columns = {name: f"optimal_{name}" for name in kind.results}
+    for part in kind.results[kind.results.index("cost") + 1 :]:  # these follow the decisions and the cost
+        columns[part] = f"{part}_paid" if part in specs(kind) else part
+    return columns
 
 
 def solve_items(

@@ -1,6 +1,7 @@
 """What each column of a table of demand holds, whether its periods run down or across."""
 
 import re
+import textwrap
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -168,11 +169,12 @@ def drop_totals(table: Sheet, layout: Layout, notes: Notes) -> Sheet:
     totals = np.zeros(len(cells), bool)
     for i in {0, *dated, layout.places.get("item", 0)}:
         column = cells.iloc[:, i].to_numpy()
-        for label in filter(mentions_total, set(column)):
+        worded = (cell for cell in set(column) if re.search("(?i)[a-z]{3}", str(cell)))  # and no mere times
+        for label in filter(mentions_total, worded):
             totals |= (column == label) & (i in dated or is_total(label) or undated)
     if totals.all() or not totals.any():
         return table
     rows = cells.index[totals].unique()
-    shown = ", ".join(map(str, rows[:10])) + " and more" * (len(rows) > 10)
+    shown = textwrap.shorten(", ".join(map(str, rows)), 60)
     notes.changed.append(f"left out the totals in row{'s' * (len(rows) > 1)} {shown}")
     return replace(table, cells=cells[~totals])

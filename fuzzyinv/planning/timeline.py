@@ -21,11 +21,11 @@ from fuzzyinv.tables.reader import Sheet
 
 
 class Rules(NamedTuple):
-    """The `order` of day and month; and whether a period may be `missing`, or have `repeats` to add up."""
+    """The values of `--date-order`, `--missing` and `--repeats`; None for one that was not given."""
 
     order: str | None
-    missing: bool
-    repeats: bool
+    missing: str | None
+    repeats: str | None
 
 
 class ItemRows(NamedTuple):
@@ -84,7 +84,7 @@ def read_timeline(table: Sheet, layout: Layout, rules: Rules, notes: Notes) -> T
     if not columns:
         notes.columns.append("No column has dates, so the rows are the periods 1, 2, 3 and so on.")
         columns = {"period": pd.Series(range(1, len(cells) + 1))}
-    missing = rules.missing and bool(layout.dates)
+    missing = bool(rules.missing and layout.dates)
     calendars = read_calendars(columns, rules.order, table.epoch)
     readings = {order: _Reading(calendar, items) for order, calendar in calendars.items()}
     repeats = _check_repeats(next(iter(readings.values())), cells, layout, rules, notes)

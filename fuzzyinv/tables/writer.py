@@ -53,10 +53,11 @@ def check_output(output: str | None, source: str) -> None:
     if output is None:
         return
     path = Path(output)
-    if path.exists() and not path.is_file():
-        raise ValueError(f"--output is {output}, which is not a file")
-    if path.exists() and Path(source).exists() and path.samefile(source):
-        raise ValueError(f"--output is {output}, which is the input; choose another file")
+    if path.exists():
+        if not path.is_file():
+            raise ValueError(f"--output is {output}, which is not a file")
+        if os.path.exists(source) and path.samefile(source):
+            raise ValueError(f"--output is {output}, which is the input; choose another file")
     if path.suffix.lower() not in (".csv", ".tsv", ".xlsx", ".txt", ""):
         raise ValueError(f"--output is {output}; it must end in .csv, .tsv or .xlsx")
 
