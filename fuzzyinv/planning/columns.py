@@ -42,8 +42,9 @@ def find_header(headers: Sequence[str], wanted: str) -> int:
         found = [i for i, header in enumerate(headers) if spelling(header) == spelling(wanted)]
         if len(found) == 1:
             return found[0]
-    has = "more than one such column" if found else "no such column"
-    raise ValueError(f"--column names {wanted!r}, but there is {has} among {listed(filter(None, headers))}")
+    raise ValueError(
+        f"--column names {wanted!r}, but there is no such column, or several, among {listed(headers)}"
+    )
 
 
 def find_fields(headers: Sequence[str], fields: Collection[str], chosen: Chosen = ()) -> dict[str, int]:

@@ -67,15 +67,13 @@ def plan_table(
         if name not in ("demand", *layout.places, *fallback):
             raise ValueError(f"{name} is missing: give it as a column, or as -p {name} VALUE")
     timeline = read_timeline(table, layout, rules, notes)
-    numbers = _read_numbers(table, layout, timeline, decimal, rules, notes)
-    fields = {name: numbers[place] for name, place in layout.fields.items()}
+    fields, demands = _read_numbers(table, layout, timeline, decimal, rules, notes)
     for name in given:
         if name in fields and not np.isnan(fields[name]).any():
             notes.warnings.append(f"the parameter {name} is not used: its column has a value in every row")
     blank = given.get("demand", 0 if rules.missing else np.nan)
-    if rules.missing and (count := sum(np.isnan(numbers[place]).sum() for place in layout.demands)):
+    if rules.missing and (count := np.isnan(list(demands.values())).sum()):
         notes.changed.append(f"took {counted(count, 'blank cell')} as a demand of {blank:g}")
-    demands = {item: numbers[place] for place, item in layout.demands.items()}
     plans = []
     for header, column in (demands or {"": np.full(len(table.cells), np.nan)}).items():
         fields["demand"] = np.where(np.isnan(column), blank, column)
@@ -90,9 +88,10 @@ def plan_table(
 
 def _read_numbers(
     table: Sheet, layout: Layout, timeline: Timeline, decimal: str | None, rules: Rules, notes: Notes
-) -> dict[int, Array]:
-    """By position, the numbers of each field, in the period's units, and of each demand. A blank is NaN."""
-    places = {*layout.fields.values(), *layout.demands}
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """The numbers of each field, in the period's units, and of each item's demand. A blank is NaN."""
+    fields = {name: place for name, place in layout.places.items() if name != "item"}
+    places = {*fields.values(), *layout.demands}
     cells = plain_numbers(table, places, decimal, in_percent)
     numbers = {}
     for place in places:
@@ -102,9 +101,11 @@ def _read_numbers(
                 when = timeline.calendar.label(timeline.calendar.counts[row])
                 where = f"row {cells.index[row]} ({when}): {cells.columns[place]}"
                 raise ValueError(f"{where} is {cell!r}; it must be a number")
-    headers = {name: cells.columns[place] for name, place in layout.fields.items()}
-    factors = find_factors(headers, FIELDS, notes, timeline.period)
-    return numbers | {place: scaled(numbers[place], factors[name]) for name, place in layout.fields.items()}
+    headers = {name: cells.columns[place] for name, place in fields.items()}
+    for name, factor in find_factors(headers, FIELDS, notes, timeline.period).items():
+        numbers[fields[name]] = scaled(numbers[fields[name]], factor)
+    demands = {item: numbers[place] for place, item in layout.demands.items()}
+    return {name: numbers[place] for name, place in fields.items()}, demands
 
 
 def _plan(item: str, rows: ItemRows, fields: dict[str, Array], fallback: dict[str, Any]) -> dict[str, Array]:

@@ -48,11 +48,6 @@ class Layout(NamedTuple):
     demands: dict[int, str]
 
     @property
-    def fields(self) -> dict[str, int]:
-        """The position of each field that has a column."""
-        return {name: place for name, place in self.places.items() if name != "item"}
-
-    @property
     def roles(self) -> dict[int, str]:
         """By position, what each column that is used is used as."""
         named = {place: name for name, place in self.places.items()}
@@ -120,10 +115,13 @@ def _check_items(items: list[str], lacking: set[str], notes: Notes) -> None:
 def _is_item(column: pd.Series) -> bool:
     """Whether `column` has numbers, under a heading that means nothing else."""
     header = column.name
-    known = is_total(header) or calendar_part(header) or likeness(header)
-    if not header or known or _NO_ITEM.fullmatch(" ".join(header_words(header))):
-        return False
-    return any(map(is_numeric, column.unique()[:1000]))
+    other = (
+        is_total(header)
+        or calendar_part(header)
+        or likeness(header)
+        or _NO_ITEM.fullmatch(" ".join(header_words(header)))
+    )
+    return bool(header) and not other and any(map(is_numeric, column.unique()[:1000]))
 
 
 def _find_dates(cells: pd.DataFrame, others: list[int], chosen: dict[str, int]) -> dict[str, int]:

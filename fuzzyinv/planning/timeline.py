@@ -65,15 +65,16 @@ class _Reading:
         uneven = self.pairs[(self.steps > 0) & (self.steps != self.step)]
         if not uneven.size:
             return ""
-        label, whose = self.calendar.label, self.whose(uneven[0, 0])
+        label, unit = self.calendar.label, self.calendar.unit
         before, after = self.calendar.counts[uneven[0]]
+        cause = f"a period is {counted(self.step, unit)}"
         if after - before > self.step:
-            absent = str(label(before + self.step))[: 7 if self.calendar.unit == "month" else None]
-            fault = f"there is a gap between {label(before)} and {label(after)}{whose}: {absent} is missing"
-        else:
-            period = counted(self.step, self.calendar.unit)
-            fault = f"{label(after)} follows {label(before)}{whose}, but a period is {period}"
-        return f"{fault}. If a period with no row has no demand, give --missing zero"
+            absent = str(label(before + self.step))
+            cause = f"{absent[:7] if unit == 'month' else absent} is missing"
+        return (
+            f"there is a gap or an uneven step between {label(before)} and {label(after)}"
+            f"{self.whose(uneven[0, 0])}: {cause}. If a period with no row has no demand, give --missing zero"
+        )
 
 
 def read_timeline(table: Sheet, layout: Layout, rules: Rules, notes: Notes) -> Timeline:

@@ -63,7 +63,7 @@ def plain_numbers(
     table: Sheet,
     columns: Iterable[int],
     decimal: str | None = None,
-    in_percent: Callable[[str], bool] | None = None,
+    in_percent: Callable[[str], bool] = lambda header: False,
 ) -> pd.DataFrame:
     """Spell a table's numbers as Python does. What is no number stays as it is.
 
@@ -92,12 +92,14 @@ def plain_numbers(
     for i, own in votes.items():
         column = cells.iloc[:, i]
         mark = decimal or _winner(own if len(own) == 1 else sum(votes.values(), Counter()))
-        if in_percent and in_percent(column.name):
-            column = pd.Series(map(_in_percent, column), cells.index, object, column.name)
-        elif mark == "." and not _NOT_PLAIN.search("".join(texts[i])):
-            continue  # most columns, and it would take most of the time of a large table
-        spelt = [_respell(cell, mark, row, column.name) for row, cell in column.items()]
-        cells.isetitem(i, pd.Series(spelt, cells.index, object))
+        percent = in_percent(column.name)
+        # Most columns are plain already, and to respell them would take most of the time of a large table.
+        if percent or mark != "." or _NOT_PLAIN.search("".join(texts[i])):
+            spelt = [
+                _respell(_in_percent(cell) if percent else cell, mark, row, column.name)
+                for row, cell in column.items()
+            ]
+            cells.isetitem(i, pd.Series(spelt, cells.index, object))
     return cells
 
 

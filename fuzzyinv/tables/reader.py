@@ -2,7 +2,6 @@
 
 import csv
 import io
-import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -89,7 +88,6 @@ def read_table(
 def _read_bytes(path: str | Path) -> bytes:
     data = bytearray()
     with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
-        check_size(size=os.stat(path).st_size if path != "-" else 0)
         while block := file.read(2**20):  # to ask for the most at once would reserve that much memory
             data += block
             check_size(size=len(data))
