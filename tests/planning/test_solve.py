@@ -20,12 +20,14 @@ def row(model, **changes):
     ("name", "model"), list(zip(MODELS, [PERISHABLE, AGING, STOCK, WAREHOUSES], strict=True))
 )
 def test_each_model_with_a_crisp_a_bad_and_a_fuzzy_row(name, model, cli):
-    vague = model.demand * Triangle(0.5, 1, 3)
+    # The aging cost falls and then rises with demand, whose cuts therefore take seconds to search.
+    field = "holding_slope" if model is AGING else "demand"
+    vague = getattr(model, field) * Triangle(0.5, 1, 3)
     items = pd.DataFrame(
-        [row(model), row(model, order_cost=0), row(model, demand=vague.to_text())], [7, 7, 3]
+        [row(model), row(model, order_cost=0), row(model, **{field: vague.to_text()})], [7, 7, 3]
     )
     solved = solve_items(items, name, "centroid")
-    costs = [model.solve().cost, np.nan, FuzzyModel(model, demand=vague).solve("centroid").cost]
+    costs = [model.solve().cost, np.nan, FuzzyModel(model, **{field: vague}).solve("centroid").cost]
     assert solved["optimal_cost"].tolist() == pytest.approx(costs, nan_ok=True)
     assert solved["error"].tolist() == ["", "order_cost is 0; it must be finite and above 0", ""]
     assert solved[items.columns].equals(items)
