@@ -16,6 +16,7 @@ NEAR_STEPS = (1.001, 1.004, 1.016, 1.064, 1.3)  # they see across a jump, such a
 STRIDE = 30.0  # the ratio of a scan's steps beyond those that it is given
 TURN_BACK = 1e3  # a scan ends where values rise to this many times the least; fading demand peaks below it
 BISECTIONS = 6  # of a gap that may hide a price break; they narrow the widest to a few percent
+NEAR_EDGE = 10  # times the least value; a falling demand can make the cost rise so, and then fall to its end
 ROUND_DIGITS = 8  # a minimum on a jump is often a round number, such as a price break at 800
 
 
@@ -92,11 +93,12 @@ def _doubtful_gaps(profile: Profile, finest: float) -> list[float]:
     A convex stretch hides none. Elsewhere the slope of each neighbouring gap is continued into this one.
     """
     x, y = np.transpose(sorted(profile.items()))
-    left, right, width = x[:-1], x[1:], np.diff(x)
+    left, right, width, least = x[:-1], x[1:], np.diff(x), y.min()
     slope = np.diff(y) / width
     before, after = np.roll(slope, 1), np.roll(slope, -1)
     hope = np.fmin(y[:-1] + before * width, y[1:] - after * width)
-    jump = ((before > slope) | (slope > after)) & (hope < y.min() - 1e-9 * abs(y.min()))
-    edge = np.isinf(slope) & (left * right != 0)
+    jump = ((before > slope) | (slope > after)) & (hope < least - 1e-9 * abs(least))
+    # An edge counts if the values beside it are like the least: a very long cycle merely fails to integrate.
+    edge = np.isinf(slope) & (left * right != 0) & (np.fmin(y[:-1], y[1:]) < least + NEAR_EDGE * abs(least))
     middles = np.where(left > 0, np.sqrt(left * right), left + width / 2)
     return middles[(jump | edge) & (width > finest * np.maximum(-left, right))].tolist()

@@ -28,8 +28,7 @@ SAMPLED = (
     "the search tried {:,} of the {:,} combinations of whole numbers and listed choices, so a better one may "
     "exist. It tries them all if you narrow their ranges to {:,} combinations"
 )
-FAR = 1e-5  # a start is far out beyond this share of the way to where an infinite range is cut off,
-BEYOND_BEST = 100  # and beyond this many times the best true minimum: a price may be 5,000 and a cycle 0.1
+SAME = 1e-6  # points this near to each other, relatively, are one minimum
 
 
 @dataclass(frozen=True)
@@ -38,11 +37,13 @@ class Effort:
 
     sample: int  # scattered points, times the square of the number of ranges
     decades: float  # over which they spread each way, in a range with no scale
-    descents: int  # from the scatter, and from the minima on each line
+    descents: int  # from the scatter; and as many minima of each line are located
+    followed: int  # of those, from all the lines together, the best so many get a descent
     steps: tuple[float, ...]  # the ratios at which a line is scanned; with none, no line is
     cases: int  # up to this many, every case is searched
     depth: int  # curved kinks or jumps that can be followed at once
     reach: float  # an infinite range is cut off at this many times the size at which the search starts
+    far: float  # a start at this many times the best minimum's size is followed only if it beats that
     checks_rounding: bool = False  # whether a value that rounding error has swamped counts as none
 
     @property
@@ -65,10 +66,12 @@ WIDE = Effort(
     sample=32,
     decades=4,
     descents=5,
+    followed=10,
     steps=(*_CLOSE, 7, 10, 15, 25, 50, 100, 300, 1e3, 1e4),
     cases=250,
     depth=2,
     reach=1e15,
+    far=1e6,
     checks_rounding=True,
 )
 """For a function that takes microseconds."""
@@ -77,10 +80,12 @@ LEAN = Effort(
     sample=3,
     decades=1.5,
     descents=3,
+    followed=2,
     steps=(1.04, 1.12, 1.3, 1.7, 2.5, 5, 15, 100, 1e4),
     cases=32,
     depth=1,
     reach=1e7,
+    far=30,
 )
 """For one that integrates a differential equation."""
 
@@ -287,10 +292,13 @@ class _Case:
                 break
             scanned = best.value
             # Where the best runs away, only the way back can hold a true minimum.
-            for axis in [best.limit.axis] if best.limit and not best.limit.edge else objective.free:
-                for start in other_minima(objective, best.point, axis, effort.steps)[: effort.descents]:
-                    if not self._far_and_poor(start):
-                        self._descend(line_minimum(objective, start, axis), effort)
+            starts = [
+                line_minimum(objective, start, axis)
+                for axis in ([best.limit.axis] if best.limit and not best.limit.edge else objective.free)
+                for start in other_minima(objective, best.point, axis, effort.steps)[: effort.descents]
+                if not self._far_and_poor(start, effort)
+            ]
+            self._descend_if_new(sorted(starts, key=objective.rank), effort.followed, effort)
 
     def _start_afresh(self, case: Point, effort: Effort) -> None:
         objective = self.objective
@@ -311,7 +319,7 @@ class _Case:
     def _descend_if_new(self, starts: list[Point], most: int, effort: Effort) -> None:
         """Descend from the first few of `starts` that may lead to a new minimum."""
         for start in islice(filterfalse(self._leads_to_known, starts[: 3 * most]), most):
-            if not (self.found and self._far_and_poor(start)):
+            if not (self.found and self._far_and_poor(start, effort)):
                 self._descend(start, effort)
 
     def _descend(self, start: Point, effort: Effort) -> None:
@@ -324,22 +332,22 @@ class _Case:
         return [minimum for minimum in self.found if not (minimum.limit or minimum.violation)]
 
     def _leads_to_known(self, x: Point) -> bool:
-        """Whether the straight way from `x` to a known minimum is all downhill."""
+        """Whether `x` is a known minimum, or the straight way to one is all downhill."""
         for minimum in self._true():
             way = [self.objective.value(tuple(y)) for y in np.linspace(x, minimum.point, 6).tolist()]
-            if way == sorted(way, reverse=True):
+            if way == sorted(way, reverse=True) or np.allclose(x, minimum.point, SAME, 0):
                 return True
         return False
 
-    def _far_and_poor(self, x: Point) -> bool:
+    def _far_and_poor(self, x: Point, effort: Effort) -> bool:
         """Whether `x` is far out, and no better than the best even once its other coordinates are improved.
 
         A very long cycle takes long to integrate, and with discounting each infinite range ends in a plateau.
         """
         objective, best = self.objective, min(self.found)
+        size = max((abs(best.point[axis]) for axis in objective.infinite_axes(best.point)), default=math.inf)
         if best.limit:  # see first whether `x` leads the same way, as in a shop that cannot profit
-            x, _ = smooth_descent(objective, x, objective.free)
-        far = [axis for axis in objective.infinite_axes(x) if abs(x[axis]) > FAR * objective.farthest]
-        far = [axis for axis in far if best.limit or abs(x[axis]) > BEYOND_BEST * abs(best.point[axis])]
+            x, size = smooth_descent(objective, x, objective.free)[0], objective.farthest / effort.reach
+        far = [axis for axis in objective.infinite_axes(x) if abs(x[axis]) > effort.far * size]
         near = [axis for axis in objective.free if axis not in far]
         return bool(far) and objective.rank(smooth_descent(objective, x, near)[0]) >= best.rank
