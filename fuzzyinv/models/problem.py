@@ -143,15 +143,11 @@ class Problem:
         whole = (self.model.decision_ranges() | dict(self.asked)).get(name)
         if whole is None or whole.options or self.space.start is not None:
             return None
-        for share in (1, 0.3, 0.1):
-            margin = share * min(abs(far - at[name]) / 2, abs(at[name]) or 1)
-            end = float(f"{at[name] + math.copysign(margin, far - at[name]):.3g}")
-            narrowed = Choose(whole.low, end) if far > at[name] else Choose(end, whole.high)
-            problem = Problem.of(self.model, {**self.asked, name: narrowed})
-            found = problem.minima(objective)[0]
-            if found.limit is None and math.isclose(found.value, value, rel_tol=1e-7):
-                return narrowed
-        return None
+        margin = min(abs(far - at[name]) / 2, abs(at[name]) or 1)
+        end = float(f"{at[name] + math.copysign(margin, far - at[name]):.3g}")
+        narrowed = Choose(whole.low, end) if far > at[name] else Choose(end, whole.high)
+        found = Problem.of(self.model, {**self.asked, name: narrowed}).minima(objective)[0]
+        return narrowed if math.isclose(found.value, value, rel_tol=1e-7) else None
 
 
 def or_no_value(function: Callable[[T], Outcome], at: T, refusals: list[Exception] | None = None) -> Outcome:

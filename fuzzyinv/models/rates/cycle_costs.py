@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -70,7 +71,7 @@ class CycleCosts:
         """The best season on a grid that divides its cycles, again until the grid limits none of them."""
         for _ in range(MOST_GRIDS):
             parts, old = max(LEAST_PARTS, math.ceil(LEAST_POINTS / season.orders)), season
-            season, *_ = *self.on_grid(old, parts), old
+            season = next(iter(self.on_grid(old, parts)), old)
             steps = np.diff(np.interp(season.times, old.times, range(old.orders + 1)) * parts).round()
             if season.orders > most or (steps.min() > 1 and steps.max() < int(REACH * parts)):
                 break
@@ -86,15 +87,9 @@ class CycleCosts:
 
     def retimed(self, season: Season) -> Season:
         """The best times near those of `season`, with the same shares and fields."""
-
-        def demand(time: float) -> float:
-            try:
-                return self.calendar(season.fields).demand(time)
-            except ItemError:
-                return 0.0
-
+        demand = self.calendar(season.fields).demand
         times = tuple(season.times.tolist())
-        usual = float(np.mean([demand(time) for time in times[:-1]])) or 1.0
+        usual = fmean(map(demand, times[:-1])) or 1.0
 
         def pace(time: float) -> float:
             """In these spans equally much is sold, so a row of orders can shift and keep their sizes."""

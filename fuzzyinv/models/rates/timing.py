@@ -97,7 +97,7 @@ class Timing:
             improved = self._improved_on_grids
 
         def best_with(orders: int) -> Season:
-            return best if orders == best.orders else improved(best.resampled(orders)).season
+            return improved(best.resampled(orders)).season
 
         return bent_seasons(best_with, self.ranges, start, self.horizon, stretch=stretch, shift=shift)
 

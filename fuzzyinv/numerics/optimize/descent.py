@@ -155,10 +155,9 @@ def _slsqp(objective: Objective, x: Point, axes: Sequence[int], margin: float) -
     def outcome(u: Array, worse: float = 1e3 * (abs(first.value) + 1)) -> Array:
         """The value and the constraints. Where there is no value, they are as at the start, but `worse`."""
         value, constraints = objective.outcome(coordinates.point(u))
-        if value == math.inf:
+        # A formula may list a constraint in one branch only. The line searches can cross to the other.
+        if value == math.inf or len(constraints) != len(first.constraints):
             value, constraints = first.value + worse, first.constraints
-        if len(constraints) != len(first.constraints):  # a formula may list a constraint in one branch only
-            constraints = (min(constraints, default=1.0),) * len(first.constraints)
         return np.array([value, *constraints])
 
     # Each is measured by how much it changes when a coordinate changes by 1.

@@ -127,7 +127,7 @@ class Objective:
     def _swamped(self, x: Point, value: float) -> bool:
         """Whether a nudge to the small coordinates, either way, changes the value's seventh digit."""
         small = [axis for axis in self.free if 0 < abs(x[axis]) < SMALL]
-        if not small or value == math.inf:
+        if not small:
             return False
         nudged = (self.stretched(x, small, factor) for factor in (1 + NUDGE, 1 - NUDGE))
         return all(abs(self.function(y).value - value) > SWAMPED * abs(value) for y in nudged if y != x)
@@ -147,9 +147,10 @@ class Coordinates:
     def __init__(self, objective: Objective, x: Point, axes: Sequence[int]) -> None:
         self.x, self.noise = x, objective.noise
         self.scales = {axis: objective.scale(x, axis) for axis in axes}
-        self.start = np.array([scale.to_u(x[axis]) for axis, scale in self.scales.items()])
-        self.low = np.array([scale.to_u(scale.low) for scale in self.scales.values()])
-        self.high = np.array([scale.to_u(scale.high) for scale in self.scales.values()])
+        ends = [
+            list(map(scale.to_u, (x[axis], scale.low, scale.high))) for axis, scale in self.scales.items()
+        ]
+        self.start, self.low, self.high = np.transpose(ends)
 
     def point(self, u: Array) -> Point:
         """The point at the coordinates `u`. One that has not moved keeps every digit."""

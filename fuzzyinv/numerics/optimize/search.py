@@ -7,7 +7,6 @@ and the lines through the best minimum are scanned for other minima. Nothing in 
 import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import filterfalse, islice, product
 from typing import Any
@@ -18,8 +17,8 @@ from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.optimize.descent import Term, descend, newton_descent, smooth_descent
 from fuzzyinv.numerics.optimize.limits import Limit, limit_of
 from fuzzyinv.numerics.optimize.line import line_minimum, other_minima
-from fuzzyinv.numerics.optimize.objective import UNBOUNDED, Objective, Outcome, Point, clipped, moved
-from fuzzyinv.numerics.optimize.starts import central, likely_sizes, scatter, scattered
+from fuzzyinv.numerics.optimize.objective import Objective, Outcome, Point, clipped, moved
+from fuzzyinv.numerics.optimize.starts import central, scatter, scattered
 
 MOST_SCATTERED = 1024
 POINTS_A_CASE = 200  # about what a case with ranges costs, so that so many more cases without are tried
@@ -57,10 +56,10 @@ class Effort:
 
     def closer(self) -> "Effort":
         """The same, with lines scanned in steps of 4% out to five times, and more of their minima tried."""
-        wider = (ratio for ratio in self.steps if ratio > 5)
-        return replace(self, steps=(*(1.04**k for k in range(1, 42)), *wider), descents=6)
+        return replace(self, steps=(*(1.04**k for k in range(1, 42)), *_FAR), descents=6)
 
 
+_FAR = (15, 100, 1e4)  # a fading demand makes only very long cycles cheap
 _CLOSE = tuple(1.03**k for k in range(1, 8)) + tuple(1.25 * 1.1**k for k in range(17))
 WIDE = Effort(
     sample=32,
@@ -81,7 +80,7 @@ LEAN = Effort(
     decades=1.5,
     descents=3,
     followed=2,
-    steps=(1.04, 1.12, 1.3, 1.7, 2.5, 5, 15, 100, 1e4),
+    steps=(1.04, 1.12, 1.3, 1.7, 2.5, 5, *_FAR),
     cases=32,
     depth=1,
     reach=1e7,
@@ -154,8 +153,7 @@ def minimise(
 
     objective = Objective(lambda x: function(entries(x)), axes, noise, effort.checks_rounding)
     search = _Search(objective, effort)
-    with suppress(_Unbounded):
-        search.run([tuple(map(_place, start, axes)) for start in starts])
+    search.run([tuple(map(_place, start, axes)) for start in starts])
     return sorted(replace(m, point=entries(m.point)) for case in search.cases.values() for m in case.found)
 
 
@@ -194,10 +192,6 @@ def _place(entry: Any, choice: Choose) -> float:
     return choice.options.index(entry) if len(choice.options) > 1 and entry in choice.options else 0
 
 
-class _Unbounded(Exception):
-    """One case falls without bound, so the others do not matter."""
-
-
 class _Search:
     """The search among the cases. A case is written as a point whose ranges are all at 0."""
 
@@ -232,10 +226,7 @@ class _Search:
         """The best minimum of the case of `x`, once that is searched from `x` or `afresh`."""
         case = self.cases.setdefault(self._case_of(x), _Case(self.objective))
         case.search(x, effort, afresh)
-        best = min(case.found)
-        if best.limit and best.value <= UNBOUNDED:
-            raise _Unbounded
-        return best
+        return min(case.found)
 
     def _improve(self, best: Minimum, held: int | None = None) -> Minimum:
         """Change one choice at a time, but for the one `held`, in ever longer steps while that gains.
@@ -291,10 +282,9 @@ class _Case:
             if math.isclose(best.value, scanned, rel_tol=1000 * objective.noise):
                 break
             scanned = best.value
-            # Where the best runs away, only the way back can hold a true minimum.
             starts = [
                 line_minimum(objective, start, axis)
-                for axis in ([best.limit.axis] if best.limit and not best.limit.edge else objective.free)
+                for axis in objective.free
                 for start in other_minima(objective, best.point, axis, effort.steps)[: effort.descents]
                 if not self._far_and_poor(start, effort)
             ]
@@ -302,24 +292,23 @@ class _Case:
 
     def _start_afresh(self, case: Point, effort: Effort) -> None:
         objective = self.objective
-        typical, best_size = likely_sizes(objective, case)
+        start, typical = central(objective, case)
         objective.farthest = effort.reach * max(typical, 1.0)
         count = min(effort.sample * len(objective.free) ** 2, MOST_SCATTERED)
-        for size in dict.fromkeys([typical, best_size]):
-            self._descend_if_new([central(objective, case, min(size, objective.farthest))], 1, effort)
+        self._descend(start, effort)
         descents = min(effort.descents, math.ceil(count / 12))
         self._descend_if_new(scattered(objective, case, count, typical, effort.decades), descents, effort)
         # The feasible set may be small, or the prices and cycles that make a profit may be few.
         if not self._true():
             best = min(self.found)
-            wider = scattered(objective, case, 8 * count, typical, effort.decades + 1)
+            wider = scattered(objective, case, 8 * count, typical, effort.decades + 2)
             better = [x for x in wider if best.violation or objective.value(x) < best.value]
-            self._descend_if_new(better, 2 * effort.descents, effort)
+            self._descend_if_new(better, effort.descents, effort)
 
     def _descend_if_new(self, starts: list[Point], most: int, effort: Effort) -> None:
         """Descend from the first few of `starts` that may lead to a new minimum."""
         for start in islice(filterfalse(self._leads_to_known, starts[: 3 * most]), most):
-            if not (self.found and self._far_and_poor(start, effort)):
+            if not self._far_and_poor(start, effort):
                 self._descend(start, effort)
 
     def _descend(self, start: Point, effort: Effort) -> None:
