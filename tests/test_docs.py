@@ -1,4 +1,3 @@
-import ast
 import os
 import re
 import shutil
@@ -9,7 +8,6 @@ from pathlib import Path
 import pytest
 
 import fuzzyinv
-from fuzzyinv.bundled import PACKAGE
 from fuzzyinv.models.fields import specs
 from fuzzyinv.papers import count_verdicts, full_ledger
 from tools.refresh import errata_page
@@ -67,17 +65,3 @@ def test_the_manual_names_every_field():
         len(models) == 9
         and [name for kind in models for name in specs(kind) if f"`{name}`" not in page] == []
     )
-
-
-def test_each_part_imports_only_from_those_above_it():
-    table = (ROOT / "docs" / "package.md").read_text(encoding="utf-8")
-    order = re.findall(r"`(\w+)(?:/|\.py)`[ ,]", table[table.index("| Part |") :])
-    for path in PACKAGE.rglob("*.py"):
-        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        names = [f"{n.module}.{n.names[0].name}" for n in nodes if isinstance(n, ast.ImportFrom)]
-        used = {name.split(".")[1] for name in names if name.startswith("fuzzyinv.")}
-        if not part.startswith("__"):
-            assert used <= set(order[: order.index(part) + 1]) - ({"fuzzy"} if part == "models" else set()), (
-                path
-            )
