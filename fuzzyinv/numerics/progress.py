@@ -1,9 +1,10 @@
-"""A counter on standard error, for work that turns out to take more than a few seconds.
+"""A counter, for work that turns out to take more than a few seconds.
 
 The environment variable FUZZYINV_PROGRESS=0 turns it off.
 """
 
 import os
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,8 +28,15 @@ class _Counter:
         elif time.monotonic() - self.since > PATIENCE:
             from tqdm import tqdm  # slow to import, and most work is over by now
 
+            # JupyterLab keeps a pink box for standard error, even once the counter has been wiped.
+            in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
             self.bar = tqdm(
-                desc=self.what, initial=self.count, unit=" policies", mininterval=0.5, leave=False
+                desc=self.what,
+                initial=self.count,
+                unit=" policies",
+                mininterval=0.5,
+                leave=False,
+                file=sys.stdout if in_notebook else sys.stderr,
             )
 
 
