@@ -3,14 +3,22 @@
 import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, make_dataclass
 from functools import cache, cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from fuzzyinv.models.evaluator import Evaluator
-from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, check_field, check_names, field_values, specs
+from fuzzyinv.models.fields import (
+    NON_NEGATIVE,
+    POSITIVE,
+    check_field,
+    check_names,
+    field_values,
+    new_defaults,
+    specs,
+)
 from fuzzyinv.models.policy import Result
 from fuzzyinv.models.problem import Problem
 from fuzzyinv.models.space import ANY_TIME, Decisions, Ranges, Space, between, without
@@ -58,6 +66,18 @@ class Model:
     results: ClassVar[tuple[str, ...]] = ()  # what a table of solved items shows of a policy
 
     evaluate: ClassVar[Callable[..., Any]]
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Let a value in the class's body be an inherited field's default, with or without `@dataclass`.
+
+        Python ignores it unless the class has the decorator and the value has an annotation. So it is
+        declared, with both, in a class that is put between this one and its bases.
+        """
+        super().__init_subclass__(**options)
+        if given := new_defaults(cls):
+            cls.__bases__ = (
+                make_dataclass(cls.__name__, given, bases=cls.__bases__, frozen=True, kw_only=True),
+            )
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -148,6 +168,8 @@ class Model:
 
     def decision_ranges(self) -> dict[str, Choose]:
         """The range of each decision that is free."""
+        if "decisions" not in self.__dict__:
+            raise ValueError(f"{type(self).__name__}.__post_init__ must call super().__post_init__()")
         return without({**self._stated_ranges(), **self._choices}, *self.tied_decisions())
 
     def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:

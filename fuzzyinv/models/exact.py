@@ -25,8 +25,8 @@ class ExactModel(Model):
 
     _solved: ClassVar[type[Model]]  # the class for which `_solve` was written
 
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
         if "_solve" in vars(cls):
             cls._solved = cls
 

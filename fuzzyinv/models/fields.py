@@ -167,6 +167,16 @@ def check_field(field: Field[Any], value: Any) -> Any:
     return value
 
 
+def new_defaults(kind: Any) -> list[tuple[str, Any, Any]]:
+    """The inherited fields to which a class gives another value, as `make_dataclass` takes them."""
+    found = []
+    for old in fields(kind):
+        value = getattr(kind, old.name, old.default)
+        if not (value is old.default or isinstance(value, Field) or hasattr(value, "__get__")):
+            found.append((old.name, old.type, field(default=value, metadata=old.metadata)))
+    return found
+
+
 def defaults(model: Any) -> dict[str, Any]:
     """The fields that may be left out, with the values that they then take."""
     return {f.name: f.default for f in fields(model) if f.default is not MISSING}

@@ -3,11 +3,13 @@
 Both are open: they hold whatever decisions and parts their model has, each as an attribute.
 """
 
+import difflib
 import html
 import math
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -337,6 +339,7 @@ def as_result(returned: Any, decisions: Mapping[str, Any]) -> Result:
     if isinstance(returned, Result):
         for name in returned._loose - decisions.keys():
             warnings.warn(LOOSE.format(name), stacklevel=1)
+        _warn_of_misspelt(returned.others.keys() - decisions.keys())
         return returned
     if not isinstance(returned, Mapping):
         if isinstance(returned, str | tuple | list | None):
@@ -355,7 +358,22 @@ def as_result(returned: Any, decisions: Mapping[str, Any]) -> Result:
             _refuse_names([name, name])
     if "constraint" in reported:
         raise ValueError('the function returns "constraint"; to be enforced it must be named "constraints"')
+    _warn_of_misspelt(reported)
     return Policy(cost=cost, profit=profit, constraints=constraints, others={**decisions, **reported})
+
+
+def _warn_of_misspelt(reported: Iterable[str]) -> None:
+    for name in reported:
+        for meant in _resembled(name):
+            warnings.warn(
+                f'{name!r} is only reported. For the search to obey it, name it "{meant}"', stacklevel=1
+            )
+
+
+@cache
+def _resembled(name: str) -> list[str]:
+    """The entry that a search obeys, if `name` looks like one. A cost that is missing is an error anyway."""
+    return difflib.get_close_matches(str(name).lower(), ("profit", "constraints"), cutoff=0.85)
 
 
 def with_decisions(result: Result, decisions: Mapping[str, Any]) -> Result:
