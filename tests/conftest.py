@@ -50,7 +50,7 @@ def file(tmp_path):
     return write
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def browser():
     try:
         from playwright.sync_api import sync_playwright
