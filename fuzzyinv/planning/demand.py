@@ -13,7 +13,7 @@ from fuzzyinv.models.orders import BY_PERIOD, Periods
 from fuzzyinv.numerics.values import Array
 from fuzzyinv.planning.across import periods_down
 from fuzzyinv.planning.columns import Chosen, tell_columns
-from fuzzyinv.planning.layout import FIELDS, PARTS, Layout, drop_totals, find_layout
+from fuzzyinv.planning.layout import FIELDS, PARTS, Layout, check_header, drop_totals, find_layout
 from fuzzyinv.planning.timeline import ItemRows, Rules, Timeline, read_timeline
 from fuzzyinv.planning.units import Unit, find_factors, in_percent, scaled, with_units_row
 from fuzzyinv.tables.headers import mentions_total, text_of
@@ -58,6 +58,7 @@ def plan_table(
     if table.faults:
         row = min(table.faults)
         raise ValueError(f"row {row}: {table.faults[row]}")
+    check_header(table.cells)
     table, chosen = periods_down(with_units_row(table, notes), chosen, notes)
     layout = find_layout(table.cells, chosen, "demand" in given, notes)
     table = drop_totals(table, layout, notes)

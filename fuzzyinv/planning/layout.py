@@ -54,6 +54,16 @@ class Layout(NamedTuple):
         return dict.fromkeys(self.demands, "items") | named | dict.fromkeys(self.dates.values(), "date")
 
 
+def check_header(cells: pd.DataFrame) -> None:
+    """Refuse a table whose header is a row like the next one, with a date and numbers."""
+    for header, first in zip(cells, cells.iloc[0], strict=True):
+        if period_kind(header) == period_kind(first) not in ("", "period") and any(map(is_numeric, cells)):
+            raise ValueError(
+                f"the row with {header!r} holds data, and we find no header above it; "
+                "add a first row that names the columns, such as date,demand"
+            )
+
+
 def find_layout(cells: pd.DataFrame, chosen: Chosen, counting: bool, notes: Notes) -> Layout:
     """The layout of `cells`, whose periods run down. If `counting`, no column need hold demand."""
     headers = list(cells)
@@ -85,6 +95,10 @@ def find_layout(cells: pd.DataFrame, chosen: Chosen, counting: bool, notes: Note
             f"no column is named demand; the columns are: {listed(headers)}. Name it with --column demand "
             "HEADER, and any column of items with --column item HEADER; or give each item a column. "
             "If each row is one unit sold, give -p demand 1"
+        )
+    if all(map(is_numeric, headers)):
+        notes.warnings.append(
+            f"the header is {listed(headers)}. If that is a row of data, add a header above it"
         )
     _check_items(list(items.values()), fields - {"demand", *places}, notes)
     return Layout(dates, places, items)

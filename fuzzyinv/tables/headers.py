@@ -58,23 +58,41 @@ class HeaderSearch:
         return max(map(self.rank, rows[:TITLE_ROWS]))
 
     def find(self, rows: Rows) -> int:
-        """The position of the header: the row that ranks best, unless a row above it heads its numbers."""
+        """The position of the header: the row that ranks best, unless that is data with a header above it.
+
+        A row of data can rank best by a remark in a column with no heading, or by a cell that says `item`.
+        """
         texts = [list(map(text_of, row)) for row in rows[:TITLE_ROWS]]
         candidates = list(range(len(texts)))
         while candidates:
             best = max(candidates, key=lambda place: self.rank(texts[place]))
-            candidates = [place for place in range(best) if self._heads(texts[place], texts[best])]
+            candidates = [
+                place
+                for place in candidates
+                if place < best and self._heads(texts[place], *texts[best : best + 2])
+            ]
         return best
 
-    def _heads(self, above: list[str], row: list[str]) -> bool:
-        """Whether `row` is a label and numbers, under a header that lacks a known word for its first cell."""
-        numbers = [i for i, text in enumerate(row) if i and re.fullmatch(r"[\d.,]+", text)]
-        heads = [text for i, text in enumerate(above) if text and i in numbers]
-        if not numbers or len(heads) < len(numbers) or len(set(heads)) < min(len(heads), 2):
-            return False
-        if self.rank(row).known:
-            return len(list(filter(self.is_heading, heads))) > max(1, len(heads) / 2)
-        return not above[0]
+    def _heads(self, above: list[str], row: list[str], below: Sequence[str] = ()) -> bool:
+        """Whether `row` is data, and `above` has headings for the numbers in it and in the row `below`."""
+        numbers, dated = _numbers(row), re.match(r"\d", "".join(row[:1]))
+        if self.rank(row).known and not dated:  # `item, 1, 2` is a header, and `Demand, 4, 5` is data
+            heads = _cells_at(above, numbers)
+            fitting = list(filter(self.is_heading, heads))
+            return len(heads) == len(numbers) and len(fitting) > max(1, len(heads) / 2)
+        columns = numbers | _numbers(below) or {0}
+        return bool(numbers or dated) and len(_cells_at(above, columns)) > len(columns) / 2
+
+
+def _numbers(row: Sequence[str]) -> set[int]:
+    """The positions of the numbers that follow a row's first cell."""
+    return {i for i, text in enumerate(row) if i and re.fullmatch(r"\W*\d[\d.,]*\W*", text)}
+
+
+def _cells_at(row: list[str], places: set[int]) -> list[str]:
+    """The filled cells at `places`. A title in a merged cell counts once."""
+    cells = [text for i, text in enumerate(row) if text and i in places]
+    return cells if len(set(cells)) > 1 else cells[:1]
 
 
 def split_header(header: object) -> tuple[str, str]:

@@ -53,7 +53,7 @@ def read_table(
     path: str | Path,
     names: Iterable[str],
     encoding: str | None = None,
-    is_heading: Callable[[str], object] = str.isalpha,
+    is_heading: Callable[[str], object] = lambda text: False,
 ) -> Sheet:
     """Read the table in a CSV, TSV or xlsx file.
 

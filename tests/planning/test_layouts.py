@@ -212,3 +212,43 @@ def test_a_column_that_may_change_the_answer_is_pointed_out(header, demand, plan
 def test_a_refusal_names_its_cause(text, options, message, plan):
     result = plan(text, *options.split())
     assert (result.status, result.out) == (2, "") and message in result.err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sale date,rye,bun, | {0},4,9, | {1},5,7,rain | {2},6,2, | {3},3,1,",
+        "Sale date,rye,bun, | {0},4,9,sun | {1},5,7,rain | {2},6,2,sun | {3},3,1,sun",
+        "Sale date,rye,bun, | {0},4,9,13 | {1},5,7,12 | {2},6,2,8 | {3},3,1,4",
+        "Sale date,rye,bun,, |  | {0},4,9,, |  | {1},5,7,, | {2},6,2,, | {3},3,1,rain,till 2",
+        "Bakery,March | Sale date,rye,bun, | {0},4,9,item | {1},5,7, | {2},6,2, | {3},3,1,",
+        ",Bread,Rolls, | Sale date,rye,bun, | {0},4,9, | {1},5,7,rain | {2},6,2, | {3},3,1,",
+        "Sale date,rye,bun,Sold by | {0},4,9,Ann | {1},5,7,Day | {2},6,2,Ann | {3},3,1,Ann",
+        ",rye,bun, | Mon,4,9, | Tue,5,7,rain | Wed,6,2, | Thu,3,1,",
+        "Artikel,{0},{1},{2},{3}, | rye,4,5,6,3, | bun,9,7,2,1,new",
+    ],
+)
+def test_a_remark_does_not_make_its_row_the_header(text, cli, file):
+    days = [f"2026-03-0{day}" for day in (2, 3, 4, 5)]
+    table = file(text.format(*days).replace(" | ", "\n"))
+    result = cli("plan", table, "-p", "order_cost", 8, "-p", "holding_cost", 0.05)
+    assert demands(result) == {"rye": [4, 5, 6, 3], "bun": [9, 7, 2, 1]}
+    assert sum(result.numbers("cost")) == pytest.approx(18)
+
+
+def test_a_row_of_dashes_or_blanks_is_no_header_and_hides_none(plan):
+    text = "Datum,rye,bun, | 2026-03-02,4,, | 2026-03-03,-,-,closed | 2026-03-04,6,2,"
+    assert demands(plan(text, "--missing", "zero")) == {"rye": [4, 0, 6], "bun": [0, 0, 2]}
+
+
+@pytest.mark.parametrize(
+    "text", ["2026-03-02,4,9 | 2026-03-03,5,7", "Tue,4,9 | Wed,5,7", "rye,2026-03-02,4 | rye,2026-03-03,5"]
+)
+def test_a_table_with_no_header_is_refused(text, plan):
+    result = plan(text)
+    assert result.status == 2 and "no header" in result.err
+
+
+def test_a_header_of_numbers_alone_is_pointed_out(plan):
+    assert "If that is a row of data" in plan("4,9 | 5,7 | 6,2").err
+    assert demands(plan("March 2026,rye | 2026-03-02,4")) == {"rye": [4]}

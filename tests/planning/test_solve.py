@@ -126,6 +126,7 @@ def test_solving_again_replaces_the_results_and_keeps_a_users_own_error_column(c
     assert cli("solve", file(once.out)).out == once.out
 
 
+@pytest.mark.filterwarnings("ignore:the column 'spoilage' is not used")
 def test_solving_again_keeps_a_column_named_like_another_models_result():
     once = solve_items(pd.DataFrame([row(AGING, spoilage="mine")]), "aging-cost")
     assert solve_items(once, "aging-cost").equals(once)
