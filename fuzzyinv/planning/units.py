@@ -99,6 +99,10 @@ _REWRITES = {
     r"millions?\b": " 1000000 ",
     r"\b(in|and|of|each|time|periods?|squared|order|delivery|cycle|batch|lot|run|setup)\b": " ",
 }
+# Where a remark may start or end, as in `per day, 30 day average` and `€ incl. 19% VAT`.
+_CLAUSE = re.compile(
+    r"(?i)(?=[,;] |/|\b(?:per|\w+ly|at|for|from|over|with|based|incl|excl|last|past|next)\b)"
+)
 _NO_UNIT = re.compile(r"(?i)[-–—]*|[dmy]+([-./][dmy]+)+|units?")
 
 _FLOW, _HOLDING = {"amount": 1, "time": -1}, {"money": 1, "amount": -1, "time": -1}
@@ -161,13 +165,13 @@ def split_unit(header: str) -> tuple[str, str]:
     """A heading's name and its unit, in brackets or not: `Annual demand`, `decay %`, `shelf_life_days`."""
     name, unit = split_header(header)
     if found := re.match(r"(?i)\s*(annual|daily|(?:hour|week|month|quarter|year)ly)[\W_]*(.+)", name):
-        name, unit = found[2], f"{unit} {found[1]}"
+        name, unit = found[2], f"{unit}, {found[1]}"
     for gap in re.finditer(r"(?:(?<=[^\W_])(?=[\W_])|(?<=[a-z])(?=[A-Z]))(?=\D*$)", name):
         rest = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name[gap.end() :])
         units = read_units(rest)
         if units and not any(unit.kind == "unknown" or unit.lone for unit in units):
-            return name[: gap.start()], f"{rest} {unit}".strip(" ,")
-    return name, unit
+            return name[: gap.start()], f"{rest}, {unit}".strip(" ,")
+    return name, unit.strip(" ,")
 
 
 def in_percent(header: str) -> bool:
@@ -215,7 +219,7 @@ def find_factors(
     dict
         A factor for each of `headers`. A unit that cannot be converted raises `ValueError`.
     """
-    stated = {name: _stated(name, headers, notes) for name in headers}
+    stated = {name: _stated(name, split_unit(header)[1], headers, notes) for name, header in headers.items()}
     factors = dict.fromkeys(headers, Fraction(1))
     for kind, fixed in {"time": period, "amount": None, "money": None, "percent": _FRACTION}.items():
         units = {name: found[kind] for name, found in stated.items() if kind in found}
@@ -238,30 +242,54 @@ def find_factors(
     return factors
 
 
-def _stated(name: str, headers: Mapping[str, str], notes: Notes) -> dict[str, Unit]:
-    """The units in the heading of the field `name`, by kind. Raises if one does not suit the field."""
+def _stated(name: str, text: str, headers: Mapping[str, str], notes: Notes) -> dict[str, Unit]:
+    """The units in `text`, from the heading of the field `name`, by kind. Raises if one does not suit it."""
     header, powers = headers[name], POWERS.get(name, {})
-    text = split_unit(header)[1]
     found: dict[str, Unit] = {}
+    ignored = []
     for unit in sorted(read_units(text), key=lambda unit: unit.kind == "unknown"):
         if _says_nothing(unit, powers):
             continue
-        # Where nothing else can be meant, a strange word is a strange unit of time.
         kind = "time" if unit.kind == "unknown" else unit.kind
         power = powers.get(kind, 0)
         suits = power < 0 if unit.below else power > 0
-        if unit.kind != "unknown":
-            alone = kind == "time" and power and text.strip().lower() == unit.name  # demand (week)
-            if not (suits or alone) or found.setdefault(kind, unit).size != unit.size:
-                raise ValueError(
-                    f"the column {header!r} cannot be converted, as {name} is {_in_words(powers)}; "
-                    "give it so, and say so in its header"
-                )
-        elif suits and kind not in found and "money" not in powers:
-            found[kind] = replace(unit, kind=kind)
-        elif unit.below and unit.family not in headers.get("demand", "").lower():
-            notes.warnings.append(f"in the column {header!r}, {unit.name!r} is no unit that we convert")
+        if unit.kind == "unknown":
+            # Where nothing else can be meant, it is a unit of time that we do not know: per moon, or moons.
+            like_unit = unit.below or re.fullmatch(r"(?i)(in )?(\w+s|m)", text)
+            if suits and like_unit and kind not in found and "money" not in powers:
+                found[kind] = replace(unit, kind=kind)
+            elif name == "demand" or unit.family not in headers.get("demand", "").lower():
+                ignored.append(unit.name)
+            continue
+        alone = kind == "time" and power and text.lower() == unit.name  # demand (week)
+        if (suits or alone) and found.setdefault(kind, unit).size == unit.size:
+            continue
+        remark = _remark(text, unit)
+        if not remark:
+            raise ValueError(
+                f"the column {header!r} cannot be converted, as {name} is {_in_words(powers)}; "
+                "give it so, and say so in its header"
+            )
+        found, ignored = _stated(name, text.replace(remark, " "), headers, notes), [remark.strip(" ,;")]
+        break
+    if ignored:
+        notes.warnings.append(
+            f"in the column {header!r}, {' '.join(ignored)!r} is ignored, as it is no unit that we convert"
+        )
     return found
+
+
+def _remark(text: str, unit: Unit) -> str:
+    """The part of `text` that only mentions `unit`, beside a number or another word: `30 day average`.
+
+    A bare per cent is never one, since `% of price` says what the column's numbers are.
+    """
+    for clause in _CLAUSE.split(text):
+        units = read_units(clause)
+        wordy = re.search(r"\d", clause) or any(other.kind == "unknown" for other in units)
+        if wordy and unit.name != "%" and replace(unit, below=False) in units:
+            return clause
+    return ""
 
 
 def _says_nothing(unit: Unit, powers: Mapping[str, int]) -> bool:

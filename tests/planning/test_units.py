@@ -41,6 +41,7 @@ def table(**columns):
         ("holding_cost", "holding_cost ($/100 kg/yr)", 30, 0.3),
         ("holding_cost", "holding_cost (per unit p.a.)", 0.3, 0.3),
         ("holding_cost", "holding cost (h)", 0.3, 0.3),
+        ("holding_cost", "holding_cost (per kg, 73 days)", 0.1, 0.5),
         ("spoilage_cost", "spoilage_cost (per g)", 0.002, 2),
         ("production_rate", "production_rate (lb/day)", 100, 45.359237 * 365),
         ("order_cost", "order_cost (€ per order)", 9, 9),
@@ -57,7 +58,10 @@ def test_a_headers_unit_is_converted_to_the_demands(name, header, cell, value, c
     ("name", "header"),
     [
         ("holding_cost", "holding_cost (%)"),
+        ("holding_cost", "holding_cost (% of price per year)"),
         ("holding_cost", "holding_cost (per case)"),
+        ("order_cost", "order_cost (per week incl. VAT)"),
+        ("demand", "Daily demand (average per week)"),
         ("holding_cost", "holding_cost (per working day)"),
         ("order_cost", "order_cost (per week)"),
         ("order_cost", "order_cost (per kg)"),
@@ -144,3 +148,40 @@ def test_a_change_of_unit_by_the_fields_powers_changes_no_decision(name):
         for unit, size in scale.items():
             changed[field] /= size ** POWERS[field].get(unit, 0)
     assert kind(**changed).solve().cycle * 7 == pytest.approx(kind(**values).solve().cycle)
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "remark"),
+    [
+        ("demand", "daily demand (30 day average)", "30 day average"),
+        ("demand", "daily demand (last year)", "last year"),
+        ("demand", "demand per day (week 12)", "week 12"),
+        ("demand", "demand (per day, 4 week mean)", "4 week mean"),
+        ("demand", "demand (7-day average per day)", "7-day average"),
+        ("demand", "demand (daily over 12 months)", "over 12 months"),
+        ("demand", "demand (forecast per day)", "forecast"),
+        ("order_cost", "order_cost (€ incl. 19% VAT)", "incl. 19% VAT"),
+        ("order_cost", "order_cost (2 hours of labour)", "2 hours of labour"),
+        ("order_cost", "order_cost (full pallet)", "full pallet"),
+        ("holding_cost", "holding_cost (per year; 20% of price)", "20% of price"),
+        ("shelf_life", "shelf_life (estimated)", "estimated"),
+        ("shelf_life", "shelf_life (days, 90 day test)", "90 day test"),
+    ],
+)
+def test_a_remark_in_a_heading_is_named_as_ignored(name, header, remark, cli, file):
+    headers = {
+        "demand": "daily demand",
+        "order_cost": "order_cost",
+        "holding_cost": "holding_cost (per year)",
+    }
+    headers = headers | {"shelf_life": "shelf_life"} | {name: header}
+    text = pd.DataFrame([[10, 50, 36.5, 20]], columns=list(headers.values())).to_csv(index=False)
+    result = cli("solve", file(text), "--column", name, header)
+    assert result.numbers("optimal_quantity") == pytest.approx([100])
+    assert f"{remark!r} is ignored" in result.err and result.err.count("warning") == 1
+
+
+def test_a_remark_stops_no_plan(cli, file):
+    text = "date,demand (4 week average),holding_cost (per week)\n2026-03-02,4,7\n2026-03-03,5,7"
+    result = cli("plan", file(text), "-p", "order_cost", 8)
+    assert sum(result.numbers("cost")) == pytest.approx(13) and "'4 week average' is ignored" in result.err
