@@ -9,6 +9,7 @@ import numpy as np
 
 from fuzzyinv.models.fields import Spec
 from fuzzyinv.numerics.values import Array
+from fuzzyinv.planning.dates import calendar_part
 from fuzzyinv.tables.headers import split_header, text_of
 from fuzzyinv.tables.notes import Notes, listed
 from fuzzyinv.tables.numbers import CURRENCY, is_numeric
@@ -192,7 +193,9 @@ def with_units_row(table: Sheet, notes: Notes) -> Sheet:
             return table
         name, unit = split_header(headers[i])
         headers[i] = f"{name.strip()} ({f'{unit} {text}'.strip()})"
-    if headers == list(cells):
+    # In a table with no dates, a row of dashes is a period with no demand.
+    undated = not any(map(calendar_part, cells)) and any(map(is_numeric, cells.iloc[1:2, 0]))
+    if len(cells) == 1 or (headers == list(cells) and undated):
         return table
     notes.changed.append(f"read row {cells.index[0]} as the units of its columns")
     return replace(table, cells=cells.iloc[1:].set_axis(headers, axis="columns"))

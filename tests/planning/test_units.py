@@ -185,3 +185,16 @@ def test_a_remark_stops_no_plan(cli, file):
     text = "date,demand (4 week average),holding_cost (per week)\n2026-03-02,4,7\n2026-03-03,5,7"
     result = cli("plan", file(text), "-p", "order_cost", 8)
     assert sum(result.numbers("cost")) == pytest.approx(13) and "'4 week average' is ignored" in result.err
+
+
+@pytest.mark.parametrize("units", [",-", "-,-", ",units", "dd/mm/yyyy,–"])
+@pytest.mark.parametrize("header", ["date,demand", "Verkauft am,rye"])
+def test_a_row_of_units_may_state_none(header, units, cli, file):
+    text = f"{header}\n{units}\n2026-03-02,4\n2026-03-03,5"
+    result = cli("plan", file(text), "-p", "order_cost", 8, "-p", "holding_cost", 1)
+    assert result.numbers("demand") == [4, 5] and "read row 2 as the units" in result.err
+
+
+def test_a_first_row_of_dashes_with_no_dates_is_a_period(cli, file):
+    options = ["-p", "order_cost", 8, "-p", "holding_cost", 1, "--missing", "zero"]
+    assert cli("plan", file("rye,bun\n-,-\n4,5"), *options).numbers("demand") == [0, 4, 0, 5]
