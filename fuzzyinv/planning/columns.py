@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from fuzzyinv.planning.units import split_unit
-from fuzzyinv.tables.headers import find_columns, header_key, misspelt
+from fuzzyinv.tables.headers import find_columns, header_key, header_words, misspelt
 from fuzzyinv.tables.notes import Notes, listed
 
 ITEM = ("item", "sku", "product")
@@ -65,6 +65,12 @@ def likeness(header: str) -> str | None:
     return next((name for name, pattern in _ALIKE.items() if re.search(pattern, header_key(header))), None)
 
 
+def _shortened(header: str, names: Sequence[str]) -> str | None:
+    """The first of `names` for which `header` may be short, word by word: `prod_rate`, or `production`."""
+    start = r"\w*_".join(header_words(split_unit(header)[0]))
+    return next((name for name in names if len(start) > 3 and re.match(start, name)), None)
+
+
 def tell_columns(
     notes: Notes,
     headers: Sequence[str],
@@ -85,7 +91,8 @@ def tell_columns(
     lacking = [name for name in fields if name not in roles]
     near = misspelt(others, lacking)
     for header in others:
-        name, unused = near.get(header) or likeness(header), f"the column {header!r} is not used"
+        name = near.get(header) or likeness(header) or _shortened(header, [*lacking, *_ALIKE])
+        unused = f"the column {header!r} is not used"
         if home := homes.get(header_key(header)):
             notes.warnings.append(f"{unused}: it belongs to the {home} model")
         elif name in lacking:

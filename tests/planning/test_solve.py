@@ -146,7 +146,15 @@ def test_the_columns_are_told_and_a_weak_likeness_gets_no_warning(cli, file):
 
 @pytest.mark.parametrize(
     ("header", "warning"),
-    [("Expiry", "Did you mean shelf_life?"), ("lead time", "has no lead time"), ("rent", "two-warehouse")],
+    [
+        ("Expiry", "Did you mean shelf_life?"),
+        ("lead time", "has no lead time"),
+        ("prod_rate", "Did you mean production_rate?"),
+        ("production", "Did you mean production_rate?"),
+        ("Production per day", "Did you mean production_rate?"),
+        ("backlog", "Did you mean backlog_cost?"),
+        ("rent", "two-warehouse"),
+    ],
 )
 def test_a_column_that_may_change_the_answer_is_pointed_out(header, warning, cli, file):
     assert warning in cli("solve", file(f"{HEADER},{header}\nx,1300,8,0.225,2")).err
