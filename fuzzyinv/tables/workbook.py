@@ -46,6 +46,10 @@ def read_workbook(data: bytes) -> tuple[list[Worksheet], date]:
         # The warnings are about styles that openpyxl cannot keep.
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
             check_size(size=sum(part.file_size for part in archive.infolist()))
+            if b"purl.oclc.org/ooxml" in archive.read("_rels/.rels"):  # openpyxl would find no sheet in it
+                raise ValueError(
+                    "it is in the format Strict Open XML; save it as an Excel Workbook, or as CSV"
+                )
             return _read(data, archive)
     except ValueError:
         raise

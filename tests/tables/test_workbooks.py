@@ -89,3 +89,13 @@ def test_day_numbers_from_1904(cli, file):
 def test_no_workbook_is_written_that_could_not_be_opened(frame):
     with pytest.raises(ValueError, match="write a CSV file"):
         to_xlsx(frame)
+
+
+def test_strict_open_xml_is_named(cli, file):
+    strict = edited(
+        workbook([HEADER, ["a", 1300, 8, 0.225, 2]]),
+        (b"schemas.openxmlformats.org/spreadsheetml/2006/main", b"purl.oclc.org/ooxml/spreadsheetml/main"),
+        (b"schemas.openxmlformats.org/officeDocument/2006/", b"purl.oclc.org/ooxml/officeDocument/"),
+    )
+    result = cli("solve", file(strict))
+    assert result.status == 2 and "Strict Open XML" in result.err
