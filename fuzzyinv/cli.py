@@ -15,6 +15,7 @@ from fuzzyinv.models.orders import Periods
 from fuzzyinv.papers import PAPERS
 
 TABLE = "a CSV, TSV or xlsx file, or - for standard input"
+MARKS = {"point": ".", "comma": ","}  # PowerShell cannot pass a bare comma
 
 
 def _fields(title: str, kind: type) -> str:
@@ -57,7 +58,6 @@ def build_parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         sub.set_defaults(run=run)
-        sub._negative_number_matcher = re.compile(r"-([\d.]|inf)")  # or -1e-3 would be taken for an option
         return sub.add_argument
 
     reproduce = command(
@@ -122,6 +122,7 @@ def build_parser() -> argparse.ArgumentParser:
         add(
             "-p",
             dest="parameters",
+            type=str.lstrip,
             nargs=2,
             action="append",
             default=[],
@@ -143,8 +144,9 @@ def build_parser() -> argparse.ArgumentParser:
     for add in (sweep, solve, plan):
         add(
             "--decimal",
-            choices=[".", ","],
-            metavar=".|,",
+            type=lambda word: MARKS.get(word, word),
+            choices=[*MARKS, *MARKS.values()],
+            metavar="point|comma",
             help="the decimal mark, if the file leaves it open",
         )
         add(
@@ -159,7 +161,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command that `arguments` give, or else the command line does, and return its exit status."""
     for stream in (sys.stdout, sys.stderr):  # a console may lack a symbol, such as the ⁿ of a unit
         getattr(stream, "reconfigure", dict)(errors="replace")
-    args = build_parser().parse_args(arguments)
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for i, word in enumerate(words[2:]):
+        if words[i] == "-p" and re.match(r"-([\d.]|inf)", word):
+            words[i + 2] = " " + word  # or argparse would take -1e-3 for an option
+    args = build_parser().parse_args(words)
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return args.run(args)

@@ -132,7 +132,7 @@ def _respell(cell: Any, mark: str | None, row: int, header: str) -> Any:
     if point and comma and point != comma:
         raise ValueError(
             f"row {row}: {header} is {cell!r}, which may be {point} or {comma}; "
-            "say which mark is the decimal one with --decimal . or --decimal ,"
+            "say which mark is the decimal one with --decimal point or --decimal comma"
         )
     return point or comma or cell
 

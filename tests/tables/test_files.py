@@ -57,8 +57,10 @@ def test_files_as_people_save_them(name, cli, file):
 @pytest.mark.parametrize("text", ["demand;order_cost;holding_cost\n1.300;8;2", f'{HEADER}\n"1,300",8,2'])
 def test_an_open_decimal_mark_needs_the_option(text, cli, file):
     refused = cli("solve", file(text))
-    assert refused.status == 2 and "row 2" in refused.err and "--decimal" in refused.err
-    assert {cli("solve", file(text), "--decimal", mark).numbers("demand")[0] for mark in ".,"} == {1.3, 1300}
+    assert refused.status == 2 and "row 2" in refused.err and "--decimal comma" in refused.err
+    for marks in (".,", ["point", "comma"]):
+        demands = [cli("solve", file(text), "--decimal", mark).numbers("demand")[0] for mark in marks]
+        assert demands == ([1.3, 1300] if "1.300" in text else [1300, 1.3])
 
 
 @pytest.mark.parametrize(
