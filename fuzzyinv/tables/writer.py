@@ -7,6 +7,7 @@ import re
 import shutil
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from uuid import uuid4
@@ -75,15 +76,19 @@ def write_table(frame: pd.DataFrame, output: str | None) -> None:
 
 def write_whole(path: Path, content: bytes) -> None:
     """Write `content` beside `path` and rename it, so that a failure leaves what was there."""
-    path = path.resolve()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".fuzzyinv-{uuid4().hex}")
+    target = path.resolve()
+    temporary = target.with_name(f".fuzzyinv-{uuid4().hex}")
     try:
+        target.parent.mkdir(parents=True, exist_ok=True)
         temporary.write_bytes(content)
-        if path.exists():
-            shutil.copymode(path, temporary)
-        os.replace(temporary, path)
+        if target.exists():
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+        message = f"cannot write {path}: {error.strerror}"
+        if isinstance(error, PermissionError) and os.path.exists(path):
+            message += ". It is unchanged; if it is open in Excel or another program, close it and run again"
+        raise OSError(message) from None
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):  # it is gone, or never came to be
+            temporary.unlink()

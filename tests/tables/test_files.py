@@ -3,6 +3,7 @@ import io
 import os
 import tracemalloc
 from datetime import datetime
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -192,3 +193,35 @@ def test_a_table_of_exactly_the_limit_is_read(kind, limit, most, cli, file, monk
     assert cli("solve", path).status == 0
     monkeypatch.setattr(limits, limit, most - 1)
     assert "past the size limit" in cli("solve", path).err
+
+
+@pytest.mark.parametrize("command", [["solve"], ["plan", "-p", "decay", 0]])
+@pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
+def test_an_output_that_is_open_elsewhere_is_kept(command, name, cli, file, tmp_path, monkeypatch):
+    def locked(*arguments):
+        raise PermissionError(13, "Access is denied")
+
+    earlier = file("earlier", name)
+    monkeypatch.setattr(os, "replace", locked)
+    result = cli(*command, file(f"{HEADER}\n9,8,1"), "--output", name)
+    assert result.status == 1 and f"cannot write {name}" in result.err and "close it" in result.err
+    assert earlier.read_bytes() == b"earlier" and len(list(tmp_path.iterdir())) == 2
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "solve table.csv --output Q/results/out.csv",
+        "plan table.csv --output Q/results/out.csv",
+        "copy-notebooks Q/results",
+        "new smith",
+    ],
+)
+def test_an_output_on_a_missing_drive_gets_a_message(arguments, cli, file, monkeypatch):
+    def missing(path, *arguments):
+        raise FileNotFoundError(2, "The system cannot find the path specified", str(path))
+
+    file(f"{HEADER}\n9,8,1")
+    monkeypatch.setattr(Path, "mkdir", lambda path, **options: missing(path))
+    result = cli(*arguments.split())
+    assert result.status == 1 and "cannot write" in result.err and "cannot find the path" in result.err
