@@ -20,7 +20,7 @@ from fuzzyinv.models.fields import Spec, check_names, defaults, specs
 from fuzzyinv.numerics.values import Array
 from fuzzyinv.planning.columns import Chosen, find_fields, tell_columns
 from fuzzyinv.planning.units import find_factors, in_percent, scaled, with_units_row
-from fuzzyinv.tables.headers import header_key, misspelt
+from fuzzyinv.tables.headers import header_key
 from fuzzyinv.tables.notes import Notes
 from fuzzyinv.tables.numbers import as_floats, plain_numbers
 from fuzzyinv.tables.reader import Sheet, doubt_total
@@ -204,10 +204,9 @@ class _Items:
             elif name in fallback:
                 self.values[name] = self._crisp(name, fallback[name], range(len(frame)))
             else:
-                hint = "".join(f" Is {header!r} meant for it?" for header in misspelt(headers, [name]))
                 raise ValueError(
                     f"{name} is missing: give it as a column or a parameter, or name its column with "
-                    f"--column {name} HEADER.{hint} The columns are: {', '.join(headers)}"
+                    f"--column {name} HEADER. The columns are: {', '.join(headers)}"
                 )
 
     def _crisp(self, name: str, value: Any, rows: Iterable[int]) -> Any:

@@ -222,7 +222,11 @@ def find_factors(
     dict
         A factor for each of `headers`. A unit that cannot be converted raises `ValueError`.
     """
-    stated = {name: _stated(name, split_unit(header)[1], headers, notes) for name, header in headers.items()}
+    stated = {
+        name: _stated(name, specs[name], split_unit(header)[1], headers, notes)
+        for name, header in headers.items()
+        if name in POWERS
+    }
     factors = dict.fromkeys(headers, Fraction(1))
     for kind, fixed in {"time": period, "amount": None, "money": None, "percent": _FRACTION}.items():
         units = {name: found[kind] for name, found in stated.items() if kind in found}
@@ -245,9 +249,9 @@ def find_factors(
     return factors
 
 
-def _stated(name: str, text: str, headers: Mapping[str, str], notes: Notes) -> dict[str, Unit]:
+def _stated(name: str, spec: Spec, text: str, headers: Mapping[str, str], notes: Notes) -> dict[str, Unit]:
     """The units in `text`, from the heading of the field `name`, by kind. Raises if one does not suit it."""
-    header, powers = headers[name], POWERS.get(name, {})
+    header, powers = headers[name], POWERS[name]
     found: dict[str, Unit] = {}
     ignored = []
     for unit in sorted(read_units(text), key=lambda unit: unit.kind == "unknown"):
@@ -270,10 +274,10 @@ def _stated(name: str, text: str, headers: Mapping[str, str], notes: Notes) -> d
         remark = _remark(text, unit)
         if not remark:
             raise ValueError(
-                f"the column {header!r} cannot be converted, as {name} is {_in_words(powers)}; "
+                f"the column {header!r} cannot be converted, as the unit of {name} is '{spec.unit}'; "
                 "give it so, and say so in its header"
             )
-        found, ignored = _stated(name, text.replace(remark, " "), headers, notes), [remark.strip(" ,;")]
+        found, ignored = _stated(name, spec, text.replace(remark, " "), headers, notes), [remark.strip(" ,;")]
         break
     if ignored:
         notes.warnings.append(
@@ -304,18 +308,15 @@ def _says_nothing(unit: Unit, powers: Mapping[str, int]) -> bool:
     return unit.name == "unit" and "amount" not in powers and not (unit.below and "money" in powers)
 
 
-def _in_words(powers: Mapping[str, int]) -> str:
-    words = [f"a measure of {kind}" if power > 0 else f"per unit of {kind}" for kind, power in powers.items()]
-    return " ".join(words).replace("measure of percent", "fraction") or "a plain number"
-
-
 def _agreed(units: Mapping[str, Unit], headers: Mapping[str, str], notes: Notes) -> Unit:
     """The one unit that the columns state, where the demand states none."""
     first, *others = units.values()
     columns = listed(headers[name] for name in units)
     if any(unit.family != first.family or unit.size != first.size for unit in others):
-        way = "give them in one currency" if first.kind == "money" else "name the demand's in its header"
-        raise ValueError(f"the columns {columns} have different units of {first.kind}; {way}")
+        raise ValueError(
+            f"the columns {columns} have different units of {first.kind}; "
+            "give them in one currency and one unit, or name the demand's unit in its header"
+        )
     if first.kind == "time" or first.size != 1:
         notes.warnings.append(
             f"only {columns} states a unit of {first.kind}, so all are taken to be in it: {first.name}. "

@@ -177,11 +177,9 @@ def _from_workbook(data: bytes, search: HeaderSearch) -> Sheet:
     notes = []
     if len(sheets) > 1:
         notes.append(f"read the sheet {sheet.title!r}, and none of the other {len(sheets) - 1}")
-    if sheet.uncalculated:
-        first, *others = sheet.uncalculated
-        more = f" and {len(others):,} more" if others else ""
+    if cells := sheet.uncalculated:
         notes.append(
-            f"the formula in the cell {first}{more} was never calculated; "
+            f"the formula in the cell {cells[0]} was never calculated ({len(cells):,} in all); "
             "open the workbook in a spreadsheet, recalculate it, and save it"
         )
     check_size(rows=len(sheet.rows) - TITLE_ROWS, width=max(map(len, sheet.rows)))
