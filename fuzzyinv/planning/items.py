@@ -132,7 +132,9 @@ def solve_table(
     for rows in items.batches(np.delete(np.arange(len(frame)), [*errors, *items.fuzzy])):
         solve(rows)
     for row in tqdm(sorted(items.fuzzy.keys() - errors), unit="fuzzy row", delay=2):
-        solve(np.array([row]), items.fuzzy[row])
+        with warnings.catch_warnings(record=True, action="default") as caught:
+            solve(np.array([row]), items.fuzzy[row])
+        notes.warnings += [f"row {frame.index[row]}: {each.message}" for each in caught]
     results["error"] = np.array([errors.get(row, "") for row in range(len(frame))], object)
     for name in results:
         if name in frame:

@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -189,3 +190,16 @@ def test_the_result_columns_stand_even_if_every_row_is_bad(name, model, decision
     solved = solve_items(pd.DataFrame([row(model, demand=-1)]), name)
     optimal = [f"optimal_{result}" for result in ("cycle", "quantity", *decisions, "cost")]
     assert list(solved)[len(specs(model)) :] == [*optimal, "ordering", "holding", *parts, "error"]
+
+
+def test_a_models_warning_names_each_row_that_gave_it(cli, file, monkeypatch):
+    solve = FuzzyModel.solve
+
+    def doubtful(self, *arguments):
+        warnings.warn("the cut may be too narrow", stacklevel=2)
+        return solve(self, *arguments)
+
+    monkeypatch.setattr(FuzzyModel, "solve", doubtful)
+    result = cli("solve", file(f"{HEADER}\na,9,4~8~9,1\nb,9,8,1\nc,9,4~8~9,1"))
+    warned = [line for line in result.err.splitlines() if "narrow" in line]
+    assert warned == [f"warning: row {row}: the cut may be too narrow" for row in (2, 4)]
