@@ -145,7 +145,7 @@ def build_parser() -> argparse.ArgumentParser:
         add(
             "--decimal",
             type=lambda word: MARKS.get(word, word),
-            choices=[*MARKS, *MARKS.values()],
+            choices=[*MARKS, ".", ","],
             metavar="point|comma",
             help="the decimal mark, if the file leaves it open",
         )

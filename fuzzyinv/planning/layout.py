@@ -120,7 +120,7 @@ def _check_items(items: list[str], lacking: set[str], notes: Notes) -> None:
         raise ValueError(
             f"two columns are named {max(items, key=items.count)!r}; give each item its own name"
         )
-    for item, name in misspelt(items, sorted(lacking)).items():
+    for item, name in misspelt(items, lacking).items():
         notes.warnings.append(
             f"the column {item!r} is planned as an item. If it is {name}, give --column {name} {item!r}"
         )

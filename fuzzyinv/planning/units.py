@@ -225,7 +225,6 @@ def find_factors(
     stated = {
         name: _stated(name, specs[name], split_unit(header)[1], headers, notes)
         for name, header in headers.items()
-        if name in POWERS
     }
     factors = dict.fromkeys(headers, Fraction(1))
     for kind, fixed in {"time": period, "amount": None, "money": None, "percent": _FRACTION}.items():
@@ -251,7 +250,7 @@ def find_factors(
 
 def _stated(name: str, spec: Spec, text: str, headers: Mapping[str, str], notes: Notes) -> dict[str, Unit]:
     """The units in `text`, from the heading of the field `name`, by kind. Raises if one does not suit it."""
-    header, powers = headers[name], POWERS[name]
+    header, powers = headers[name], POWERS.get(name, {})
     found: dict[str, Unit] = {}
     ignored = []
     for unit in sorted(read_units(text), key=lambda unit: unit.kind == "unknown"):

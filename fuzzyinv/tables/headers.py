@@ -75,13 +75,15 @@ class HeaderSearch:
 
     def _heads(self, above: list[str], row: list[str], below: Sequence[str] = ()) -> bool:
         """Whether `row` is data, and `above` has headings for the numbers in it and in the row `below`."""
-        numbers, dated = _numbers(row), re.match(r"\d", "".join(row[:1]))
-        if self.rank(row).known and not dated:  # `item, 1, 2` is a header, and `Demand, 4, 5` is data
+        numbers, digit_first = _numbers(row), row[0][:1].isdigit()
+        if self.rank(row).known and not digit_first:  # `item, 1, 2` is a header; `Demand, 4, 5`, data
             heads = _cells_at(above, numbers)
             fitting = list(filter(self.is_heading, heads))
             return len(heads) == len(numbers) and len(fitting) > max(1, len(heads) / 2)
         columns = numbers | _numbers(below) or {0}
-        return bool(numbers or dated) and len(_cells_at(above, columns)) > len(columns) / 2
+        # A title may stand over a few numbers of a header, but those never follow 2026-03-09.
+        least = 0 if numbers and re.match(r"\d+[-./]\w", row[0]) else len(columns) / 2
+        return bool(numbers or digit_first) and len(_cells_at(above, columns)) > least
 
 
 def _numbers(row: Sequence[str]) -> set[int]:
@@ -140,10 +142,11 @@ def find_columns(headers: Sequence[object], names: Iterable[str]) -> dict[str, i
 
 def misspelt(headers: Sequence[str], names: Iterable[str]) -> dict[str, str]:
     """The `headers` that resemble one of `names` which the table lacks, each with that name."""
-    keys, known = list(map(header_key, headers)), {header_key(name): name for name in names}
-    lacking = [key for key in known if key not in keys]
+    known = {header_key(name): name for name in names}
+    lacking = sorted(known.keys() - map(header_key, headers))
     found = {}
-    for header, key in zip(headers, keys, strict=True):
+    for header in headers:
+        key = header_key(header)
         # 0.8 catches decya; it would also take day for decay, and product_name for production_rate.
         near = difflib.get_close_matches(key, lacking, cutoff=0.8 if 4 < len(key) < 10 else 0.85)
         near += [k for k in lacking if k in key and len(k) > 4]

@@ -114,8 +114,9 @@ def decode(data: bytes, given: str | None = None) -> tuple[str, list[str]]:
     if data.startswith(_XLS_START):
         raise ValueError("it is an old or a protected Excel file; save it as xlsx or CSV")
     # Latin-1 fits any bytes, so the library stops there and makes no guess of its own.
-    tried = ["utf-8", "cp1252", "latin-1"]
-    encoding = given or str(UnicodeDammit(data, user_encodings=tried).original_encoding)
+    encoding = given or str(
+        UnicodeDammit(data, user_encodings=["utf-8", "cp1252", "latin-1"]).original_encoding
+    )
     try:
         text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
     except LookupError:

@@ -66,7 +66,7 @@ def _read(data: bytes, archive: zipfile.ZipFile) -> tuple[list[Worksheet], date]
     source = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
     source.read()
     paths = {sheet.name: link.target for sheet, link in source.parser.find_sheets()}
-    stale = _CALCULATE.search(archive.read(source.parser.workbook_part_name))
+    stale = bool(_CALCULATE.search(archive.read(source.parser.workbook_part_name)))
     # openpyxl strips the mark from text that only looks like an escape.
     strings = b"".join(archive.read(name) for name in archive.namelist() if "sharedStrings" in name)
     literal = re.findall(r"_x005F(_x\w{4}_)", strings.decode(errors="replace"))
@@ -100,9 +100,9 @@ def _cells(sheet: Any) -> Rows:
     return rows
 
 
-def _lacks_value(cell: Any, stale: object) -> bool:
+def _lacks_value(cell: Any, stale: bool) -> bool:
     """Whether a formula was never calculated. Empty text is a value; in a `stale` workbook, 0 is not."""
-    return cell.data_type != "str" if cell.value is None else bool(stale) and cell.value in (0, "0")
+    return cell.data_type != "str" if cell.value is None else stale and cell.value in (0, "0")
 
 
 def _fill_merged(rows: Rows, ranges: list[bytes]) -> None:

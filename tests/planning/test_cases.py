@@ -1,5 +1,7 @@
 """Small files as people keep them, each with its right answer."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -68,3 +70,8 @@ def test_what_is_said(cli):
         "Columns used: 'day_sold' as date; 'rye', 'bagel' as items.",
         "Left alone: 'Year', 'Hour'.",
     ]
+
+
+def test_the_command_line_loads_no_planning_until_it_plans():
+    code = "import sys, fuzzyinv.cli as cli; cli.build_parser(); sys.exit('fuzzyinv.planning' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

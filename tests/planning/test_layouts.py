@@ -221,6 +221,7 @@ def test_a_refusal_names_its_cause(text, options, message, plan):
         "Sale date,rye,bun, | {0},4,9,sun | {1},5,7,rain | {2},6,2,sun | {3},3,1,sun",
         "Sale date,rye,bun, | {0},4,9,13 | {1},5,7,12 | {2},6,2,8 | {3},3,1,4",
         "Sale date,rye,bun,, |  | {0},4,9,, |  | {1},5,7,, | {2},6,2,, | {3},3,1,rain,till 2",
+        "Sale date,rye,bun,,, | {0},4,9,,, | {1},5,7,21,14,3 | {2},6,2,,, | {3},3,1,,,",
         "Bakery,March | Sale date,rye,bun, | {0},4,9,item | {1},5,7, | {2},6,2, | {3},3,1,",
         ",Bread,Rolls, | Sale date,rye,bun, | {0},4,9, | {1},5,7,rain | {2},6,2, | {3},3,1,",
         "Sale date,rye,bun,Sold by | {0},4,9,Ann | {1},5,7,Day | {2},6,2,Ann | {3},3,1,Ann",
