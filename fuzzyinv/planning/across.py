@@ -58,9 +58,9 @@ def periods_down(table: Sheet, chosen: Chosen, notes: Notes) -> tuple[Sheet, Cho
     values = np.full((len(firsts), len(periods), len(names)), "", object)
     values[series, :, columns] = grid[:, periods]
     sources, dates = firsts.repeat(len(periods)), list(cells.columns[periods])
-    turned = np.column_stack([dates * len(firsts), grid[:, kept][sources], np.vstack(list(values))])
+    turned = np.column_stack([dates * len(firsts), grid[:, kept][sources], np.concatenate(values)])
     notes.columns.append(
-        f"The periods run across, from {dates[0]!r} to {dates[-1]!r}, so rows are read as columns."
+        f"The periods run across, from {dates[0]!r} to {dates[-1]!r}, so each row is read as a column."
     )
     headers = [corner, *(headers[i] for i in kept), *names]
     return replace(table, cells=pd.DataFrame(turned, cells.index[sources], headers, object)), chosen

@@ -9,6 +9,8 @@ from fuzzyinv.tables.workbook import EXCEL_EPOCH
 
 ORDERS = ("dmy", "mdy")
 """Day first, and month first."""
+SUREST = ("date", "day", "weekday", "week", "month", "quarter", "period", "", "year", "hour")
+"""The parts of the calendar, with the surest to tell rows apart first. A column may name none."""
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _NAMED = {
@@ -52,8 +54,7 @@ def calendar_part(header: object) -> str:
         return "weekday"
     if kinds[:1] == ["hour"] and "period" not in kinds:
         return "hour"
-    order = ("date", "day", "weekday", "week", "month", "quarter", "period", "year")
-    return next((kind for kind in order if kind in kinds), "")
+    return min(kinds, key=SUREST.index, default="")
 
 
 def read_period(cell: object) -> tuple[str, int] | None:

@@ -11,7 +11,7 @@ import pandas as pd
 from fuzzyinv.models.fields import specs
 from fuzzyinv.models.orders import Periods
 from fuzzyinv.planning.columns import Chosen, find_fields, find_header, likeness
-from fuzzyinv.planning.dates import calendar_part, is_date, period_kind, read_period
+from fuzzyinv.planning.dates import SUREST, calendar_part, is_date, period_kind, read_period
 from fuzzyinv.tables.headers import header_key, header_words, is_total, mentions_total, misspelt
 from fuzzyinv.tables.notes import Notes, listed
 from fuzzyinv.tables.numbers import is_numeric
@@ -22,7 +22,6 @@ HEADERS = ("date", "period", "week", "month", "day", "item", *FIELDS)
 """The headings that tell a table's header from a title."""
 PARTS = ("date", "year", "quarter", "month", "week", "day")
 """The date and its parts, as `--column` names them."""
-_SUREST = ("date", "day", "period", "week", "month", "quarter", "", "weekday", "year", "hour")
 _COARSER = {"day": "year month", "weekday": "year week"}
 _WAYS = (
     "year month day, year week weekday, year week day, year month week, "
@@ -98,7 +97,7 @@ def find_layout(cells: pd.DataFrame, chosen: Chosen, counting: bool, notes: Note
         )
     if all(map(is_numeric, headers)):
         notes.warnings.append(
-            f"the header is {listed(headers)}. If that is a row of data, add a header above it"
+            "the header holds only numbers. If that is a row of data, add a header above it"
         )
     _check_items(list(items.values()), fields - {"demand", *places}, notes)
     return Layout(dates, places, items)
@@ -117,9 +116,7 @@ def _doubt_years(cells: pd.DataFrame, notes: Notes) -> None:
 def _check_items(items: list[str], lacking: set[str], notes: Notes) -> None:
     """Refuse two `items` of one name, and warn of one that may be a field that the table is `lacking`."""
     if len(set(items)) < len(items):
-        raise ValueError(
-            f"two columns are named {max(items, key=items.count)!r}; give each item its own name"
-        )
+        raise ValueError(f"two of the columns {listed(items)} have one name; give each item its own")
     for item, name in misspelt(items, lacking).items():
         notes.warnings.append(
             f"the column {item!r} is planned as an item. If it is {name}, give --column {name} {item!r}"
@@ -147,7 +144,7 @@ def _find_dates(cells: pd.DataFrame, others: list[int], chosen: dict[str, int]) 
     ranked = sorted(others, key=lambda i: (i not in chosen.values(), header_key(headers[i]) != kinds[i]))
     parts = {kinds[i]: i for i in reversed(ranked)}
     spelt = [i for i in others if is_date(first[i]) and not likeness(headers[i])]  # no date of expiry
-    spelt.sort(key=lambda i: _SUREST.index(kinds[i]))
+    spelt.sort(key=lambda i: SUREST.index(kinds[i]))
     whole = [i for i in others if header_key(headers[i]) == "date"] + spelt
     main = chosen.get("date") if chosen else next(iter(whole), parts.get("date"))
     found = {}
@@ -184,9 +181,9 @@ def drop_totals(table: Sheet, layout: Layout, notes: Notes) -> Sheet:
         worded = (cell for cell in set(column) if re.search("(?i)[a-z]{3}", str(cell)))  # and no mere times
         for label in filter(mentions_total, worded):
             totals |= (column == label) & (i in dated or is_total(label) or undated)
-    if totals.all() or not totals.any():
-        return table
     rows = cells.index[totals].unique()
+    if totals.all() or rows.empty:
+        return table
     shown = textwrap.shorten(", ".join(map(str, rows)), 60)
     notes.changed.append(f"left out the totals in row{'s' * (len(rows) > 1)} {shown}")
     return replace(table, cells=cells[~totals])

@@ -1,7 +1,6 @@
 """Putting each item's rows in order of time, and checking that its periods follow each other evenly."""
 
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -170,7 +169,7 @@ def _common_step(calendar: Calendar) -> int:
 
 def _split(calendar: Calendar, items: Array, step: int, missing: bool) -> list[ItemRows]:
     """Each item's periods: from its first row to its last, or if some may be `missing`, the whole table's."""
-    groups, label = pd.Series(items).groupby(items, sort=False).indices, cache(calendar.label)
+    groups = pd.Series(items).groupby(items, sort=False).indices
     found = []
     for item, rows in groups.items():
         counts = calendar.counts if missing else calendar.counts[rows]
@@ -181,5 +180,5 @@ def _split(calendar: Calendar, items: Array, step: int, missing: bool) -> list[I
                 "check the first and last dates, or split the file"
             )
         periods = (calendar.counts[rows] - span.start) // step
-        found.append(ItemRows(item, rows, periods, np.fromiter(map(label, span), object)))
+        found.append(ItemRows(item, rows, periods, np.fromiter(map(calendar.label, span), object)))
     return found

@@ -123,8 +123,7 @@ def mentions_total(label: object) -> bool:
 def is_total(label: object) -> bool:
     """Whether a label can only be that of a sum, as `Grand Total` and `Total sales` are."""
     words = [word for word in header_words(label) if not _OF_TOTAL.fullmatch(word)]
-    whole = header_key(label) in ("all", "allitems", "allproducts")
-    return whole or (len(words) == 1 and bool(_TOTAL.fullmatch(words[0])))
+    return header_key(label) in ("all", "allitems", "allproducts") or bool(_TOTAL.fullmatch(" ".join(words)))
 
 
 def find_columns(headers: Sequence[object], names: Iterable[str]) -> dict[str, int]:

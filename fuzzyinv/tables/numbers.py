@@ -56,7 +56,7 @@ def _plain(text: str, mark: str) -> str | None:
 
 def is_numeric(cell: object) -> bool:
     """Whether `cell` is a number under either decimal mark."""
-    return is_number(cell) or any(_plain(str(cell), mark) for mark in MARKS)
+    return any(_plain(str(cell), mark) for mark in MARKS)
 
 
 def plain_numbers(

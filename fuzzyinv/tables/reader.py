@@ -139,7 +139,7 @@ def decode(data: bytes, given: str | None = None) -> tuple[str, list[str]]:
 def _from_text(text: str, notes: list[str], search: HeaderSearch) -> Sheet:
     """Split the text at the separator that gives the best header."""
     csv.field_size_limit(MOST_BYTES)
-    lines = list(io.StringIO(text, newline="")) or [""]
+    lines = list(io.StringIO(text + "\n", newline=""))
 
     def split(separator: str) -> Iterator[list[str]]:
         return csv.reader(lines, delimiter=separator, skipinitialspace=f'{separator} "' in text)
@@ -167,8 +167,8 @@ def _from_text(text: str, notes: list[str], search: HeaderSearch) -> Sheet:
         raise ValueError("a quotation mark opens a cell, and none closes it") from None
     cells = _under_header(np.vectorize(unguard, [object])(grid) if "'" in text else grid, place)
     fault = f"it has more cells than the header; put quotes around a value that contains {separator!r}"
-    spilled = _filled_rows(grid[:, width:]) + 1
-    return Sheet(cells, separator, {row: fault for row in spilled.tolist() if row > place}, notes)
+    spilled = _filled_rows(grid[place:, width:]) + place + 1
+    return Sheet(cells, separator, dict.fromkeys(spilled.tolist(), fault), notes)
 
 
 def _from_workbook(data: bytes, search: HeaderSearch) -> Sheet:
@@ -193,7 +193,7 @@ def _under_header(grid: Array, place: int) -> pd.DataFrame:
     values = grid[place:]
     rows = _filled_rows(values)
     if len(rows) < 2:
-        raise ValueError("it has a header but no rows under it" if len(rows) else "it is empty")
+        raise ValueError("it is empty, or has a header but no rows under it")
     values = values[rows][:, [any(map(text_of, column)) for column in values.T]]
     check_size(rows=len(rows) - 1, width=len(values[0]))
     return pd.DataFrame(values[1:], rows[1:] + place + 1, list(map(text_of, values[0])), object)

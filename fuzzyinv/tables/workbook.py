@@ -144,22 +144,20 @@ def to_xlsx(frame: pd.DataFrame) -> bytes:
     sheet.freeze_panes = "A2"
     sheet.sheet_format.defaultColWidth = 20  # enough for a date, and for each of our headings
 
-    def as_cell(value: Any, column: object) -> Any:
+    def as_cell(value: Any) -> Any:
         if not isinstance(value, str):
             return value if pd.notna(value) else None
         # Protect text that looks like an escape, and a carriage return, which XML would drop.
         text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value).replace("\r", "_x000D_")
         if _NOT_XML.search(text) or len(text.encode("utf-16-le")) > 2 * EXCEL_TEXT:
-            raise ValueError(f"xlsx cannot hold {value[:40]!r}, in the column {column!r}; write a CSV file")
+            raise ValueError(f"xlsx cannot hold {value[:40]!r}; write a CSV file")
         if not text.startswith(("=", "#")):
             return text or None
         cell = openpyxl.cell.WriteOnlyCell(sheet, text)
         cell.data_type = "s"  # and not a formula or an error
         return cell
 
-    columns = [
-        [as_cell(value, name) for value in (str(name), *_typed(column))] for name, column in frame.items()
-    ]
+    columns = [[as_cell(value) for value in (str(name), *_typed(column))] for name, column in frame.items()]
     for row in zip(*columns, strict=True):
         sheet.append(row)
     book.save(buffer)
