@@ -65,11 +65,12 @@ def solve(args: Namespace) -> int:
     """Solve each row of a table of items."""
     from fuzzyinv.planning.items import solve_table, spell_plainly
 
-    parameters = _once("-p", args.parameters)
     _once("--column", args.column)
     with _reading(args, ["item", *specs(MODELS[args.model])]) as (table, notes):
         table = spell_plainly(table, args.model, args.column, args.decimal, notes)
-        solved = solve_table(table, args.model, args.defuzzify, parameters, notes, args.column)
+        solved = solve_table(
+            table, args.model, args.defuzzify, _once("-p", args.parameters), notes, args.column
+        )
         write_table(solved, args.output)
     errors, costs = (
         {row: error for row, error in solved["error"].items() if error},
@@ -90,11 +91,12 @@ def plan(args: Namespace) -> int:
     from fuzzyinv.planning.layout import HEADERS
     from fuzzyinv.planning.timeline import Rules
 
-    parameters = _once("-p", args.parameters)
     _once("--column", (pair for pair in args.column if pair[0] != "demand"))
     rules = Rules(args.date_order, args.missing, args.repeats)
     with _reading(args, HEADERS, is_heading=period_kind) as (table, notes):
-        frame, period = plan_table(table, parameters, args.column, args.decimal, rules, notes)
+        frame, period = plan_table(
+            table, _once("-p", args.parameters), args.column, args.decimal, rules, notes
+        )
         write_table(frame, args.output)
     items, periods = counted(frame["item"].nunique(), "item"), counted(frame["date"].nunique(), "period")
     length = f" of {period.name}" if period else ""

@@ -31,7 +31,7 @@ def periods_down(table: Sheet, chosen: Chosen, notes: Notes) -> tuple[Sheet, Cho
     kept = [i for i in others if i != naming]
     free = [header if i in kept else "" for i, header in enumerate(headers)]
     places = find_fields(free, FIELDS, [pair for pair in chosen if pair[0] == "item"])
-    taken = [header for _, header in chosen]
+    taken = dict(chosen).values()
     spare = [i for i in kept if not (i in places.values() or headers[i] in taken or period_kind(headers[i]))]
     item = places.get("item")
     if item is None and naming is None:

@@ -60,8 +60,9 @@ def plan_table(
         raise ValueError(f"row {row}: {table.faults[row]}")
     check_header(table.cells)
     table, chosen = periods_down(with_units_row(table, notes), chosen, notes)
-    layout = find_layout(table.cells, chosen, "demand" in given, notes)
-    table = drop_totals(table, layout, notes)
+    # A row of totals may put a 0 under a column of notes, so the layout is found again without it.
+    table = drop_totals(table, find_layout(table.cells, chosen, given, Notes()), notes)
+    layout = find_layout(table.cells, chosen, given, notes)
     tell_columns(notes, list(table.cells), layout.roles, ["item", *FIELDS], {})
     fallback = defaults(Periods) | given
     for name in FIELDS:

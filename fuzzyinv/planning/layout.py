@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -63,8 +64,8 @@ def check_header(cells: pd.DataFrame) -> None:
             )
 
 
-def find_layout(cells: pd.DataFrame, chosen: Chosen, counting: bool, notes: Notes) -> Layout:
-    """The layout of `cells`, whose periods run down. If `counting`, no column need hold demand."""
+def find_layout(cells: pd.DataFrame, chosen: Chosen, given: Collection[str], notes: Notes) -> Layout:
+    """The layout of `cells`, whose periods run down. If demand is `given`, no column need hold it."""
     headers = list(cells)
     roles: dict[int, str] = {}
     for name, header in chosen:
@@ -85,7 +86,7 @@ def find_layout(cells: pd.DataFrame, chosen: Chosen, counting: bool, notes: Note
     if "demand" in places:
         return Layout(dates, places, {places["demand"]: ""})
     items = {i: headers[i] for i in picked or others if picked or _is_item(cells.iloc[:, i])}
-    if counting and ("item" in places or not items):
+    if "demand" in given and ("item" in places or not items):
         return Layout(dates, places, {})
     # Beside a column called Quantity, the other numbers are no items.
     mixed = len(items) > 1 and any(map(_QUANTITY.fullmatch, map(header_key, items.values())))

@@ -144,6 +144,10 @@ def test_totals_are_left_out_and_a_product_that_sounds_like_one_is_not(plan):
     assert demands(long) == {"rye": [1]} and "totals in rows 3, 4" in long.err
 
 
+def test_a_total_under_a_column_of_notes_makes_no_item_of_it(plan):
+    assert demands(plan("date,rye,note | 2026-03-09,4,rain | Total,4,0")) == {"rye": [4]}
+
+
 def test_receipts_are_added_up_over_the_whole_tables_days(plan):
     text = "Date,Time,article,qty | 2026-03-09,09:15,rye,2 | 2026-03-09,10:00,rye,-1 | 2026-03-11,08:00,bun,4"
     options = ["--repeats", "sum", "--missing", "zero", "--column", "item", "article"]
