@@ -4,13 +4,14 @@ import hashlib
 import json
 import os
 import platform
+import shutil
 import signal
-import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
+from secrets import token_hex
 from typing import Any
 
 from filelock import FileLock
@@ -54,7 +55,9 @@ class Folder:
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
-        nearest = next(p for p in (self.path, *self.path.parents) if p.exists())
+        nearest = next((p for p in (self.path, *self.path.parents) if p.exists()), None)
+        if nearest is None:
+            raise ValueError(f"cannot write into {path}: there is no such drive")
         if not nearest.is_dir() or not os.access(nearest, os.W_OK):
             raise ValueError(f"cannot write into {path}: {nearest} is not a folder that we may write in")
         self._lock = FileLock(self.path / LOCK)
@@ -107,7 +110,8 @@ class Folder:
     def publish(self, files: Mapping[str, bytes], renewed: Iterable[str] = (), **about: Any) -> list[str]:
         """Put `files` in place together, and remove our other files whose paths start as one of `renewed`.
 
-        A file that someone has edited is kept under another name. Returns a note on each such file.
+        If any file cannot be replaced, none is. A file that someone has edited is kept under another name.
+        Returns a note on each such file.
         """
         if MANIFEST in files:
             raise ValueError(f"the notebook wrote a {MANIFEST} into output_dir; that name is ours")
@@ -122,15 +126,37 @@ class Folder:
             edited = [name for name in [*new, *stale] if self._differs(name, old.get(name), new.get(name))]
             # The manifest goes first, so that even a power cut leaves no file of ours that it does not list.
             files = {MANIFEST: json.dumps(manifest, indent=1).encode() + b"\n", **files}
-            with _uninterrupted(), tempfile.TemporaryDirectory(prefix=".fuzzyinv-", dir=self.path) as staging:
-                for number, (name, content) in enumerate(files.items()):
-                    Path(staging, str(number)).write_bytes(content)
-                    (self.path / name).parent.mkdir(parents=True, exist_ok=True)
-                notes = [self._set_aside(name) for name in edited]
-                for number, name in enumerate(files):
-                    os.replace(Path(staging, str(number)), self.path / name)
-                for name in stale:
-                    self._remove(name)
+            with _uninterrupted():
+                return self._change(files, stale, edited)
+
+    def _change(self, files: Mapping[str, bytes], stale: list[str], edited: list[str]) -> list[str]:
+        """Make every change or, if one fails, undo the others. Windows will not replace an open file."""
+        # A TemporaryDirectory would pass its owner-only access on to the files.
+        staging = self.path / f".fuzzyinv-{token_hex(4)}"
+        notes = []
+        try:
+            with ExitStack() as undo:
+                for name, content in files.items():
+                    _with_folder(staging / "new" / name).write_bytes(content)
+                for name in edited:
+                    copy = self._free_name(name)
+                    undo.callback(copy.unlink, missing_ok=True)
+                    shutil.copy2(self.path / name, copy, follow_symlinks=False)
+                    notes.append(f"{self.path / name} had been edited; that version is kept as {copy.name}")
+                for name in [*files, *stale]:
+                    path, old = self.path / name, staging / "old" / name
+                    if os.path.lexists(path):
+                        shutil.copy2(path, _with_folder(old), follow_symlinks=False)
+                    self._put(staging / "new" / name, name)
+                    undo.callback(self._put, old, name)
+                undo.pop_all()
+        except OSError as error:
+            raise OSError(
+                f"cannot write {self.path / name} ({error.strerror}), so no file was changed. "
+                f"If it is open in Excel or another program, close {Path(name).name} and run again"
+            ) from None
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
         return notes
 
     def _holds(self, name: str) -> bool:
@@ -140,23 +166,31 @@ class Folder:
     def _differs(self, name: str, *digests: str | None) -> bool:
         return self._holds(name) and checksum((self.path / name).read_bytes()) not in digests
 
-    def _set_aside(self, name: str) -> str:
-        """Rename an edited file to a free name, which no manifest lists."""
+    def _free_name(self, name: str) -> Path:
+        """Where to keep an edited file. No manifest lists that name."""
         path = self.path / name
         free, number = path.with_stem(f"{path.stem}.edited"), 1
         while os.path.lexists(free):
             number += 1
             free = path.with_stem(f"{path.stem}.edited-{number}")
-        path.rename(free)
-        return f"{path} had been edited; that version is kept as {free.name}"
+        return free
 
-    def _remove(self, name: str) -> None:
-        """Remove a file inside this folder, and the folders that this leaves empty."""
-        if (self.path / name).resolve().is_relative_to(self.path.resolve()):
-            (self.path / name).unlink(missing_ok=True)
+    def _put(self, source: Path, name: str) -> None:
+        """Move `source` to `name`. With no file there, remove `name` and the folders that this empties."""
+        path = self.path / name
+        if os.path.lexists(source):
+            os.replace(source, _with_folder(path))
+        elif path.resolve().is_relative_to(self.path.resolve()):
+            path.unlink(missing_ok=True)
             with suppress(OSError):
                 for parent in Path(name).parents[:-1]:
                     (self.path / parent).rmdir()
+
+
+def _with_folder(path: Path) -> Path:
+    """`path`, once its folder exists."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path
 
 
 @contextmanager

@@ -1,10 +1,13 @@
+import json
 import os
 import signal
+import stat
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
-from fuzzyinv.batch.folder import Folder, files_under
+from fuzzyinv.batch.folder import Folder, checksum, files_under
 
 
 @pytest.mark.parametrize("name", ["index.html", "manifest.json"])
@@ -55,10 +58,61 @@ def test_runs_that_publish_at_once_lose_nothing(tmp_path):
     assert len(Folder(tmp_path).manifest()["checksums"]) == 24 and len(files_under(tmp_path)) == 25
 
 
-def test_a_manifest_cannot_reach_outside_its_folder(tmp_path):
-    Folder(tmp_path / "out").publish({"../outside": b"1"})
+def test_a_manifest_cannot_reach_outside_its_folder(file, tmp_path):
+    (tmp_path / "out").mkdir()
+    file(b"1", "outside")
+    file(json.dumps({"format": 2, "checksums": {"../outside": checksum(b"1")}}), "out/manifest.json")
     Folder(tmp_path / "out").publish({}, [""])
     assert (tmp_path / "outside").exists()
+
+
+@pytest.mark.parametrize("held", ["manifest.json", "a/edited.csv", "ledger.csv", "a/old/gone.csv"])
+def test_a_file_that_is_open_in_excel_leaves_the_folder_as_it_was(held, tmp_path, monkeypatch):
+    def state():
+        return {p: p.is_file() and (p.read_bytes(), p.stat().st_mtime_ns) for p in tmp_path.rglob("*")}
+
+    def as_on_windows(call):
+        def refusing(*paths, **options):
+            if tmp_path / held in map(Path, paths):
+                raise PermissionError(13, "Access is denied")
+            return call(*paths, **options)
+
+        return refusing
+
+    folder, names = Folder(tmp_path), ["a/table.csv", "a/edited.csv", "ledger.csv"]
+    folder.publish(dict.fromkeys([*names, "a/older/first.csv", "a/old/gone.csv"], b"old"))
+    (tmp_path / "a/edited.csv").write_bytes(b"mine")
+    before, new = state(), dict.fromkeys(["b/fresh/table.csv", *names], b"new")
+    with monkeypatch.context() as patch:
+        for call in ("replace", "rename", "unlink"):
+            patch.setattr(os, call, as_on_windows(getattr(os, call)))
+        with pytest.raises(OSError, match=f"close {Path(held).name} and run again"):
+            folder.publish(new, ["a/"])
+    assert state() == before
+    (note,) = folder.publish(new, ["a/"])  # once it is closed, only the reader's own edit is called one
+    assert "edited.edited.csv" in note and new.items() <= files_under(tmp_path).items()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it reads the access from the mode")
+def test_files_are_staged_with_the_folders_own_access(tmp_path, monkeypatch):
+    """On Windows a file keeps the access of the folder in which it was made."""
+    modes, replace = set(), os.replace
+
+    def watching(source, target):
+        modes.update(
+            stat.S_IMODE(p.stat().st_mode) for p in source.parents if p.is_relative_to(tmp_path / "out")
+        )
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", watching)
+    Folder(tmp_path / "out").publish({"a/table.csv": b"1"})
+    assert modes == {stat.S_IMODE((tmp_path / "out").stat().st_mode)}
+
+
+def test_a_drive_that_does_not_exist_is_named(monkeypatch):
+    monkeypatch.setattr(Path, "exists", lambda path: False)
+    with pytest.raises(ValueError, match="no such drive"):
+        Folder("Q:/results")
 
 
 def test_a_later_format_is_refused(file, tmp_path):
