@@ -325,8 +325,9 @@ def test_a_table_is_no_trap_for_the_keyboard(five, tab):
 def test_downloads_save_the_files(five, tab):
     tab.open(five / "misra/index.html", *PHONE)
     assert tab.download("nav.top a[download]", "misra.ipynb") == (five / "misra/misra.ipynb").read_bytes()
-    for name in ("table1.csv", "table1_exact.tex"):
-        assert tab.download(f"a[download='{name}']", name) == (five / "misra/tables" / name).read_bytes()
+    for name, mark in {"table1.csv": b"\xef\xbb\xbf", "table1_exact.tex": b""}.items():  # Excel needs it
+        plain = (five / "misra/tables" / name).read_bytes()
+        assert tab.download(f"a[download='{name}']", name) == mark + plain and plain[:1].isascii()
     assert tab.js("location.href").endswith("misra/index.html")
 
 
