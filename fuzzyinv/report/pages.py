@@ -35,7 +35,7 @@ ANCHORS = ("top", "contents", "tables", "figures", "errata", "key", "files", "va
 
 def pages(runs: Mapping[str, Json], files: Mapping[str, bytes], output: Path) -> dict[str, bytes]:
     """The report's pages, for the papers of `runs`: those just run are in `files`, the rest in `output`."""
-    site = Site([Written(name, run, files, output) for name, run in runs.items()])
+    site = Site([Written(name, run, files, output) for name, run in runs.items()], output)
     made = {"index.html": site.index(files["ledger.csv"])}
     for paper in site.papers:
         if paper.files:
@@ -59,13 +59,15 @@ def _as_notebook(text: str) -> Json:
 class Site:
     """The pages of one folder. Sources go by their paths in a checkout, as their links to each other do."""
 
-    def __init__(self, papers: list[Written]) -> None:
+    def __init__(self, papers: list[Written], output: Path) -> None:
         self.papers = papers
         self.notebooks = {f"notebooks/{f.name}": f.read_bytes() for f in sorted(NOTEBOOKS.glob("*.ipynb"))}
         self.docs = {f"docs/{f.name}": f.read_text(encoding="utf-8") for f in sorted(DOCS.glob("*.md"))}
         for file in sorted(EXAMPLES.glob("*.LICENSE")):  # the course shows the data
             terms = file.read_text(encoding="utf-8")
             self.docs[f"data/examples/{file.name}"] = f"# The licence of {file.stem}.csv\n\n```\n{terms}\n```"
+        if not (output / COURSE).is_dir() and self.notebooks.keys().isdisjoint(p.source for p in papers):
+            self.notebooks, self.docs = {}, {}  # a folder with only a user's papers goes without the course
         self.lessons = {source: json.loads(content) for source, content in self.notebooks.items()}
         self.lessons |= {source: _as_notebook(text) for source, text in self.docs.items()}
         self.places = {

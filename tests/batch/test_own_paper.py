@@ -41,6 +41,18 @@ def test_a_paper_joins_ours_in_one_folder(smith, five, tmp_path):
     assert b"smith/index.html" in files["index.html"] and b"Smith (2020)" in files["smith/index.html"]
 
 
+def test_a_folder_with_only_a_users_paper_goes_without_the_course(smith, tmp_path):
+    publish_papers([smith], Folder(tmp_path))
+    files = files_under(tmp_path)
+    assert {name.partition("/")[0] for name in files} == {
+        "smith",
+        "index.html",
+        "ledger.csv",
+        "manifest.json",
+    }
+    assert sum(map(len, files.values())) < 200_000 and b"The course" not in files["index.html"]
+
+
 def test_the_executed_notebook_writes_nothing_when_it_is_run_again(smith):
     cells = json.loads(smith.files["smith.ipynb"])["cells"]
     assert "".join(cells[1]["source"]) == "# Parameters\noutput_dir = ''\n"
