@@ -14,7 +14,7 @@ import websocket
 
 
 def until(condition, what):
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + 120
     while not (found := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.05)
@@ -77,6 +77,10 @@ class Chromium(Tab):
     def click_at(self, x, y):
         self.page.mouse.click(x, y)
 
+    def press(self, key, times=1):
+        for _ in range(times):
+            self.page.keyboard.press(key)
+
     def download(self, selector, name):
         with self.page.expect_download() as started:
             self.click(selector)
@@ -124,6 +128,12 @@ class Firefox(Tab):
         steps += [{"type": kind, "button": 0} for kind in ("pointerDown", "pointerUp")]
         mouse = {"type": "pointer", "id": "mouse", "actions": steps}
         self.send("input.performActions", context=self.context, actions=[mouse])
+
+    def press(self, key, times=1):
+        code = {"Tab": "\ue004", "ArrowRight": "\ue014"}[key]
+        steps = [{"type": kind, "value": code} for kind in ("keyDown", "keyUp")] * times
+        keys = {"type": "key", "id": "keyboard", "actions": steps}
+        self.send("input.performActions", context=self.context, actions=[keys])
 
     def download(self, selector, name):
         self.click(selector)

@@ -34,6 +34,7 @@ _ATTRIBUTES = {
     "*": {"class", "id", "style", "title"},
     "a": {"href", "name", "tabindex"},
     "details": {"open"},
+    "div": {"tabindex"},
 }
 _STYLES = {"background-color", "color", "font-style", "font-weight", "text-align"}  # none takes an address
 _ENVIRONMENT = r"\\begin\{(?P<kind>\w+\*?)\}[\s\S]*?\\end\{(?P=kind)\}"
@@ -119,12 +120,15 @@ class Writer(mistune.HTMLRenderer):
         )
 
     def sections(self, source: str, images: Mapping[str, str]) -> list[Markup]:
-        """Markdown as safe HTML, parted before each section. `images` has each attachment's address."""
+        """Markdown as safe HTML, parted after its title and before each section.
+
+        `images` has the data address of each attachment.
+        """
         self._images = images
         # A browser would break a line between an equation and the comma after it.
         stopped = r'<math display="inline">(?:(?!</math>).)*</math>[,.;:)]'
         html = re.sub(stopped, r'<span class="whole">\g<0></span>', str(self._parser(source)))
-        return [self.html(section) for section in re.split("(?m)^(?=<h2 )", html)]
+        return [self.html(section) for section in re.split("(?m)^(?=<h2 )|(?<=</h1>)", html)]
 
     def markdown(self, source: str) -> Markup:
         """Markdown as safe HTML."""
@@ -192,7 +196,7 @@ class Writer(mistune.HTMLRenderer):
         """Equations that stand side by side may wrap on a narrow screen."""
         parts = [_mathml(part, "block") for part in text.split(r"\qquad")]
         shown = "".join(filter(None, parts)) if all(parts) else equation(text, "block")
-        return f'<div class="equations">{shown}</div>'
+        return f'<div class="equations" tabindex="0">{shown}</div>'
 
 
 def _parse_loose_block(parser: mistune.BlockParser, found: re.Match[str], state: mistune.BlockState) -> int:
@@ -210,7 +214,7 @@ def _parse_loose_math(parser: mistune.InlineParser, found: re.Match[str], state:
 def _table(table: str) -> str:
     """A table in a box that scrolls. A raised link by each value would be hundreds of tab stops."""
     table = re.sub(r"<sup>.*?</sup>", lambda marks: marks[0].replace("<a ", '<a tabindex="-1" '), table)
-    return f'<div class="wide">{table}</div>'
+    return f'<div class="wide" tabindex="0">{table}</div>'
 
 
 def _drawing(svg: str) -> str:

@@ -15,7 +15,7 @@ Json = Mapping[str, Any]
 
 PICTURES = ("image/png", "image/jpeg", "image/gif", "image/svg+xml")
 LEFT_OUT = {"exercise", "remove-cell"}  # tags: room for an answer, and whatever else only the notebook needs
-MARKED = ("table", "figure", "erratum", "verdicts")  # what `Run` names in an output's metadata
+MARKED = ("table", "figure", "erratum", "verdicts", "derivation")  # what `Run` names in an output's metadata
 
 
 @dataclass
@@ -82,7 +82,7 @@ def _blocks(cells: list[NotebookNode], writer: Writer) -> Iterator[Block]:
         else:
             shown = [Block("output", _plain(cell.source))]
         for block in shown:
-            if block.html:
+            if block.html.strip():
                 if code.strip():
                     yield Block("code", python(code))
                 code = ""

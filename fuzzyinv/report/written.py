@@ -52,6 +52,7 @@ class Written:
                 "parameters": {key: {"value": value} for key, value in run["parameters"].items()},
                 "policies": {"policy": "The exact optimum"},
                 "tables": {},
+                "errata": [],
             }
 
     def read(self, path: str) -> bytes:

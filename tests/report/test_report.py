@@ -233,6 +233,25 @@ def test_what_a_notebook_declares_and_does_not_show_is_on_its_page(own):
     assert 'href="../course/00a_primer.html">the primer' in page
 
 
+def test_a_pages_first_lines_answer_three_questions_and_count_the_verdicts_once(five, own):
+    for folder in [*(five / name for name in PAPERS), own / "smith"]:
+        answers, text = (
+            json.loads((folder / "paper.json").read_bytes())["answers"],
+            words(folder / "index.html"),
+        )
+        opening = " ".join(html.unescape(source(folder / "index.html").partition("</dl>")[0]).split())
+        assert all(answer in opening for answer in answers) and opening.count("?</dt>") == 3
+        assert "<h2" not in opening and "<details" not in opening
+        assert text.count(answers[0]) == 1 == source(folder / "index.html").count('class="bar"')
+    assert "The derivation was not checked" in words(own / "smith/index.html")
+
+
+def test_a_page_promises_no_exact_value_that_it_lacks(own):
+    text = words(own / "smith/index.html")
+    assert not re.search("right answer|Exact|Literal", text) and "not known until" in text
+    assert all(word in words(own / "index.html") for word in ("right answer", "erratum"))
+
+
 def test_the_key_names_a_table_that_is_judged_strictly(own):
     for page in (own / "index.html", own / "smith/index.html"):
         assert words(page).count("agrees only if it rounds") == 1
@@ -320,6 +339,47 @@ def test_a_table_is_no_trap_for_the_keyboard(five, tab):
     assert len(stops) > 270 and set(stops) == {-1}
     links = set(tab.js("[...document.querySelectorAll('#contents a')].map(a => a.hash)"))
     assert {f"#{erratum.id}" for erratum in PAPERS["mahata"].errata} <= links
+
+
+@pytest.mark.parametrize("page", ["mahata/index.html", "course/00a_primer.html"])
+def test_each_equation_and_wide_table_can_be_reached_and_scrolled_by_keyboard(page, five, tab):
+    tab.open(five / page, *PHONE)
+    wide = "box.scrollWidth > box.clientWidth + 1 && getComputedStyle(box).overflowX == 'auto'"
+    boxes = f"[...document.querySelectorAll('main *')].filter(box => box.checkVisibility() && {wide})"
+    assert tab.js(f"(window.unreached = new Set(window.boxes = {boxes})).size") > 0
+    tab.js("addEventListener('focusin', event => unreached.delete(event.target))")
+    stops = "a[href]:not([tabindex]), summary, [tabindex='0']"
+    tab.press("Tab", tab.js(f'document.querySelectorAll("{stops}").length'))
+    assert tab.js("[...unreached].map(box => box.outerHTML.slice(0, 200))") == []
+    tab.open(five / page, *PHONE)
+    tab.js(f"(window.first = {boxes}[0]).focus()")
+    tab.press("ArrowRight")
+    tab.wait("first.scrollLeft > 0")
+
+
+@pytest.mark.parametrize("paper", ["mahata", "panda"])
+def test_on_a_phone_each_label_of_a_row_stays_in_view(paper, five, tab):
+    tab.open(five / paper / "index.html", 390, 800)
+    hidden = tab.js(
+        """[...document.querySelectorAll('.paper-table .wide')].flatMap(box => {
+            box.scrollLeft = box.scrollWidth;
+            const row = box.querySelector('tbody tr:nth-child(2)');
+            row.scrollIntoView({block: 'center', inline: 'nearest'});
+            return [...row.querySelectorAll('th'), row.lastElementChild].filter(cell => {
+                const {left, right, top} = cell.getBoundingClientRect();
+                const seen = x => cell.contains(document.elementFromPoint(x, top + 3));
+                return !seen(left + 3) || !seen(right - 3);
+            }).map(cell => cell.innerText);
+        })"""
+    )
+    assert hidden == [] and tab.js("document.querySelectorAll('.paper-table tbody th + th').length") > 10
+
+
+def test_a_solutions_output_looks_unlike_its_code(five, tab):
+    tab.open(five / "misra/index.html", *LAPTOP)
+    blocks = "[...document.querySelector('.prose details').querySelectorAll('pre')]"
+    code, output = tab.js(f"{blocks}.map(block => getComputedStyle(block).backgroundColor)")
+    assert code != output
 
 
 def test_downloads_save_the_files(five, tab):
