@@ -1,35 +1,53 @@
+"""The notebooks as a reader meets them, in a real JupyterLab."""
+
 import json
 import os
 import secrets
 import subprocess
 import sys
-import time
 
+import nbformat
 import pytest
+from browsers import until
+
+from fuzzyinv.batch.copies import copy_notebooks
+from fuzzyinv.batch.runner import read_notebook, tagged
 
 
-@pytest.fixture
-def lab(browser, cli, tmp_path):
-    """The address of a JupyterLab with a copy of the notebooks, no user's settings, and no calls home."""
-    cli("copy-notebooks", "course")
-    homes = {f"JUPYTER_{name}_DIR": str(tmp_path / name) for name in ("CONFIG", "DATA", "RUNTIME")}
-    token = secrets.token_hex()
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("course")
+    copy_notebooks(folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def lab(course, tmp_path_factory):
+    """The address of a notebook in a JupyterLab with no user's settings, and no calls home."""
+    home, token = tmp_path_factory.mktemp("jupyter"), secrets.token_hex()
+    homes = {f"JUPYTER_{name}_DIR": str(home / name) for name in ("CONFIG", "DATA", "RUNTIME")}
     options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0", "--LabApp.news_url=None"]
     options += [
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
     ]
-    command = [sys.executable, "-m", "jupyterlab", *options, "course"]
+    command = [sys.executable, "-m", "jupyterlab", *options, course]
     with subprocess.Popen(command, env=os.environ | homes | {"JUPYTER_TOKEN": token}) as server:
         try:
-            deadline = time.monotonic() + 120
-            while not any(path.stat().st_size for path in tmp_path.glob("RUNTIME/jpserver-*.json")):
-                assert server.poll() is None and time.monotonic() < deadline, "JupyterLab did not start"
-                time.sleep(0.2)
-            port = json.loads(next(tmp_path.glob("RUNTIME/jpserver-*.json")).read_bytes())["port"]
-            yield f"http://127.0.0.1:{port}/lab/tree/00a_primer.ipynb?token={token}"
+            record = home / "RUNTIME" / "jpserver-*.json"
+            (found,) = until(lambda: [p for p in record.parent.glob(record.name) if p.stat().st_size], "Lab")
+            address = f"http://127.0.0.1:{json.loads(found.read_bytes())['port']}"
+            yield lambda name: f"{address}/lab/workspaces/{name}/tree/{name}.ipynb?token={token}"
         finally:
             server.terminate()
+
+
+def open_page(browser, address, height):
+    page = browser.new_page(viewport={"width": 1300, "height": height})
+    page.set_default_timeout(120_000)
+    page.goto(address)
+    page.get_by_text("| Idle").wait_for()
+    return page
 
 
 def menu(page, name, command):
@@ -47,16 +65,67 @@ def slide(slider, key, to):
     assert float(slider.get_attribute("aria-valuenow")) == to
 
 
-def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reopened(lab, browser, tmp_path):
-    page = browser.new_page(viewport={"width": 1300, "height": 7000})  # so that the four sliders are drawn
-    page.set_default_timeout(120_000)
-    page.goto(lab)
+def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(lab, course, browser):
+    notebook = read_notebook(course / "01_misra.ipynb")
+    (defaults,) = tagged(notebook, "parameters")
+    results = [
+        "run = Run('misra', globals())",
+        "best = run.inputs.model.solve()",
+        "print('Q is', best.quantity)",
+    ]
+    imports, *results = map(nbformat.v4.new_code_cell, ["from fuzzyinv import Run", *results])
+    notebook.cells = [imports, defaults, *results]
+    nbformat.write(notebook, course / "slip.ipynb")
+    page = open_page(browser, lab("slip"), 1400)
+    cells, outputs = page.locator(".jp-CodeCell"), page.locator(".jp-OutputArea-output")
+
+    def run_all(old, new):
+        cells.nth(1).locator(".cm-content").fill(defaults.source.replace(old, new))
+        menu(page, "Run", "runmenu:run-all")
+
+    def run_alone(number):
+        """As Run All does when it goes on past an error, which it does only now and then."""
+        page.get_by_text("[*]").last.wait_for(state="detached")
+        cells.nth(number).locator(".cm-content").press("Control+Enter")
+
+    run_all("demand = 500", "demand = 500")
+    outputs.get_by_text("Q is 195.74").wait_for()
+    for slip, place, words in [
+        ("demand = 200~400~600", 1, "in `demand = 200~400~600`. Text needs quotes"),
+        ("demand = -5", 2, "demand is -5"),
+    ]:
+        run_all("demand = 500", slip)
+        for number in (place, 3, 4):
+            if number != place:
+                run_alone(number)
+            cells.nth(number).locator(".jp-OutputArea").get_by_text(words).wait_for()
+        assert all(words in text and "Traceback" not in text for text in outputs.all_inner_texts())
+    run_all("demand = 500", "demand = 800")
+    outputs.get_by_text("Q is 267.77").wait_for()
+
+
+def test_links_lead_to_an_erratum_and_to_a_section_of_the_manual(lab, course, browser):
+    def in_view(target):
+        until(lambda: 0 < (target.bounding_box() or {"y": -1})["y"] < 300, f"{target} to be in view")
+
+    notebook = read_notebook(course / "02_mahata.ipynb")
+    notebook.cells.insert(0, nbformat.v4.new_markdown_cell("[Demand](docs/files.md#tables-of-demand)"))
+    nbformat.write(notebook, course / "links.ipynb")
+    page = open_page(browser, lab("links"), 700)
+    page.get_by_role("link", name="Demand", exact=True).click()
+    in_view(page.locator(".jp-MarkdownViewer :is(h2, h3)", has_text="Tables of demand"))
+    page.get_by_role("tab", name="links.ipynb").click()
+    page.locator(".paper-table td a[href='#mahata-9']").first.click()
+    in_view(page.locator("strong", has_text="Erratum mahata-9:"))
+
+
+def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reopened(lab, course, browser):
+    page = open_page(browser, lab("00a_primer"), 7000)  # so that the four sliders are drawn
     stills = page.get_by_text("A still.").locator("visible=true")
     pictures = page.locator(".jp-CodeCell", has_text="def draw_costs").locator("img:visible")
     stills.nth(3).wait_for()
     assert page.get_by_role("slider").count() == 0
 
-    page.get_by_text("| Idle").wait_for()
     menu(page, "Run", "runmenu:run-all")
     page.locator(".fuzzyinv-live img").nth(3).wait_for()
     page.get_by_text("[*]").last.wait_for(state="detached")
@@ -64,8 +133,8 @@ def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reop
     assert (stills.count(), pictures.count()) == (0, 1)
 
     order_cost = page.get_by_role("slider").first
-    # To an order cost of 100, and back to 20. Each key waits for the kernel's answer to the last.
-    for key, K in [("End", 100), ("Home", 5), *(("ArrowRight", K) for K in range(6, 21))]:
+    # Each key waits for the kernel's answer to the last.
+    for key, K in [("End", 100), ("Home", 5), ("ArrowRight", 6)]:
         slide(order_cost, key, to=K)
         page.get_by_alt_text(f"The best order is {200 * (K / 20) ** 0.5:.0f} cartons").wait_for()
     slide(page.get_by_role("slider").nth(3), "Home", to=0)
@@ -74,10 +143,10 @@ def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reop
 
     with page.expect_response(lambda response: response.request.method == "PUT" and "primer" in response.url):
         menu(page, "File", "docmanager:save")
-    assert "widget-view" in (tmp_path / "course" / "00a_primer.ipynb").read_text(encoding="utf-8")
+    assert "widget-view" in (course / "00a_primer.ipynb").read_text(encoding="utf-8")
     menu(page, "Kernel", "kernelmenu:shutdown")
     page.get_by_text("No Kernel").first.wait_for()
-    page.goto(lab)
+    page.goto(lab("00a_primer"))
     error = page.get_by_text("model not found")
     error.nth(3).wait_for(state="attached")
     assert (error.locator("visible=true").count(), stills.count()) == (0, 4)

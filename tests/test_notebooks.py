@@ -6,11 +6,12 @@ from reader import cells
 
 from fuzzyinv.batch.runner import Job, read_notebook, running
 from fuzzyinv.batch.source import Source
-from fuzzyinv.bundled import NOTEBOOKS
+from fuzzyinv.bundled import DOCS, NOTEBOOKS
 from fuzzyinv.papers import PAPERS
-from tools.refresh import SOLUTION, solutions
+from tools.refresh import LABEL, SOLUTION, solutions
 
 ALL = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
+PAGES = [*sorted(NOTEBOOKS.glob("*.ipynb")), *sorted(DOCS.glob("*.md")), DOCS.parent / "README.md"]
 ELSEWHERE = {"rate_multiples": [2], "switch_times": [], "cycle": 2, "alpha": 1, "backlog_cost": "inf"}
 
 
@@ -24,6 +25,26 @@ def test_a_notebook_is_committed_with_outputs_that_nbval_can_compare(name):
     prose = "".join(cell.source for cell in cells(name) if cell.cell_type == "markdown")
     links = re.findall(r"\]\((?!https:)([\w./-]+\.\w+)[#)]", prose)
     assert [link for link in links if not (NOTEBOOKS / link).exists()] == []
+
+
+def sources(path):
+    """The Markdown and HTML that JupyterLab renders of a notebook, or of a page of the manual."""
+    if path.suffix == ".md":
+        return path.read_text(encoding="utf-8")
+    every = read_notebook(path).cells
+    data = [output.get("data", {}) for cell in every for output in cell.get("outputs", ())]
+    shown = [forms.get(kind, "") for forms in data for kind in ("text/html", "text/markdown")]
+    return "\n".join([*(cell.source for cell in every if cell.cell_type == "markdown"), *shown])
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_each_link_to_a_place_has_its_target_in_jupyterlab(path):
+    """JupyterLab keeps a heading's capitals and GitHub lowers them, so the manual has anchors of its own."""
+    for file, anchor in set(re.findall(r'(?:\]\(|href=")([\w./-]*)#([^")]+)', sources(path))):
+        target = path.parent / file if file else path
+        text = sources(target)
+        headings = re.findall(r"(?m)^#+ (.*)", text) if target.suffix == ".ipynb" else []
+        assert f'id="{anchor}"' in text or anchor in [h.replace(" ", "-") for h in headings], (file, anchor)
 
 
 @pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
@@ -48,6 +69,7 @@ def test_each_exercise_has_a_cell_to_work_in_and_a_solution_that_shows_its_answe
         assert (work.cell_type, work.source) == ("code", f"# Your answer to exercise {number}")
         stored = SOLUTION.search(solution.source)
         assert "assert" in stored["code"] and stored["answer"].strip()  # the root conftest.py runs it
+        assert LABEL in stored["gap"], "run make notebooks"
 
 
 def test_a_notebook_and_its_solutions_run_in_a_kernel_with_other_parameters(tmp_path):
