@@ -77,7 +77,8 @@ def _mathml(tex: str, display: str) -> str | None:
         return None
     if any((name.text or "").startswith("\\") for name in element.iter("mi")):  # an unknown command
         return None
-    return ElementTree.tostring(element, "unicode", short_empty_elements=False).replace("&amp;#x", "&#x")
+    markup = ElementTree.tostring(element, "unicode", short_empty_elements=False).replace("&amp;#x", "&#x")
+    return re.sub("<mo>(?=&#x0002F;|&#x0221E;)", '<mo lspace="0" rspace="0">', markup)  # as TeX sets / and ∞
 
 
 def equation(tex: str, display: str = "inline") -> str:

@@ -348,8 +348,9 @@ def test_each_equation_and_wide_table_can_be_reached_and_scrolled_by_keyboard(pa
     boxes = f"[...document.querySelectorAll('main *')].filter(box => box.checkVisibility() && {wide})"
     assert tab.js(f"(window.unreached = new Set(window.boxes = {boxes})).size") > 0
     tab.js("addEventListener('focusin', event => unreached.delete(event.target))")
-    stops = "a[href]:not([tabindex]), summary, [tabindex='0']"
-    tab.press("Tab", tab.js(f'document.querySelectorAll("{stops}").length'))
+    for _ in range(30):  # more than the page has stops
+        if tab.js("unreached.size"):
+            tab.press("Tab", 10)
     assert tab.js("[...unreached].map(box => box.outerHTML.slice(0, 200))") == []
     tab.open(five / page, *PHONE)
     tab.js(f"(window.first = {boxes}[0]).focus()")
