@@ -78,7 +78,7 @@ class Guard:
             refusal = ValueError(f"the parameters cell has an error{where}. {MEND}")
             self.stop(refusal)
             self.remove(self.inputs)
-        elif isinstance(error, NameError) and self.fault not in (None, error):
+        elif isinstance(error, NameError | KeyError) and self.fault not in (None, error):
             refusal = ValueError(f"{error}, as the notebook stopped above: {self.fault}")
         else:
             return

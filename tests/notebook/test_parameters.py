@@ -68,6 +68,12 @@ def test_so_it_is_when_run_all_skips_the_cell_that_reads_the_parameters(shell, c
     assert len(errors) >= 4 and all("Text needs quotes" in error for error in errors)
 
 
+def test_a_table_that_a_stopped_notebook_left_empty_says_so_too(shell):
+    cells = [*PAPER, "found = {}\nfound['Q'] = Q", "found['Q']"]
+    assert run_all(shell, GOOD, *cells) == []
+    assert "stopped above: demand is -5" in run_all(shell, GOOD.replace("800", "-5"), *cells)[-1]
+
+
 def test_the_cells_above_the_parameters_keep_their_results(shell):
     above = ["def objective(demand):\n    return demand", "twice = objective(demand=2)"]
     assert run_all(shell, *above, GOOD, *PAPER) == []
