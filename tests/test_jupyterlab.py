@@ -42,12 +42,18 @@ def lab(course, tmp_path_factory):
             server.terminate()
 
 
-def open_page(browser, address, height):
-    page = browser.new_page(viewport={"width": 1300, "height": height})
+@pytest.fixture
+def page(browser):
+    page = browser.new_page()
     page.set_default_timeout(120_000)
+    yield page
+    page.close()
+
+
+def visit(page, address, height):
+    page.set_viewport_size({"width": 1300, "height": height})
     page.goto(address)
     page.get_by_text("| Idle").wait_for()
-    return page
 
 
 def menu(page, name, command):
@@ -65,7 +71,7 @@ def slide(slider, key, to):
     assert float(slider.get_attribute("aria-valuenow")) == to
 
 
-def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(lab, course, browser):
+def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(lab, course, page):
     notebook = read_notebook(course / "01_misra.ipynb")
     (defaults,) = tagged(notebook, "parameters")
     results = [
@@ -76,7 +82,7 @@ def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(lab, 
     imports, *results = map(nbformat.v4.new_code_cell, ["from fuzzyinv import Run", *results])
     notebook.cells = [imports, defaults, *results]
     nbformat.write(notebook, course / "slip.ipynb")
-    page = open_page(browser, lab("slip"), 1400)
+    visit(page, lab("slip"), 1400)
     cells, outputs = page.locator(".jp-CodeCell"), page.locator(".jp-OutputArea-output")
 
     def run_all(old, new):
@@ -104,14 +110,14 @@ def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(lab, 
     outputs.get_by_text("Q is 267.77").wait_for()
 
 
-def test_links_lead_to_an_erratum_and_to_a_section_of_the_manual(lab, course, browser):
+def test_links_lead_to_an_erratum_and_to_a_section_of_the_manual(lab, course, page):
     def in_view(target):
         until(lambda: 0 < (target.bounding_box() or {"y": -1})["y"] < 300, f"{target} to be in view")
 
     notebook = read_notebook(course / "02_mahata.ipynb")
     notebook.cells.insert(0, nbformat.v4.new_markdown_cell("[Demand](docs/files.md#tables-of-demand)"))
     nbformat.write(notebook, course / "links.ipynb")
-    page = open_page(browser, lab("links"), 700)
+    visit(page, lab("links"), 700)
     page.get_by_role("link", name="Demand", exact=True).click()
     in_view(page.locator(".jp-MarkdownViewer :is(h2, h3)", has_text="Tables of demand"))
     page.get_by_role("tab", name="links.ipynb").click()
@@ -119,8 +125,8 @@ def test_links_lead_to_an_erratum_and_to_a_section_of_the_manual(lab, course, br
     in_view(page.locator("strong", has_text="Erratum mahata-9:"))
 
 
-def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reopened(lab, course, browser):
-    page = open_page(browser, lab("00a_primer"), 7000)  # so that the four sliders are drawn
+def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reopened(lab, course, page):
+    visit(page, lab("00a_primer"), 7000)  # so that the four sliders are drawn
     stills = page.get_by_text("A still.").locator("visible=true")
     pictures = page.locator(".jp-CodeCell", has_text="def draw_costs").locator("img:visible")
     stills.nth(3).wait_for()

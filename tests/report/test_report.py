@@ -104,11 +104,18 @@ def firefox(tmp_path_factory):
         yield tab
 
 
+@pytest.fixture
+def chromium(browser):
+    tab = browsers.Chromium(browser)
+    yield tab
+    tab.page.close()
+
+
 @pytest.fixture(params=["chromium", "firefox"])
 def tab(request):
     if request.param == "firefox":
         return request.getfixturevalue("firefox")
-    return browsers.Chromium(request.getfixturevalue("browser"))
+    return request.getfixturevalue("chromium")
 
 
 def source(page):
