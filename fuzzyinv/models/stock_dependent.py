@@ -21,7 +21,7 @@ from fuzzyinv.numerics.special import clustered_rule, e1, l1, power_over_line
 from fuzzyinv.numerics.values import Array, Values
 
 
-class _Terms(NamedTuple):
+class _StockTerms(NamedTuple):
     """The model in x, where q = xᵖ: x′ = −speed while stock is fresh, and x′ = −speed − kx after that.
 
     Per unit time, holding costs h·t^age·xᵐ, and spoilage c·xᵖ once decay has begun.
@@ -115,10 +115,10 @@ class StockDependent(ExactModel):
         onset = np.clip(self.fresh_period, t, T)
         return (a * self.demand * (onset - t + (T - onset) * e1(a * self.decay * (T - onset)))) ** (1 / a)
 
-    def _terms(self) -> _Terms:
+    def _terms(self) -> _StockTerms:
         a, n = 1 - self.stock_elasticity, self.holding_power
         power_of_time, power_of_stock = (n, 1.0) if self.holding_basis == "time" else (1.0, n)
-        return _Terms(
+        return _StockTerms(
             speed=a * self.demand,
             k=a * self.decay,
             fresh=self.fresh_period,
@@ -150,7 +150,7 @@ class StockDependent(ExactModel):
         return T
 
 
-def _first_guess(K: Values, terms: _Terms) -> Values:
+def _first_guess(K: Values, terms: _StockTerms) -> Values:
     """Roughly the best cycle. If x fell along a line, it would be explicit for each cost alone."""
     m, p, n = terms.m, terms.p, terms.age + 1
     log_speed = np.log(terms.speed)
@@ -175,7 +175,7 @@ def _costs(T: Values, *terms: Values) -> Array:
 
 
 def _costs_of_block(T: Array, *columns: Values) -> Array:
-    terms = _Terms(*columns)
+    terms = _StockTerms(*columns)
     speed, k, m = terms.speed, terms.k, terms.m
     fresh = np.minimum(terms.fresh, T)
     span = T - fresh
