@@ -19,7 +19,7 @@ LEDGER = "ledger.csv"
 
 
 @dataclass(frozen=True)
-class Result:
+class PaperRun:
     """A paper's finished run: its notebook, its `paper.json`, and its files by their paths in its folder."""
 
     notebook: Path
@@ -43,7 +43,7 @@ class Result:
 
 def run_papers(
     arguments: Sequence[str], given: Mapping[str, str], workers: int | None = None
-) -> list[Result]:
+) -> list[PaperRun]:
     """Run these papers, each given by its name or its notebook's path. Nothing is written yet."""
     sources = list({source.path.resolve(): source for source in map(Source, arguments)}.values())
     if given and len(sources) != 1:
@@ -62,13 +62,13 @@ def run_papers(
                 if error:
                     raise error
                 files = written_by(job)
-                result = results[job] = Result(job.notebook, about_paper(job, files), files)
+                result = results[job] = PaperRun(job.notebook, about_paper(job, files), files)
                 check_paper_name(result.name)
                 files[f"{result.name}.ipynb"] = files.pop(job.executed.name)
     return [results[job] for job in jobs]
 
 
-def publish_papers(results: Sequence[Result], folder: Folder) -> tuple[pd.DataFrame, list[str]]:
+def publish_papers(results: Sequence[PaperRun], folder: Folder) -> tuple[pd.DataFrame, list[str]]:
     """Put these papers beside those that the folder holds. Returns its ledger, and notes for the user."""
     # Names that differ only in case count as one, since many disks would give them one folder.
     if len({result.name.casefold() for result in results}) < len(results):
@@ -96,7 +96,7 @@ def publish_papers(results: Sequence[Result], folder: Folder) -> tuple[pd.DataFr
     return ledger, notes
 
 
-def _check_place(result: Result, runs: Mapping[str, Any], folder: Folder) -> None:
+def _check_place(result: PaperRun, runs: Mapping[str, Any], folder: Folder) -> None:
     """Refuse to put a paper in the place of another notebook's."""
     notebook = result.notebook.name
     for name, run in runs.items():
