@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -15,6 +15,7 @@ from fuzzyinv.models.fields import Spec, check_names, specs
 from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import is_number
 
+NUMBERS = Spec(least=-math.inf, sequence=True, infinite=True)
 OWN_COLUMNS = ("field", "change", "value", "error")
 
 
@@ -23,6 +24,7 @@ def sensitivity(
     changes: Sequence[float] = (-0.4, -0.2, 0.2, 0.4),
     *,
     fields: Iterable[str] | None = None,
+    values: Any = None,
     cycle: Any = None,
     method: Method = "graded_mean",
     arithmetic: str = "exact",
@@ -38,6 +40,9 @@ def sensitivity(
         The fractions by which each input changes.
     fields
         The inputs to change; by default all that are numbers. Those at 0 or inf are skipped.
+    values
+        For some inputs, the values to take in place of `changes`, as in `{"decay": [0.1, 0.2]}`. The others
+        then change only if `fields` names them. In a model with a decision of this name, it is that decision.
     method, arithmetic
         For a fuzzy model, as in `FuzzyModel.solve`.
     cycle, **decisions
@@ -58,10 +63,17 @@ def sensitivity(
     0  demand  400.0      80.0         100.0
     """
     vague = model if isinstance(model, FuzzyModel) else FuzzyModel(model)
-    changes = Spec(least=-math.inf, sequence=True).check("changes", changes)
+    changes = NUMBERS.check("changes", changes)
     crisp = vague.defuzzified(method)
     numeric = [field.name for field in dataclasses.fields(crisp) if is_number(getattr(crisp, field.name))]
-    names = numeric if fields is None else [fields] if isinstance(fields, str) else list(fields)
+    if "values" in crisp.decisions:
+        decisions["values"], values = values, None
+    if not isinstance(values, Mapping | None):
+        raise ValueError(f'values is {values!r}; give a list for each input, as in {{"decay": [0.1, 0.2]}}')
+    given = {name: NUMBERS.check(name, own) for name, own in (values or {}).items()}
+    if fields is None:
+        fields = given or numeric
+    names = dict.fromkeys([fields, *given] if isinstance(fields, str) else [*fields, *given])
     check_names(names, numeric, f"a numeric field of {type(crisp).__name__}")
 
     def solved(changed: dict[str, Any]) -> dict[str, Any]:
@@ -74,12 +86,15 @@ def sensitivity(
         base = solved({})
         numbers = [name for name, value in base.items() if is_number(value)]
         for name in names:
-            if not 0 < abs(value := getattr(crisp, name)) < math.inf:
-                continue
-            for change in changes:
-                row = {"field": name, "change": change, "value": value * (1 + change), "error": ""}
+            value = getattr(crisp, name)
+            scales = 0 < abs(value) < math.inf
+            steps = [(change, value * (1 + change)) for change in changes if scales]
+            if name in given:
+                steps = [(new / value - 1 if scales else math.nan, new) for new in given[name]]
+            for change, new in steps:
+                row = {"field": name, "change": change, "value": new, "error": ""}
                 try:
-                    row |= solved({name: vague.inputs.get(name, value) * (1 + change)})
+                    row |= solved({name: vague.inputs[name] * (1 + change) if name in vague.inputs else new})
                     row |= {f"pct_{k}": _percent(row.get(k), base[k]) for k in numbers}
                 except ValueError as error:
                     row["error"] = str(error)

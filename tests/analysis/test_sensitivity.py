@@ -1,0 +1,91 @@
+"""Sensitivity at given values, and its table as LaTeX."""
+
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+from math import inf, isnan, sqrt
+
+import pytest
+from examples import PERISHABLE, PRODUCTION, SEASON, WAREHOUSES
+from pytest import approx
+from stated import GROCER, SHIPPING, YANG
+
+from fuzzyinv import Choose, FuzzyModel, Perishable, formula, sensitivity
+
+EOQ = Perishable(demand=100, order_cost=8, holding_cost=1)
+
+
+def test_rows_at_given_values_also_from_zero_or_infinity():
+    table = sensitivity(EOQ, values={"demand": [25, 400], "backlog_cost": [3], "decay": [0, -1]})
+    assert table["field"].tolist() == ["demand", "demand", "backlog_cost", "decay", "decay"]
+    assert table["value"].tolist() == [25, 400, 3, 0, -1]
+    assert table["cost"][:4].tolist() == approx([20, 80, 40 * sqrt(3 / 4), 40])
+    assert table["change"][:2].tolist() == [-0.75, 3] and isnan(table["change"][2])
+    assert "decay is -1" in table["error"][4]
+
+
+def test_other_fields_change_by_percentages_only_if_they_are_named():
+    table = sensitivity(EOQ, [3], fields="order_cost", values={"demand": [25]})
+    assert table[["field", "value"]].to_numpy().tolist() == [["order_cost", 32], ["demand", 25]]
+
+
+def test_a_fuzzy_input_is_scaled_to_a_given_value():
+    table = sensitivity(FuzzyModel(EOQ, order_cost="4~7~16"), values={"order_cost": [32]}, method="centroid")
+    assert table["cost"][0] == approx(80)
+
+
+def test_a_decision_named_values_is_still_fixed_by_that_keyword():
+    model = formula(lambda values, K=8: K / values + values, values=Choose(0, inf))
+    table = sensitivity(model, [1], values=2)
+    assert (table["values"][0], table["cost"][0]) == (2, 10)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ([1, 2], "give a list for each input"),
+        ({"decai": [1]}, "Did you mean decay"),
+        ({"decay": ["a"]}, "decay"),
+    ],
+)
+def test_bad_values_are_named(values, message):
+    with pytest.raises(ValueError, match=message):
+        sensitivity(EOQ, values=values)
+
+
+def test_latex_has_one_piece_aligned_decimals_and_symbols():
+    table = sensitivity(PERISHABLE)
+    latex = table.to_latex()
+    heading, *rows = (line[:-3].split(" & ") for line in latex.splitlines() if " & " in line)
+    assert latex.count(r"\begin{tabular}") == 1 and len(rows) == len(table)
+    assert heading[3:7] == ["$T$", "$Q$", "$t_{s}$", "$TC$"]
+    assert r"$\theta$" in latex and "$K$: order cost" in latex and "order_cost" not in latex
+    for column in list(zip(*rows, strict=True))[1:]:
+        assert len({len(cell.partition(".")[2]) for cell in column}) == 1
+    assert [float(row[6]) for row in rows] == approx(table["cost"].tolist(), abs=5e-4)
+
+
+def test_tables_of_each_kind_compile_and_fit_the_page(tmp_path):
+    tables = [
+        sensitivity(replace(PERISHABLE, backlog_cost=5)).to_latex(caption="Milk & 5% cream"),
+        sensitivity(YANG, (-2, 0.2), fields=["A", "beta", "h0"]).round(3).to_latex(symbols={"h0": r"\eta_0"}),
+        sensitivity(SHIPPING, (0.2,)).to_latex(),
+        sensitivity(SEASON, (0.2,), fields="decay")[["field", "total_cost"]].to_latex(index=False),
+        sensitivity(GROCER, values={"order_cost": [100]}).to_latex(),
+        sensitivity(EOQ, values={"backlog_cost": [3, inf], "decay": [1e-4]}).to_latex(),
+        sensitivity(WAREHOUSES).to_latex(),
+        sensitivity(PRODUCTION).set_index("field").to_latex(),
+    ]
+    assert r"$\eta_0$" in tables[1] and r"$\beta$" in tables[1] and "has no answer" in tables[1]
+    assert "$p$: price" in tables[4] and not re.search(
+        "price|cooling", tables[4].partition(r"\bottomrule")[0]
+    )
+    if not shutil.which("pdflatex"):
+        (pytest.fail if os.environ.get("FUZZYINV_REQUIRE_BROWSER") else pytest.skip)("this needs pdflatex")
+    document = [r"\documentclass{article}\usepackage{booktabs}\begin{document}", *tables, r"\end{document}"]
+    (tmp_path / "tables.tex").write_text("\n".join(document), encoding="utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert result.returncode == 0 and "Overfull" not in result.stdout, result.stdout
