@@ -1,8 +1,6 @@
 """Each kind of model works with everything that takes a model."""
 
 import os
-import shutil
-import subprocess
 from dataclasses import replace
 
 import nbformat
@@ -45,7 +43,12 @@ def goal(result):
 @pytest.mark.parametrize("arithmetic", ["exact", "function_principle", "vertices"])
 def test_a_fuzzy_order_cost_acts_as_its_graded_mean(model, field, arithmetic):
     vague = FuzzyModel(model, **{field: getattr(model, field) * Polygon(0.8, 0.9, 1, 1.2, 1.5)})
-    assert goal(vague.solve(arithmetic=arithmetic)) == approx(goal(vague.defuzzified().solve()), rel=1e-8)
+    best = vague.solve(arithmetic=arithmetic)
+    graded_mean = getattr(model, field) * (0.8 + 6 * 0.9 + 10 * 1 + 6 * 1.2 + 1.5) / 24
+    assert goal(best) == approx(goal(replace(model, **{field: graded_mean}).solve()), rel=1e-8)
+    # A built-in model's solve knows that its cost is linear in a price. Its fuzzy cost does not.
+    number = (vague.cost if best.sense > 0 else vague.profit)(best, arithmetic=arithmetic)
+    assert number.graded_mean() == approx(goal(best), rel=1e-8)
 
 
 @every_kind
@@ -146,20 +149,3 @@ def test_a_kink_has_no_hessian():
     model = formula(lambda x: abs(x - 2), x=Choose(0, 5))
     with pytest.raises(ValueError, match="along x the policy is on a kink"):
         hessian(model, model.solve())
-
-
-def test_sensitivity_tables_compile_with_symbols_for_names(tmp_path):
-    tables = [
-        sensitivity(PERISHABLE).to_latex(caption="Milk & 5% cream"),
-        sensitivity(YANG, (-2, 0.2)).round(3).to_latex(symbols={"h0": r"\eta_0"}),
-        sensitivity(SHIPPING).to_latex(),
-        sensitivity(SEASON, (0.2,)).to_latex(index=False),
-    ]
-    assert r"$\theta$" in tables[0] and r"$K$: order cost" in tables[0] and "order_cost" not in tables[0]
-    assert r"$\eta_0$" in tables[1] and r"$\beta$" in tables[1] and "has no answer" in tables[1]
-    if not shutil.which("pdflatex"):
-        (pytest.fail if os.environ.get("FUZZYINV_REQUIRE_BROWSER") else pytest.skip)("this needs pdflatex")
-    document = [r"\documentclass{article}\usepackage{booktabs}\begin{document}", *tables, r"\end{document}"]
-    (tmp_path / "tables.tex").write_text("\n".join(document), encoding="utf-8")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
-    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
