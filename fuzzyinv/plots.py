@@ -8,8 +8,10 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import scipy
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fuzzyinv.analysis.arithmetic import Method
@@ -20,6 +22,7 @@ from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.fields import Spec, check_names
 from fuzzyinv.models.policy import Result
+from fuzzyinv.numerics.values import Array
 
 BLUE, ORANGE, PALE, GREY = "#0072B2", "#D55E00", "#CFE5F3", "#555555"
 EXACT: dict[str, Any] = {"color": BLUE, "linestyle": "-"}
@@ -47,7 +50,14 @@ STYLE: Any = {
     "axes.prop_cycle": plt.cycler(color=[BLUE, ORANGE, GREY, "#009E73"], linestyle=["-", "--", ":", "-."]),
     "lines.linewidth": 1.8,
     "legend.frameon": False,
+    "pdf.fonttype": 42,  # TrueType, since journals refuse Type 3 fonts
 }
+
+
+class JournalFigure(Figure):
+    """A figure that is saved with TrueType fonts. matplotlib reads that setting only as it saves."""
+
+    savefig = plt.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42})(Figure.savefig)
 
 
 def use_style() -> None:
@@ -70,11 +80,15 @@ def axes(ax: Axes | None = None, **labels: str) -> Axes:
     Axes
         With these labels.
     """
-    if ax is None:
-        with plt.rc_context(STYLE):
-            ax = plt.subplots()[1]
+    ax = ax or _new()
     ax.set(**labels)
     return ax
+
+
+@plt.rc_context(STYLE)
+def _new(*shape: int, **options: Any) -> Any:
+    """The Axes of a new figure in the shared style."""
+    return plt.subplots(*shape, FigureClass=JournalFigure, **options)[1]
 
 
 def _labelled(ax: Axes | None, labels: dict[str, str], x: str, y: str = "") -> Axes:
@@ -98,8 +112,7 @@ def panels(count: int = 2, **options: Any) -> list[Axes]:
     list of Axes
         From left to right.
     """
-    with plt.rc_context(STYLE):
-        return list(plt.subplots(1, count, figsize=(8.6, 3.4), squeeze=False, **options)[1][0])
+    return list(_new(1, count, figsize=(8.6, 3.4), squeeze=False, **options)[0])
 
 
 def render(ax: Axes, kind: str = "png") -> bytes:
@@ -120,7 +133,7 @@ def render(ax: Axes, kind: str = "png") -> bytes:
     figure, buffer = ax.get_figure(root=True), io.BytesIO()
     assert figure is not None
     metadata = {"Title": title_of(ax)} | ({"CreationDate": None} if kind == "pdf" else {})
-    figure.savefig(buffer, format=kind, dpi=130, metadata=metadata)
+    JournalFigure.savefig(figure, buffer, format=kind, dpi=130, metadata=metadata)
     figure.set_layout_engine("none")  # it is laid out now, and laying out takes half the time
     plt.close(figure)
     return buffer.getvalue()
@@ -357,32 +370,46 @@ def surface(
         raise ValueError(
             f"a surface needs two or more numbers for each of {names}; draw a list with cost_curve"
         )
-    z, feasible, _ = near.profile(
-        [dict(zip(names, (a, b), strict=True)) for b in y.tolist() for a in x.tolist()]
-    )
-    z, feasible = z.reshape(len(y), len(x)), feasible.reshape(len(y), len(x))
+    points = np.dstack(np.meshgrid(x.astype(object), y))
+
+    def evaluated(points: Array) -> tuple[Array, Array]:
+        z, feasible, _ = near.profile(
+            [dict(zip(names, point, strict=True)) for point in points.reshape(-1, 2)]
+        )
+        return z.reshape(points.shape[:-1]), feasible.reshape(points.shape[:-1])
+
+    z, feasible = evaluated(points)
     here = [[getattr(policy, name)] for name in names]
     if kind == "3d":
-        if ax is None:
-            with plt.rc_context(STYLE):
-                ax = plt.subplots(figsize=(6.4, 4.8), subplot_kw={"projection": "3d"})[1]
+        ax = ax or _new(figsize=(6.4, 4.8), subplot_kw={"projection": "3d"})
         if ax.name != "3d":
             raise ValueError('kind="3d" needs Axes that were made with projection="3d"')
+        z[~feasible] = np.nan
+        if x.dtype == y.dtype == float:
+            # The grid would end in steps. So each point just outside moves onto the edge, by bisection.
+            distance, nearest = scipy.ndimage.distance_transform_edt(~feasible, return_indices=True)
+            rim = ~feasible & (distance < 2)
+            inner = points[*nearest[:, rim]]
+            step = points[rim] - inner
+            for share in 0.5 ** np.arange(1, 7):
+                inner += share * step * evaluated(inner + share * step)[1][:, None]
+            points[rim], z[rim] = inner, evaluated(inner)[0]
         ax.computed_zorder = False
-        ax.plot_surface(
-            *np.meshgrid(x, y), np.where(feasible, z, np.nan), cmap=SHADES, edgecolor=BLUE, linewidth=0.15
-        )
+        ax.plot_surface(*points.T.astype(float), z.T, cmap=SHADES, edgecolor=BLUE, linewidth=0.15)
         ax.plot(*here, [near.value(near.decisions)], "o", color="black", zorder=5, label="this policy")
-        ax.set_box_aspect(None, zoom=0.88)
-        labels = {"zlabel": _goal(near.sample), **labels}
+        ax.set_box_aspect(None, zoom=0.85)
+        ax.locator_params(nbins=4)
+        ax.tick_params("z", pad=8)
+        ax.set_zlabel(_goal(near.sample), labelpad=22)
+        ax.xaxis.labelpad = ax.yaxis.labelpad = 14
     else:
         ax = axes(ax)
         # The levels crowd towards the best value, where the surface is flat.
         best, worst = np.nanquantile(z, [0, 0.9] if near.sample.sense > 0 else [1, 0.1])
         levels = best + (worst - best) * np.linspace(0.12, 1, 8) ** 2
         levels = np.unique(levels.round(-math.floor(math.log10(abs(levels[1] - levels[0]) or 1)))) + 0.0
-        ax.clabel(
-            ax.contour(x, y, z, levels, colors=BLUE, linewidths=0.9, linestyles="-"), fontsize=8, fmt="%.6g"
+        ax.contour(x, y, z, levels, colors=BLUE, linewidths=0.9, linestyles="-").clabel(
+            fontsize=8, fmt="%.6g"
         )
         if (broken := ~feasible & np.isfinite(z)).any():
             ax.contourf(x, y, broken, [0.5, 1.5], colors="none", hatches=["///"])
@@ -406,6 +433,8 @@ def _goal(result: Result) -> str:
 def tornado(table: pd.DataFrame, ax: Axes | None = None, *, column: str | None = None, **labels: str) -> Axes:
     """Draw each input's effect at its least and its greatest change, the largest effect on top.
 
+    A change that leaves no optimum has those words in place of its bar.
+
     Parameters
     ----------
     table
@@ -427,14 +456,19 @@ def tornado(table: pd.DataFrame, ax: Axes | None = None, *, column: str | None =
     check_names([column], table.columns, "a column of this table")
     what = column.removeprefix("pct_").replace("_", " ")
     ax = _labelled(ax, labels, f"change in {what} (%)")
-    wide = table.pivot_table(index="field", columns="change", values=column, dropna=False)
-    wide = wide.loc[wide.abs().max(axis=1).sort_values(kind="stable").index]
+    order = table[column].abs().groupby(table["field"]).max().sort_values(kind="stable").index
+    rows = table.sort_values("change", kind="stable").groupby("field")
     looks: list[dict[str, Any]] = [{"color": PALE, "hatch": "////"}, {"color": BLUE}]
-    shifts = (0.19, -0.19) if len(wide.columns) > 1 else (0,)
-    for change, look, shift in zip(wide.columns[[0, -1]], looks, shifts, strict=False):
-        rows = np.arange(len(wide)) + shift
-        ax.barh(rows, wide[change], 0.38, edgecolor=BLUE, label=f"input {100 * change:+.3g}%", **look)
-    ax.set_yticks(range(len(wide)), wide.index)
+    shifts = (0,) if table["field"].is_unique else (0.19, -0.19)
+    for end, look, shift, word in zip((0, -1), looks, shifts, ("lowest", "highest"), strict=False):
+        row = rows.nth(end).set_index("field").loc[order]
+        change, *others = set(row["change"])
+        label = f"input at its {word}" if others or np.isnan(change) else f"input {100 * change:+.3g}%"
+        bars = ax.barh(
+            np.arange(len(row)) + shift, row[column].fillna(0), 0.38, edgecolor=BLUE, label=label, **look
+        )
+        ax.bar_label(bars, np.where(row[column].isna(), "no optimum", ""), padding=3, color=ORANGE)
+    ax.set_yticks(range(len(order)), order)
     ax.axvline(0, color="black", linewidth=0.6, linestyle="-")
     ax.legend(loc="lower right")
     return ax

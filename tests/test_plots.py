@@ -1,9 +1,17 @@
+import io
+from dataclasses import replace
+from itertools import combinations
+
 import numpy as np
 import pytest
 from examples import MODELS, PERISHABLE, PRODUCTION, SEASON, Ramp
 from matplotlib import pyplot as plt
+from pytest import approx
+from scipy.ndimage import binary_dilation
 
 from fuzzyinv import FuzzyModel, Triangle, plots, sensitivity
+
+SHORT = replace(PERISHABLE, backlog_cost=5)
 
 
 @pytest.fixture(autouse=True)
@@ -39,3 +47,45 @@ def test_the_ideal_point_lies_below_the_front():
     front, ideal, _ = plots.pareto(FuzzyModel(PRODUCTION, demand="100~200~300").compromise()).lines
     assert ideal.get_xydata()[0] == pytest.approx([41.35569050, 56.32389187])
     assert front.get_xydata().min(axis=0) == pytest.approx(ideal.get_xydata()[0])
+
+
+def test_the_tornado_marks_a_change_that_leaves_no_optimum():
+    table = sensitivity(SHORT, values={"backlog_cost": [0, 9], "demand": [1000, 1600]})
+    ax = plots.tornado(table)
+    (mark,) = (text for text in ax.texts if text.get_text())
+    assert mark.get_text() == "no optimum"
+    assert ax.get_yticklabels()[round(mark.xy[1])].get_text() == "backlog_cost"
+    assert [text.get_text() for text in ax.get_legend().texts] == [
+        "input at its lowest",
+        "input at its highest",
+    ]
+
+
+def test_a_pdf_has_no_type_3_font_however_it_is_saved():
+    ours, theirs = io.BytesIO(), plt.subplots()[1]
+    plots.membership(Triangle(1, 2, 3)).figure.savefig(ours, format="pdf")
+    for pdf in (ours.getvalue(), plots.render(plots.membership(Triangle(1, 2, 3), theirs), "pdf")):
+        assert b"/FontFile2" in pdf and b"/Type3" not in pdf
+
+
+def test_a_3d_surface_ends_on_the_edge_of_what_is_feasible_and_its_labels_do_not_touch(monkeypatch):
+    model, drawn = replace(SHORT, order_cost=8000), []
+    ax = plt.subplots(figsize=(6.4, 4.8), subplot_kw={"projection": "3d"})[1]
+    draw = ax.plot_surface
+    monkeypatch.setattr(
+        ax, "plot_surface", lambda *grids, **look: drawn.extend(grids) or draw(*grids, **look)
+    )
+    plots.surface(model, model.solve(), ax, over=("cycle", "stockout"), kind="3d")
+    cycle, stockout, cost = drawn
+    edge = binary_dilation(np.isnan(cost)) & np.isfinite(cost)
+    assert edge.sum() > 10 and stockout[edge] == approx(cycle[edge], rel=2e-3)
+
+    ax.figure.canvas.draw()
+    texts = []
+    for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
+        low, high = axis.get_view_interval()
+        texts += [axis.label, *(t.label1 for t in axis.get_major_ticks() if low <= t.get_loc() <= high)]
+    upright = [
+        text.get_window_extent() for text in texts if text.get_rotation() % 180 < 1 or text is ax.zaxis.label
+    ]
+    assert not any(a.overlaps(b) for a, b in combinations(upright, 2))
