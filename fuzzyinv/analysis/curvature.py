@@ -39,6 +39,8 @@ class Hessian:
         "positive definite", "negative definite", "indefinite" or "singular".
     stationary
         Whether the gradient is 0. A definite Hessian then proves a local optimum, and never a global one.
+    feasible
+        Whether the policy meets the model's constraints.
 
     Examples
     --------
@@ -53,6 +55,7 @@ class Hessian:
     gradient: pd.Series
     kind: str
     stationary: bool
+    feasible: bool = True
 
     @property
     def definite(self) -> bool:
@@ -71,8 +74,9 @@ class Hessian:
 
     def __repr__(self) -> str:
         opening = f"The Hessian of the {self.goal.replace('_', ' ')} is {self.kind}"
-        if not self.stationary:
-            return f"{opening}, but the gradient is not 0, so that proves no optimum."
+        if not (self.feasible and self.stationary):
+            fault = "the gradient is not 0" if self.feasible else "the policy breaks a constraint"
+            return f"{opening}, but {fault}, so that proves no optimum."
         verdicts = {
             "positive definite": "this is a local minimum",
             "negative definite": "this is a local maximum",
@@ -154,6 +158,7 @@ def hessian(
         gradient=pd.Series(gradient / size, index=labels),
         kind=_kind(scaled, rounding),
         stationary=bool((np.abs(gradient) <= STATIONARY * np.abs(scaled).max(axis=1) + rounding / 1e3).all()),
+        feasible=near.objective.warn(near.decisions),
     )
 
 

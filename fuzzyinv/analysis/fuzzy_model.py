@@ -13,6 +13,7 @@ from fuzzyinv.analysis.objective import FuzzyObjective, located
 from fuzzyinv.analysis.optimum import FuzzyOptimum
 from fuzzyinv.analysis.search import FuzzySearch
 from fuzzyinv.fuzzy.cuts import common_height
+from fuzzyinv.fuzzy.extension import warn_of_jumps
 from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.fuzzy.text import parse_fuzzy
 from fuzzyinv.models.base import Model
@@ -122,6 +123,7 @@ class FuzzyModel:
         if objective.read(result) is None:
             raise ValueError(f"{type(self.model).__name__} has no {name}; it has a {result.goal}")
         number = objective.number(decisions)
+        objective.warn(decisions)
         if isinstance(number, VertexValues):
             warnings.warn(
                 f"the results at the vertices are out of order: {number!r}. Their cuts are those of the "
@@ -193,6 +195,7 @@ class FuzzyModel:
                 "a number that this model's optimum has",
             )
             number = optimum.number(given)
+        warn_of_jumps(list(self.inputs), optimum.doubtful)
         return number
 
     def compromise(

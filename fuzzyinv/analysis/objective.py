@@ -1,5 +1,6 @@
 """The fuzzy objective: the cost or the profit of given decisions, when some inputs are fuzzy."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
@@ -9,7 +10,14 @@ import numpy as np
 
 from fuzzyinv.analysis.arithmetic import Method, Vertices, polygons_of, weights_of
 from fuzzyinv.fuzzy.box import DENSE, MODERATE, SPARSE
-from fuzzyinv.fuzzy.extension import Image, corners, find_trends, supports
+from fuzzyinv.fuzzy.extension import (
+    Behaviour,
+    Image,
+    corners,
+    supports,
+    survey,
+    warn_of_jumps,
+)
 from fuzzyinv.fuzzy.number import FuzzyNumber, shared_levels
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.errors import is_infeasible
@@ -51,7 +59,7 @@ def _constraint_of(place: int, result: Result) -> float:
 class FuzzyObjective:
     """The objective of `model` with fuzzy `inputs`, under one arithmetic and one defuzzifier.
 
-    Finding whether it rises or falls with each input takes many evaluations. So this `behaviour` is
+    Finding whether it rises, falls or jumps with each input takes many evaluations. So this `behaviour` is
     found for the first decisions that it is given, and taken to hold for others until `review` revises it.
     `read` takes the objective from a result, and may be replaced to take another number. `remember` is the
     evaluator's.
@@ -75,9 +83,10 @@ class FuzzyObjective:
         if arithmetic == "function_principle":
             self.levels = shared_levels(*polygons_of(inputs, arithmetic).values())
         self.behaviour: Any = None
-        # The values of the latest decisions are kept.
+        # The search for jumps and the cuts share many points, so those of the latest decisions are kept.
         self._latest: Decisions | None = None
         self._known: dict[tuple[float, ...], float] = {}
+        self.doubtful: list[Any] = []  # the inputs with jumps that may be missed, at the last review
         self.box = supports(self.numbers)
         # Where a policy is first checked to be feasible: the vertices, or else corners of the support.
         is_high = corners(len(inputs), 16 if model.slow_to_evaluate else 64)
@@ -118,22 +127,25 @@ class FuzzyObjective:
     @property
     def is_slow(self) -> bool:
         """Whether each value needs a search, for a jump or for an extreme inside the cuts."""
-        return self.behaviour is None or 0 in self.behaviour
+        return self.behaviour.jumping is not None or 0 in self.behaviour.trends
 
     def review(self, decisions: Decisions) -> bool:
         """Revise the behaviour so that it holds at `decisions` too, and say whether that changed it."""
         if self.vertices:
             return False
-        found = find_trends(partial(self._values, decisions), self.box, self.sampling)
-        before = found if self.behaviour is None else self.behaviour
-        self.behaviour = np.where(found == before, found, 0)
-        return bool((self.behaviour != before).any())
+        found, self.doubtful = survey(partial(self._values, decisions), self.box, self.sampling)
+        trends, jumping = self.behaviour or found
+        kept = np.where(found.trends == trends, trends, 0)
+        self.behaviour = Behaviour(kept, found.jumping if jumping is None else jumping)
+        if found.jumping not in (None, self.behaviour.jumping):  # only one input's jumps are followed
+            self.doubtful.append(found.jumping)
+        return bool((kept != trends).any() or self.behaviour.jumping != jumping)
 
     def number(self, decisions: Decisions) -> FuzzyNumber:
         """The objective of `decisions`, as a fuzzy number."""
         if self.vertices:
             return self.vertices.number(self._values(decisions, self.vertices.points))
-        if self.behaviour is None:
+        if not self.behaviour:
             self.review(decisions)
         exact = Image(partial(self._values, decisions), self.numbers, self.behaviour, self.sampling)
         return exact.to_polygon(self.levels) if self.levels else exact
@@ -142,7 +154,11 @@ class FuzzyObjective:
         """The objective of `decisions`, defuzzified."""
         if self.vertices and self.weights.size:
             return float(self.weights @ self._values(decisions, self.vertices.points))
-        return self.number(decisions).defuzzify(self.method)
+        number = self.number(decisions)
+        # A search may start with a price break just outside the support, and then move it inside.
+        if isinstance(number, Image) and number.is_rough and self.review(decisions):
+            number = self.number(decisions)
+        return number.defuzzify(self.method)
 
     def estimate(self, decisions: Decisions) -> float:
         """A cheap stand-in for `value`, from the inputs all low, all at their cores and all high."""
@@ -156,6 +172,17 @@ class FuzzyObjective:
         """The corners at which the model cannot evaluate `decisions`, each with the reason."""
         outcomes = [(point, attempt(self.result, decisions, point)) for point in self.corners]
         return [(point, outcome) for point, outcome in outcomes if isinstance(outcome, Exception)]
+
+    def warn(self, decisions: Decisions) -> bool:
+        """Warn of what makes the objective of `decisions` doubtful. Say whether they meet the constraints."""
+        warn_of_jumps(list(self.inputs), self.doubtful)
+        breaches = self.breaches(decisions)
+        for point, breach in breaches:
+            warnings.warn(
+                f"the policy breaks a constraint: {breach}, and must be at least 0{located(point)}",
+                stacklevel=4,
+            )
+        return not breaches
 
     def breaches(self, decisions: Decisions) -> list[tuple[Point, str]]:
         """For each constraint that `decisions` break within the support: where most, and by how much."""

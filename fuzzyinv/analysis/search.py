@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from fuzzyinv.analysis.objective import FuzzyObjective, Point
+from fuzzyinv.fuzzy.extension import warn_of_jumps
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.evaluator import Evaluator
 from fuzzyinv.models.policy import Result
@@ -74,8 +75,7 @@ class FuzzySearch(DecisionSearch):
         if self.objective.vertices:  # it costs no more than the estimate, so it can have the whole search
             return self.minimise(loss, [] if self._afresh else self.starts())
         starts = self.starts()
-        for start in starts[:1]:
-            self.objective.review(start)
+        self.objective.review(starts[0])
         # Where its cuts need a search, the objective has fewer digits, and is too slow to be scanned again.
         if slow := self.objective.is_slow:
             self.noise = max(self.noise, self.objective.sampling.tolerance / 10)
@@ -85,18 +85,22 @@ class FuzzySearch(DecisionSearch):
         """The model's own optimum, if it can solve itself; else the local minima of a cheap estimate."""
         if not self._afresh:
             return super().starts()
-        found = self.problem.minima(partial(self._outcome, partial(self._loss, self.objective.estimate)))
+        estimate = partial(self._outcome, partial(self._loss, self.objective.estimate))
+        found = self.problem.minima(estimate)
+        if found[0].violation:
+            self.problem.best(estimate)  # which says why no policy is feasible
         # Where the estimate falls for ever, the objective may too; the descent from there will say so.
         usable = (m for m in found if not m.violation and (m.limit is None or m is found[0]))
         distinct = {f"{minimum.value:.6g}": self.problem.decisions(minimum.point) for minimum in usable}
         starts = list(distinct.values())[:MOST_STARTS]
-        return self.starts() if starts and self._enforce(starts[0]) else starts
+        return self.starts() if self._enforce(starts[0]) else starts
 
     def minimise(self, loss: Loss, starts: Sequence[Decisions], scan: bool = True) -> Decisions:
         """The decisions at which `loss` is least, once they bear out what was assumed."""
         while True:
             found = super().minimise(loss, starts, scan)
             if not (self._enforce(found) or self.objective.review(found)):
+                warn_of_jumps(list(self.objective.inputs), self.objective.doubtful)
                 return found
 
     def _outcome(self, loss: Loss, decisions: Decisions) -> Outcome:

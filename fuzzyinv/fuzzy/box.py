@@ -30,9 +30,12 @@ class Sampling:
     cut_points: tuple[int, ...]
     noise: float  # relative differences below this are the function's own error
     tolerance: float  # for the defuzzifiers
+    zoom_points: int = 3  # at each step towards a jump; 3 is bisection
 
 
-DENSE = Sampling((257, 33, 11, 5, 3, 3), 128, (65, 17, 7, 5, 3, 3), noise=1e-14, tolerance=1e-11)
+DENSE = Sampling(
+    (257, 33, 11, 5, 3, 3), 128, (65, 17, 7, 5, 3, 3), noise=1e-14, tolerance=1e-11, zoom_points=33
+)
 MODERATE = Sampling((33, 9, 5, 3), 32, (9, 3, 3, 2, 2, 2), noise=1e-12, tolerance=1e-8)
 """For a function that takes one point at a time."""
 

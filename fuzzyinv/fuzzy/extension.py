@@ -1,14 +1,17 @@
 """The extension principle: each cut of f(A, B, …) is the range of f over the box of its arguments' cuts."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
 from fuzzyinv.fuzzy.box import DENSE, Function, Sampling, grid, least
 from fuzzyinv.fuzzy.cuts import common_height
+from fuzzyinv.fuzzy.jumps import find_jumps
 from fuzzyinv.fuzzy.levels import Sample, sample_sides
 from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, shared_levels
 from fuzzyinv.numerics.optimize import scatter
@@ -16,6 +19,8 @@ from fuzzyinv.numerics.values import Array
 
 MOST_ARGUMENTS = 6
 """So many arguments can be searched together. Those in which the function is monotone need no search."""
+
+MANY_LEVELS = 150  # a smooth side takes 9 to 70, and one with a jump 200 or more
 
 
 def corners(count: int, most: int) -> Array:
@@ -61,38 +66,108 @@ def find_trends(function: Function, box: Array, sampling: Sampling) -> Array:
     return np.array([trend(argument, through) for argument in range(count)])
 
 
+class Behaviour(NamedTuple):
+    """How a function behaves over its arguments' supports."""
+
+    trends: Array  # as from `find_trends`, apart from the jumps in `jumping`
+    jumping: int | None  # an argument in which it jumps, at values that the others do not move
+
+
+def survey(function: Function, box: Array, sampling: Sampling) -> tuple[Behaviour, list[int]]:
+    """How `function` behaves in `box`; and the arguments with other jumps, which a cut may miss.
+
+    It looks for jumps along two paths from the corner where the function is least to that where it is
+    greatest. Each changes one argument at a time, so it crosses any jump that lies between those corners.
+    """
+    trends = find_trends(function, box, sampling)
+    ends = np.where(trends < 0, box[::-1], box)
+    jumping, doubtful = None, []
+    for argument, trend in enumerate(trends):
+        paths = np.where(np.arange(len(trends)) < argument, ends, ends[::-1])
+        first, last = (find_jumps(function, box, argument, point, sampling) for point in paths)
+        if jumping is None and 0 < len(first) == len(last) and np.allclose(first[:, 0], last[:, 0], 1e-7, 0):
+            jumping = argument
+        elif not (np.vstack([first, last])[:, 2] * trend > 0).all():
+            doubtful.append(argument)
+    if jumping is not None:
+        each = [find_trends(function, piece, sampling) for piece in _pieces(function, box, jumping, sampling)]
+        trends = np.where(np.ptp(each, axis=0), 0, each[0])
+    return Behaviour(trends, jumping), doubtful
+
+
+def warn_of_jumps(names: Sequence[object], doubtful: Sequence[int]) -> None:
+    """Tell the user of each doubtful argument that `survey` found."""
+    for argument in doubtful:
+        warnings.warn(
+            f"the result jumps within the support of {names[argument]}, too often or at a place that other "
+            "fuzzy inputs move. Its cuts may be too narrow, by up to the size of a jump",
+            stacklevel=4,
+        )
+
+
+def _pieces(function: Function, box: Array, jumping: int | None, sampling: Sampling) -> Array:
+    """The boxes into which the jumps in one argument split `box`."""
+    if jumping is None:
+        return box[None]
+    sides = find_jumps(function, box, jumping, box[0], sampling)[:, :2]
+    ends = np.insert(box[:, jumping], 1, sides[np.isfinite(sides)]).reshape(-1, 2)
+    return np.where(np.arange(box.shape[1]) == jumping, ends[..., None], box)
+
+
 class Image(FuzzyNumber):
-    """The fuzzy value of `function`. Arguments with a trend take an end of their cut; the rest a search."""
+    """The fuzzy value of `function`, which has this `behaviour` over the supports of `numbers`.
+
+    The supports are split where it jumps. Within each piece of a cut, an argument with a trend takes an end,
+    and the others are searched.
+    """
 
     def __init__(
-        self, function: Function, numbers: Sequence[FuzzyNumber], trends: Array, sampling: Sampling
+        self, function: Function, numbers: Sequence[FuzzyNumber], behaviour: Behaviour, sampling: Sampling
     ) -> None:
-        self._function, self._numbers, self._trends, self._sampling = function, numbers, trends, sampling
-        self._free = trends == 0
+        self._function, self._numbers, self._sampling = function, numbers, sampling
+        self._trends, self._jumping = behaviour
+        self._free = self._trends == 0
         if self._free.sum() > MOST_ARGUMENTS:
             raise ValueError(
                 f"the result both rises and falls with {self._free.sum()} of the fuzzy inputs; "
                 f"at most {MOST_ARGUMENTS} such inputs can be searched"
             )
+        self._pieces = _pieces(function, supports(numbers), self._jumping, sampling)
         super().__init__(self._range, common_height(*numbers), sampling.tolerance)
 
-    def _range(self, level: Array) -> tuple[Array, Array]:
-        """The least and the greatest value over the arguments' cuts at each level."""
+    def _extremes(self, level: Array) -> Array:
+        """Two rows for each piece: its least and its greatest value within the cuts at each level."""
         cuts = [number.cut(level * number.height) for number in self._numbers]
-        low, high = np.reshape(cuts, (-1, 2, len(level))).transpose(1, 2, 0)
+        bounds = np.reshape(cuts, (len(cuts), 2, len(level))).transpose(1, 2, 0)
+        # A piece that lies outside a cut shrinks to the cut's nearest end.
+        low, high = np.hstack(np.clip(self._pieces[:, :, None], *bounds))
         lowering, raising = np.where(self._trends < 0, high, low), np.where(self._trends > 0, high, low)
         if self._free.any():
             effort = (high, self._free, self._sampling)
-            bottom = least(self._function, lowering, *effort)
-            top = -least(lambda x: -self._function(x), raising, *effort)
+            values = [
+                least(self._function, lowering, *effort),
+                -least(lambda x: -self._function(x), raising, *effort),
+            ]
         else:
-            bottom, top = self._function(np.vstack([lowering, raising])).reshape(2, -1)
-        return np.minimum(bottom, top), np.maximum(bottom, top)
+            values = self._function(np.vstack([lowering, raising]))
+        return np.reshape(values, (-1, len(level)))
+
+    def _range(self, level: Array) -> tuple[Array, Array]:
+        extremes = self._extremes(level)
+        return extremes.min(axis=0), extremes.max(axis=0)
 
     @cached_property
     def _sample(self) -> Sample:
-        breaks = shared_levels(*(number for number in self._numbers if isinstance(number, Polygon)))
-        return sample_sides(self.sides, self.tolerance, breaks)
+        breaks = list(shared_levels(*(number for number in self._numbers if isinstance(number, Polygon))))
+        if self._jumping is not None:  # a side steps at the level where a jump leaves the cut
+            number = self._numbers[self._jumping]
+            breaks += list(number.membership(self._pieces[..., self._jumping].ravel()) / number.height)
+        return sample_sides(self._extremes, self.tolerance, breaks)
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether the sides take so many levels to integrate that they may have a jump that is not known."""
+        return self._jumping is None and len(self._sample[0]) > MANY_LEVELS
 
 
 def _at_rows(function: Callable[..., float], arguments: Sequence[object], points: Array) -> Array:
@@ -135,4 +210,6 @@ def extend(function: Callable[..., float], *arguments: FuzzyNumber | float) -> F
     if len(numbers) > MOST_ARGUMENTS:
         raise ValueError(f"at most {MOST_ARGUMENTS} fuzzy arguments can be searched, not {len(numbers)}")
     on_points = partial(_at_rows, function, arguments)
-    return Image(on_points, numbers, find_trends(on_points, supports(numbers), DENSE), DENSE)
+    behaviour, doubtful = survey(on_points, supports(numbers), DENSE)
+    warn_of_jumps(numbers, doubtful)
+    return Image(on_points, numbers, behaviour, DENSE)

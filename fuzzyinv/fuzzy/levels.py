@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
+import scipy
 from numpy.polynomial import chebyshev
 
 from fuzzyinv.numerics.values import Array
@@ -15,10 +17,11 @@ Sample = tuple[Array, Array, Array, Array]
 """Levels, their weights in a quadrature, and the low and high ends of their cuts."""
 
 MOST_PANELS = 4096
+MIDPOINTS = (np.arange(4096) + 0.5) / 4096  # the midpoint rule at so many loses 1e-9 at a kink
 
 
 @cache
-def _clenshaw_curtis(degree: int) -> tuple[Array, Array, Array]:
+def clenshaw_curtis(degree: int) -> tuple[Array, Array, Array]:
     """Nodes and weights on [0, 1], and the map from values to the last two Chebyshev coefficients."""
     x = -np.cos(np.pi * np.arange(degree + 1) / degree)
     to_series = np.linalg.inv(chebyshev.chebvander(x, degree))
@@ -26,31 +29,47 @@ def _clenshaw_curtis(degree: int) -> tuple[Array, Array, Array]:
     return (x + 1) / 2, (1 / (1 - even**2)) @ to_series[::2], to_series[-2:].T
 
 
-def sample_sides(sides: Sides, tolerance: float, breaks: Sequence[float] = (0, 1)) -> Sample:
+@cache
+def _to_midpoints(degree: int) -> Array:
+    """The map from a polynomial's values at the nodes to its values at `MIDPOINTS`."""
+    return scipy.interpolate.barycentric_interpolate(
+        clenshaw_curtis(degree)[0], np.eye(degree + 1), MIDPOINTS
+    ).T
+
+
+def sample_sides(sides: Callable[[Array], Any], tolerance: float, breaks: Sequence[float] = (0, 1)) -> Sample:
     """Levels, quadrature weights, and the low and high sides there, fine enough for `tolerance`.
 
     The first panels lie between the levels `breaks`, at which the sides may bend or step.
     A panel is halved until both sides are polynomials on it. The rule includes the panel's ends, so a
     kink cannot hide between the last node and the edge, as it can from a Gauss rule. Each round asks
     for all its levels in one call, which `scipy.integrate.quad` cannot do.
+
+    `sides` may give more than two curves, of which the least and the greatest are then the sides. They bend
+    where the curves cross, and the polynomials show where at no further cost.
     """
-    nodes, weights, to_tail = _clenshaw_curtis(16 if tolerance < 1e-8 else 8)
+    degree = 16 if tolerance < 1e-8 else 8
+    nodes, weights, to_tail = clenshaw_curtis(degree)
     edges = np.unique(breaks)
-    starts, width, scale = edges[:-1], np.diff(edges), 0.0
+    wide = np.diff(edges) > tolerance  # the two sides of a jump have a panel between them that is not
+    starts, width, scale = edges[:-1][wide], np.diff(edges)[wide], 0.0
     kept = []
     while starts.size:
         level = starts[:, None] + width[:, None] * nodes
         level[starts > 0, 0] += 4e-15  # just above a step
         level[:, -1] = np.minimum(level[:, -1], 1)
-        ends = np.reshape(sides(level.ravel()), (2, *level.shape))
+        ends = np.reshape(sides(level.ravel()), (-1, *level.shape))
         size = np.abs(ends).max(axis=0)
         scale = scale or float(size[0, len(nodes) // 2]) or float(size.mean())
         error = np.abs(ends @ to_tail).max(axis=(0, 2))
         rough = width * error > tolerance * np.maximum(scale, width * size.min(axis=1))
         if rough.sum() > MOST_PANELS:
             raise ValueError("the sides of this fuzzy number are too rough to integrate")
-        kept.append(np.array([level, width[:, None] * weights, *ends])[:, ~rough].reshape(4, -1))
-        halves = width[rough] / 2
-        starts, width = np.concatenate([starts[rough], starts[rough] + halves]), np.tile(halves, 2)
-    level, weight, low, high = np.concatenate(kept, axis=1)
-    return level, weight, low, high
+        weight = width[:, None] * weights
+        if len(ends) > 2:
+            level, ends = level @ _to_midpoints(degree), ends @ _to_midpoints(degree)
+            weight = np.outer(width, np.ones_like(MIDPOINTS))
+        kept.append(np.array([level, weight, ends.min(axis=0), ends.max(axis=0)])[:, ~rough].reshape(4, -1))
+        starts, halves = starts[rough], width[rough] / 2
+        starts, width = np.append(starts, starts + halves), np.tile(halves, 2)
+    return tuple(np.hstack(kept))

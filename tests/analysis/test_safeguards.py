@@ -7,7 +7,17 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fuzzyinv import AgingCost, FuzzyModel, NoOptimumError, Triangle, TwoWarehouse, extend
+from fuzzyinv import (
+    AgingCost,
+    Choose,
+    FuzzyModel,
+    NoOptimumError,
+    Triangle,
+    TwoWarehouse,
+    extend,
+    formula,
+    hessian,
+)
 
 STORES = {"demand": 100, "order_cost": 800, "holding_cost": 1, "capacity": 200, "rented_holding_cost": 1.5}
 
@@ -91,3 +101,50 @@ def test_a_fuzzy_cost_may_fall_for_ever_though_the_crisp_one_does_not():
     assert vague.defuzzified().solve().cost < 100
     with pytest.raises(NoOptimumError):
         vague.solve()
+
+
+def test_an_extreme_on_a_kink_needs_more_than_newtons_method():
+    found = extend(lambda x, y: abs(x - y) + abs(x + y - 1.2345), Triangle(0, 0.5, 1), Triangle(0, 0.7, 1))
+    assert found.support[0] == approx(0, abs=1e-9)
+
+
+def shelved(Q, w=2):
+    return {"cost": 50000 / Q + Q, "constraints": [Q, 300 - w * Q]}
+
+
+SHELF = formula(shelved, Q=Choose(0, np.inf))
+
+
+def test_the_fuzzy_cost_says_where_a_constraint_is_broken():
+    with pytest.warns(UserWarning, match="breaks a constraint: constraint 2 is -150.*at w = 3"):
+        FuzzyModel(SHELF, w="1~2~3").cost(SHELF.evaluate(Q=150))
+
+
+def test_a_constraint_may_be_broken_only_inside_the_support():
+    model = formula(lambda Q, w=2: shelved(Q, 3 - (w - 1.7) ** 2), Q=Choose(0, np.inf))
+    vague = FuzzyModel(model, w="1~2~3")
+    assert vague.solve().Q == approx(100, rel=1e-7)
+    with pytest.warns(UserWarning, match="constraint 2 is -3.*at w = 1.7"):
+        vague.cost(model.evaluate(Q=101))
+
+
+def test_the_hessian_proves_nothing_where_a_constraint_is_broken():
+    with pytest.warns(UserWarning, match="breaks a constraint: constraint 2 is -147.2"):
+        found = hessian(SHELF, SHELF.evaluate(Q=50000**0.5))
+    assert found.stationary and not found.feasible
+    assert "breaks a constraint" in repr(found) and "local minimum" not in repr(found)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("arithmetic", ["exact", "function_principle", "vertices"])
+def test_a_constraint_that_binds_is_not_broken(arithmetic):
+    vague = FuzzyModel(SHELF, w="1~2~3")
+    best = vague.solve(arithmetic=arithmetic)
+    assert vague.cost(best, arithmetic=arithmetic).core == approx((600, 600))
+    assert hessian(vague, best, arithmetic=arithmetic).feasible and hessian(SHELF, SHELF.solve()).feasible
+
+
+@pytest.mark.parametrize("action", [FuzzyModel.solve, FuzzyModel.compromise])
+def test_no_policy_may_be_feasible_over_the_whole_support(action):
+    with pytest.raises(ValueError, match="meets all the constraints"):
+        action(FuzzyModel(SHELF, w="1~2~3"), Q=Choose(120, 140))
