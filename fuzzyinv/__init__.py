@@ -18,6 +18,7 @@ from fuzzyinv.models.orders import plan_orders, price_orders
 from fuzzyinv.models.perishable import Perishable
 from fuzzyinv.models.policy import Policy, Schedule
 from fuzzyinv.models.production import Production
+from fuzzyinv.models.rates.balance import stock_balance
 from fuzzyinv.models.rates.horizon import HorizonModel
 from fuzzyinv.models.rates.model import RateModel
 from fuzzyinv.models.seasonal import Seasonal
@@ -77,6 +78,7 @@ __all__ = [
     "printed_values",
     "refuse",
     "sensitivity",
+    "stock_balance",
     "solve_items",
 ]
 

@@ -19,6 +19,7 @@ from fuzzyinv.models.fields import (
     new_defaults,
     specs,
 )
+from fuzzyinv.models.names import warn_of_ignored
 from fuzzyinv.models.policy import Result
 from fuzzyinv.models.problem import Problem
 from fuzzyinv.models.space import ANY_TIME, Decisions, Ranges, Space, between, without
@@ -86,6 +87,7 @@ class Model:
             self._check_shapes(self._shapes)
         object.__setattr__(self, "decisions", (*self._stated_ranges(), *self._choices))
         self._check()
+        warn_of_ignored(type(self))
 
     def solve(self, cycle: Values | Choose | None = None, **decisions: Any) -> Any:
         """Find the policy with the least cost, or with the greatest profit if the model has one.

@@ -19,8 +19,14 @@ POINTS = 33  # in a piece. They are up to 5% of it apart; `probe` looks for what
 TOLERANCE = 1e-11  # of a piece's last coefficients, beside what it adds to
 ROUNDING = 4e-16  # of a time. A steep rate, such as (t − 1)^−½ near 1, is no more exact than that allows
 NARROW = 1e-10  # a share of a span that is too short to matter, unless a rate is singular there
-GRADES = (0.2, 0.04, 0.008)  # shares of the way from a singular time; one piece can span a factor of 5
-SHORTEST = 1e-16  # so near to time 0, a singular rate is its leading power alone
+AT_END = 1e-4  # a share of a span: what is still rough so near to an end is taken for a singularity there
+GRADES = (
+    0.2,
+    0.04,
+    0.008,
+    0.0016,
+)  # shares of the way from a singular time; one piece can span a factor of 5
+SHORTEST = 1e-12  # so near to time 0, a singular rate is its leading power alone
 STIFF = 5  # a level that would shrink by more than e to this power in one piece needs implicit steps
 MOST_PASSES = 14  # of Newton's method. Demand that is linear in the stock takes 3, and √stock about 7
 FIRST_SPLITS, MOST_SPLITS = 150, 1000  # at the outset, and in all; a year of daily figures takes about 400
@@ -30,6 +36,7 @@ NO_LIMITS = (-math.inf, math.inf)
 DOMAIN_ERRORS = (ValueError, LookupError, ArithmeticError)
 
 _X = -np.cos(np.linspace(0, np.pi, POINTS))
+_ONES, _IDENTITY = np.ones(POINTS), np.eye(POINTS)
 _NODES = np.clip((_X + 1) / 2, TOLERANCE, 1 - TOLERANCE)  # a rate may jump, or be infinite, at either end
 _SERIES = np.linalg.inv(chebyshev.chebvander(_X, POINTS - 1)).T  # from values to coefficients
 _TAIL = _SERIES[:, -4:].copy()
@@ -55,14 +62,15 @@ class TooRough(Exception):
 
 
 class Terms(NamedTuple):
-    """The equation at some times and levels. The `flows` are asked for only once the levels are right."""
+    """The equation at some times. The flows are asked for only once the levels are right."""
 
-    gain: Array
     loss: Array
-    flows: Callable[[], Mapping[str, Array]]
+    at: Callable[
+        [Array], tuple[Array, Callable[[], Mapping[str, Array]]]
+    ]  # from levels to the gain and the flows
 
 
-Equation = Callable[[Array, Array], Terms]
+Equation = Callable[[Array], Terms]
 
 
 class Piece(NamedTuple):
@@ -121,7 +129,7 @@ def follow(
     Parameters
     ----------
     equation
-        Gives the `Terms` at arrays of times and levels. The level changes by gain − loss·level for each unit
+        Gives the `Terms` at an array of times. The level changes by gain − loss·level for each unit
         of time that is covered. An error of its own is raised only if the solution truly runs into it.
     start, end
         The times between which to solve.
@@ -140,6 +148,7 @@ def follow(
     """
     level, pieces, breaks, splits = 0.0, [], [], 0
     length, singular = abs(end - start), set[float]()
+    shortest = SHORTEST * min(length, 1)
     waiting = _parts(start, end, *cuts)
     while waiting and limits[0] <= level <= limits[1]:
         a, b = waiting.pop()
@@ -167,7 +176,7 @@ def follow(
         elif fault not in (a, b):
             breaks.append(fault)
             waiting += _parts(a, b, (a + b) / 2, fault)  # halving too keeps many breaks from piling up
-        elif graded := [g for g in GRADES if g * abs(b - a) > NARROW * abs(fault) + SHORTEST]:
+        elif graded := [g for g in GRADES if g * abs(b - a) > NARROW * abs(fault) + shortest]:
             singular.add(fault)
             waiting += _parts(a, b, *(fault + (a + b - 2 * fault) * grade for grade in graded))
         else:
@@ -184,44 +193,49 @@ def _parts(start: float, end: float, *cuts: float) -> list[tuple[float, float]]:
 
 def _solve(equation: Equation, a: float, b: float, first: float, linear: bool = False) -> Piece:
     """One polynomial from the level `first`: by an integrating factor, then by Newton's method if need be."""
-    t, width, level = a + (b - a) * _NODES, abs(b - a), np.full(POINTS, first or 1.0)
-    terms, feedback = equation(t, level), np.zeros(POINTS)  # the slope of the gain by the level
+    width, level = abs(b - a), _ONES * (first or 1.0)
+    loss, at = equation(a + (b - a) * _NODES)
+    (gain, flows), feedback = at(level), 0 * level  # the slope of the gain by the level
     for passes in range(MOST_PASSES):
-        damping = (terms.loss - feedback) * width
-        lost = damping @ _OPEN
-        stiff = lost.max() > STIFF
+        damping = (loss - feedback) * width
+        lost = damping.dot(_OPEN)
+        stiff = lost[lost.argmax()] > STIFF
         if passes or stiff:
             integrals = _DAMPING if stiff else _OPEN
-            residual = first + width * (terms.gain - terms.loss * level) @ integrals - level
-            better = level + np.linalg.solve(np.eye(POINTS) + integrals.T * damping, residual)
+            residual = first + width * (gain - loss * level).dot(integrals) - level
+            better = level + np.linalg.solve(_IDENTITY + integrals.T * damping, residual)
         else:
-            kept = np.exp(np.minimum(-lost, 700))  # so that no level at all may grow without end
-            better = kept * (first + width * (terms.gain / kept) @ _OPEN)
-        step, level, gain = better - level, better, terms.gain
-        if not linear:
-            terms = equation(t, level)
-        # Newton's method has settled once the level stays. The first pass is exact if the gain stays.
-        change, size = (step, level) if passes else (terms.gain - gain, gain)
-        settled = linear or np.abs(change).max() <= 0.1 * TOLERANCE * np.abs(size).max()
-        if settled:
+            kept = np.exp(np.minimum(-lost, 700))  # no overflow, so that a level of 0 stays 0
+            better = kept * (first + width * (gain / kept).dot(_OPEN))
+        step, level, before = better - level, better, gain
+        if settled := linear:
             break
-        feedback = np.where(np.abs(step) > TOLERANCE * np.abs(level), (terms.gain - gain) / step, feedback)
-    flows = terms.flows()
-    rows = np.array([level, terms.gain, terms.loss, *flows.values()])
+        gain, flows = at(level)
+        # Newton's method has settled once the level stays. The first pass is exact if the gain stays.
+        change, size = (step, level) if passes else (gain - before, gain)
+        if settled := _largest(change) <= 0.1 * TOLERANCE * _largest(size):
+            break
+        feedback = np.where(np.abs(step) > TOLERANCE * np.abs(level), (gain - before) / step, feedback)
+    named = flows()
+    rows = np.array([level, gain, loss, *named.values()])
     rows[1:] *= width
-    return Piece(a, b, rows, list(flows), settled)
+    return Piece(a, b, rows, list(named), settled)
+
+
+def _largest(values: Array) -> float:
+    """The greatest size among `values`. For a short array this is three times as fast as `max`."""
+    values = np.abs(values)
+    return values[values.argmax()]
 
 
 def _unresolved(piece: Piece, scale: float) -> int | None:
     """The row that its polynomial fits worst, unless all fit well enough."""
     sizes = np.abs(piece.rows).max(axis=1)
-    beside = np.array([1e-280, 1e-280 + sizes[0], 1] + [scale] * len(piece.names))
-    allowed = (
-        TOLERANCE + ROUNDING * abs(piece.start / (piece.end - piece.start))
-    ) * sizes + TOLERANCE * beside
-    excess = np.abs(piece.rows @ _TAIL).max(axis=1) / allowed
-    worst = int(excess.argmax())
-    return None if excess[worst] <= 1 else worst
+    beside = [1e-280, 1e-280 + sizes[0], 1] + [scale] * len(piece.names)
+    allowed = (TOLERANCE + ROUNDING * abs(piece.start / (piece.end - piece.start))) * (sizes + beside)
+    excess = np.abs(piece.rows.dot(_TAIL).T) / allowed
+    worst = excess.argmax()
+    return None if excess.flat[worst] <= 1 else int(worst) % len(sizes)
 
 
 def _locate(equation: Equation, piece: Piece, row: int) -> float | None:
@@ -236,13 +250,14 @@ def _locate(equation: Equation, piece: Piece, row: int) -> float | None:
             peak = int(np.abs(values @ _RIPPLE).argmax())
             nodes = [max(peak - 2, 0), peak, min(peak + 2, POINTS - 1)]
             before, found, after = (piece.start + (piece.end - piece.start) * _NODES[nodes]).tolist()
-            noise = 10 * np.abs(values).max() + np.ptp(values) * (abs(found) + 1e-3 * length) / width
-            if not np.abs(values @ _TAIL).max() > ROUNDING * noise:
+            noise = 10 * _largest(values) + np.ptp(values) * abs(found) / width
+            if not _largest(values @ _TAIL) > ROUNDING * noise:
                 break
+            for end in ends:
+                if abs(found - end) + width < AT_END * length:
+                    return end
             piece = _solve(equation, before, after, float(piece.rows[0, nodes[0]]))
-    if width > 1e-6 * length:
-        return None
-    return next((end for end in ends if abs(found - end) < 10 * NARROW * length), found)
+    return found if width < 0.01 * AT_END * length else None
 
 
 def _sliver(equation: Equation, fault: float, a: float, b: float, first: float) -> Piece:
@@ -252,7 +267,7 @@ def _sliver(equation: Equation, fault: float, a: float, b: float, first: float) 
     """
     reach = a + b - 2 * fault
     near, middle, far = (
-        _frozen(equation, fault + k * reach, abs(reach), first).rows[1:, -1] for k in (0.25, 0.5, 1)
+        _frozen(equation, fault + k * reach, abs(reach), first).rows[1:, 0] for k in (0.25, 0.5, 1)
     )
     # A power falls by the same factor over both doublings of the distance, and a jump over one only.
     power = math.log2(np.fmax.reduce(np.minimum(near / middle, middle / far), initial=1))
@@ -263,7 +278,7 @@ def _sliver(equation: Equation, fault: float, a: float, b: float, first: float) 
 
 def _frozen(equation: Equation, time: float, width: float, first: float) -> Piece:
     """A piece of this width, in which the rates stay as they are at one time."""
-    return _solve(lambda t, level: equation(0 * t + time, level), 0, width, first)
+    return _solve(lambda t: equation(0 * t + time), 0, width, first)
 
 
 def probe(function: Callable[[Array], Array], start: float, end: float, fineness: int = 1) -> Array:

@@ -41,15 +41,13 @@ class Weibull:
             return np.array([[0.0, 1.0], [0.0, 0.0], [0.0, 0.0]])
         power = 1 if start else FLATTENING
 
-        def equation(u: Array, level: Array) -> Terms:
+        def equation(u: Array) -> Terms:
             since, pace = length * u**power, length * power * u ** (power - 1)
-            decay = pace * self.rate(start + since)
-            flows = {
-                "area": pace * level,
-                "lost": decay * level,
-                "kept": pace * np.exp(-self.hazard(start, since)),
-            }
-            return Terms(pace * np.exp(self.growth * (start + since)), decay, lambda: flows)
+            inflow, decay = pace * np.exp(self.growth * (start + since)), pace * self.rate(start + since)
+            kept = pace * np.exp(-self.hazard(start, since))
+            return Terms(
+                decay, lambda y: (inflow, lambda: {"area": pace * y, "lost": decay * y, "kept": kept})
+            )
 
         curve, hazard = follow(equation, 0, 1, scale=1e-30 * length), self.hazard(start, length)
         area, lost, kept = curve.totals().values()

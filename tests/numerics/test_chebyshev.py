@@ -8,8 +8,8 @@ from fuzzyinv.numerics.chebyshev import Terms, TooRough, cuts_round, follow, pro
 
 
 def integrate(function, start, end, **options):
-    def equation(t, level):
-        return Terms(function(t), 0 * t, lambda: {"area": level})
+    def equation(t):
+        return Terms(0 * t, lambda level: (function(t), lambda: {"area": level}))
 
     return follow(equation, start, end, scale=1e-3, **options)
 
@@ -44,7 +44,7 @@ def test_a_year_of_daily_steps():
 
 
 def test_a_stiff_level_settles():
-    curve = follow(lambda t, y: Terms(5 - y * y, 4 + 0 * t, lambda: {"area": y}), 0, 1e6, scale=1)
+    curve = follow(lambda t: Terms(4 + 0 * t, lambda y: (5 - y * y, lambda: {"area": y})), 0, 1e6, scale=1)
     # y′ = (1 − y)(5 + y), so the area under 1 − y is log(6/5).
     assert (curve.level, curve.totals()["area"]) == approx((1, 1e6 - np.log(1.2)), rel=1e-11)
 

@@ -2,15 +2,14 @@
 
 import math
 from contextvars import ContextVar
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from fuzzyinv.models.rates.flows import LEAST_STOCK, RateError, Rates, check_unused
+from fuzzyinv.models.rates.flows import RateError, Rates, check_unused, dated
 from fuzzyinv.models.rates.phases import Phase, added, shortage, stock_phase
-from fuzzyinv.models.rates.stated import StatedRates, defines
+from fuzzyinv.models.rates.stated import StatedRates, stated_methods
 from fuzzyinv.numerics import chebyshev
 from fuzzyinv.numerics.chebyshev import Curve, Equation
 from fuzzyinv.numerics.values import Array
@@ -29,7 +28,7 @@ class Hints:
 
     ages: list[float] = field(default_factory=list)  # the breaks, from a cycle's start
     dates: list[float] = field(default_factory=list)  # the same, on the calendar
-    pulses: dict[float, np.bool_] = field(default_factory=dict)  # whether there may be one before each time
+    marks: dict[float, int] = field(default_factory=dict)  # how rough the rates are before each time
 
 
 class Cycles:
@@ -43,9 +42,11 @@ class Cycles:
         self, model: StatedRates, interest: float = 0.0, horizon: float = math.inf, hints: Hints | None = None
     ) -> None:
         self.model, self.interest, self.horizon, self.hints = model, interest, horizon, hints
-        self.fineness = 1
-        self.has_order_costs = defines(model, "other_order_costs")
-        self._rates: dict[float, Rates] = {}
+        self.fineness, self.methods = model.probe_fineness, stated_methods(model)
+        self.has_order_costs = "other_order_costs" in self.methods
+        self.rates_class = Rates
+        self._ages = hints.ages if hints else []  # then its own, since a field may move them
+        self._copies: dict[float, StatedRates] = {}
         self._totals: dict[tuple[float, ...], dict[str, float]] = {}
 
     def __call__(self, **decisions: Any) -> Any:
@@ -61,41 +62,39 @@ class Cycles:
         """Whether the model's cost is the sum of its cycles' losses, as it is with our own `evaluate`."""
         return self.model.evaluate.__module__.startswith("fuzzyinv.")
 
-    def rates(self, start: float = 0.0) -> Rates:
-        """The rates in the cycle that begins at `start`."""
-        if start not in self._rates:
-            model = self.model
-            if self.horizon < math.inf:  # a new copy, so that no cached_property holds another cycle's value
-                model = replace(model)
-                object.__setattr__(model, "start", start)
-            self._rates[start] = Rates(model, self.interest)
-        return self._rates[start]
+    def rates(self, start: float, s: float, T: float) -> Rates:
+        """The rates in the cycle that begins at `start`, runs out `s` later, and is `T` long."""
+        given = {"start": start} if start else {}
+        if start not in self._copies:
+            self._copies[start] = dated(self.model, given) if start else self.model
+        return self.rates_class(
+            self._copies[start], self.methods, self.interest, given, {"stockout": s, "cycle": T}
+        )
 
     def totals(self, start: float, s: float, T: float, owed: float | None = None) -> dict[str, float]:
         """A cycle's money by name, as worth at time 0, and those of `NOT_MONEY` that it has.
 
-        It begins at `start`, runs out `s` later, and is `T` long. Its order brings the units `owed` from the
-        cycle before: by default, as many as it leaves itself.
+        Its order brings the units `owed` from the cycle before: by default, as many as it leaves itself.
         """
-        rates = self.rates(start)
-        stocked, short = self._phase_totals(start, 0.0, s, True), self._phase_totals(start, s, T, False)
+        rates = self.rates(start, s, T)
+        stocked, short = self._phase_totals(rates, 0.0, s, True), self._phase_totals(rates, s, T, False)
         totals = added({"ordering": self.model.order_cost}, USUAL, stocked, short)
         totals["quantity"] += 0 if owed is None else owed - short["quantity"]
         if self.has_order_costs:
             per_order = rates.call("other_order_costs", totals["quantity"])
             check_unused(per_order, totals)
             totals |= per_order
-        if self._produces(rates, T):
+        if rates.produces(T / 2):
             totals = {"stop": 0.0, "restart": T} | totals
         worth = math.exp(-self.interest * start)
         return {name: value if name in NOT_MONEY else worth * value for name, value in totals.items()}
 
     def stock(self, start: float, s: float, T: float, t: Array) -> Array:
         """The stock at the times `t` from the start of such a cycle; a backlog is negative."""
-        level, t = np.zeros(t.shape), np.clip(t, 0, T)
+        rates, level, t = self.rates(start, s, T), np.zeros(t.shape), np.clip(t, 0, T)
         for low, high, stocked, within in ((0.0, s, True, t < s), (s, T, False, t > s)):
             if within.any():
-                level[within] = list(map(self._phase(start, low, high, stocked).stock, t[within].tolist()))
+                level[within] = list(map(self._phase(rates, low, high, stocked).stock, t[within].tolist()))
         return level
 
     # What the search of a horizon needs. These times are on the calendar.
@@ -108,74 +107,75 @@ class Cycles:
 
     def backlog(self, start: float, stockout: float, end: float) -> float:
         """The units that are owed as a cycle ends."""
-        return self._phase_totals(start, stockout - start, end - start, False)["quantity"]
+        s, T = stockout - start, end - start
+        return self._phase_totals(self.rates(start, s, T), s, T, False)["quantity"]
 
     def demand(self, time: float) -> float:
         """The demand rate as a cycle begins at `time`."""
-        return self.rates(time).call("demand_rate", 1e-9 * self.horizon, 1.0)
+        return self.rates(time, self.horizon, self.horizon).call("demand_rate", 1e-9 * self.horizon, 1.0)
 
     def order_costs_jump(self, quantity: float) -> bool:
         """Whether `other_order_costs` has a jump or a kink, within a factor of eight of `quantity`."""
 
+        rates = self.rates(0.0, 1.0, 1.0)
+
         def costs(powers: Array) -> Array:
             sizes = (quantity * 8**powers).tolist()
-            return np.array([sum(self.rates().call("other_order_costs", size).values()) for size in sizes])
+            return np.array([sum(rates.call("other_order_costs", size).values()) for size in sizes])
 
         return self.has_order_costs and bool(chebyshev.probe(costs, -1, 1).any())
 
     # The integration.
 
-    def roughness(self, start: float, low: float, high: float, stocked: bool, fineness: int = 1) -> Array:
+    def roughness(self, rates: Rates, low: float, high: float, stocked: bool, fineness: int = 1) -> Array:
         """Where the rates are not smooth in time, at a stock of 1 or of 0. If one fails, everywhere."""
-        rates = self.rates(start)
 
         def by_time(t: Array) -> Array:
             stock = np.full(len(t), float(stocked))
             rows = [rates.sample("demand_rate", t, stock), *rates.money(t, stock, np.ones(len(t))).values()]
             if stocked:
-                rows += [rates.sample("decay_rate", t), rates.sample("holding_cost_rate", t, stock)]
-            if self._produces(rates, high):
-                rows.append(rates.made(t, stock))
+                rows += [rates.shrinkage(t)[1], rates.sample("holding_cost_rate", t, stock)]
+            if rates.produces(high / 2):
+                rows.append(rates.sample("production_rate", t, stock))
             return np.array(rows)
 
         try:
             return chebyshev.probe(by_time, low, high, fineness)
         except (ValueError, LookupError):
-            return chebyshev.probe(partial(np.multiply, math.nan), low, high, fineness)
+            return chebyshev.probe(lambda t: np.array([t * math.nan]), low, high, fineness)
 
-    def _may_hide_pulse(self, end: float) -> bool | np.bool_:
-        """Whether a phase that lasts until `end` must be probed. A search asks once for each doubling."""
-        if self.hints is None:
-            return True
-        reach, fineness = (
-            (2 ** math.ceil(math.log2(end)), 2) if self.horizon == math.inf else (self.horizon, 10)
-        )
-        if reach not in self.hints.pulses:
-            rough = self.roughness(0.0, 0.0, reach, True, fineness)
-            # One jump or kink in a rate cannot hide, since both ends of a piece are sampled.
-            self.hints.pulses[reach] = rough.sum(axis=-1).max() > chebyshev.ORDER or rough[..., [0, -1]].any()
-        return self.hints.pulses[reach]
+    def _marks(self, hints: Hints, reach: float) -> int:
+        """How many places a probe marks before `reach`, in the roughest rate. A search probes each time once.
 
-    def _produces(self, rates: Rates, T: float) -> bool:
-        """Whether stock is made at a finite rate, in a cycle of length `T`."""
-        return (
-            "production_rate" in rates.defined
-            and rates.call("production_rate", T / 2, LEAST_STOCK) < math.inf
-        )
+        With no horizon `reach` is a power of 2, and the probe covers its later half with some to spare.
+        """
+        if reach not in hints.marks:
+            low = 0.48 * reach if reach > 1 and self.horizon == math.inf else 0.0
+            fineness = self.fineness * (1 if low else 2 if self.horizon == math.inf else 10)
+            rough = self.roughness(self.rates(0.0, reach, reach), low, reach, True, fineness)
+            # Near an end a pulse marks as few places as a jump does elsewhere.
+            marks = rough.sum(axis=-1).max() + chebyshev.ORDER * rough[:, [0, -1]].sum()
+            hints.marks[reach] = marks + (self._marks(hints, reach / 2) if low else 0)
+        return hints.marks[reach]
 
-    def _phase_totals(self, start: float, low: float, high: float, stocked: bool) -> dict[str, float]:
-        key = start, low, high, stocked
-        if key not in self._totals:
-            self._totals[key] = self._phase(*key).totals if low < high else {"quantity": 0.0}
-        return self._totals[key]
+    def _phase_totals(self, rates: Rates, low: float, high: float, stocked: bool) -> dict[str, float]:
+        key = rates.given.get("start", 0.0), low, high, stocked
+        if key in self._totals:
+            return self._totals[key]
+        totals = self._phase(rates, low, high, stocked).totals if low < high else {"quantity": 0.0}
+        if "cycle" not in rates.given or not stocked:  # else it may differ in a longer cycle
+            self._totals[key] = totals
+        return totals
 
-    def _phase(self, start: float, low: float, high: float, stocked: bool) -> Phase:
+    def _phase(self, rates: Rates, low: float, high: float, stocked: bool) -> Phase:
         """The phase from `low` to `high`, cut where breaks are known and round where a pulse may be."""
-        rates, hints = self.rates(start), self.hints or Hints()
-        known = [t for t in (*hints.ages, *(date - start for date in hints.dates)) if low < t < high]
+        start, hints = rates.given.get("start", 0.0), self.hints or Hints()
+        known = [t for t in (*self._ages, *(date - start for date in hints.dates if start)) if low < t < high]
         cuts, found = list(known), set()
-        if self._may_hide_pulse(high):
-            cuts += chebyshev.cuts_round(self.roughness(start, low, high, stocked, self.fineness), low, high)
+        reach = 2 ** math.ceil(math.log2(max(high, 1))) if self.horizon == math.inf else self.horizon
+        # One jump or kink cannot hide, since both ends of a piece are sampled.
+        if self.hints is None or self._marks(hints, reach) > chebyshev.ORDER:
+            cuts += chebyshev.cuts_round(self.roughness(rates, low, high, stocked, self.fineness), low, high)
 
         def follow(equation: Equation, *ends: float, **options: Any) -> Curve:
             try:
@@ -185,15 +185,10 @@ class Cycles:
             found.update(curve.breaks)
             return curve
 
-        produces = self._produces(rates, high)
-        phase = (
-            stock_phase(rates, follow, high, produces)
-            if stocked
-            else shortage(rates, follow, low, high, produces)
-        )
+        phase = stock_phase(rates, follow, high) if stocked else shortage(rates, follow, low, high)
         if found:
             # If known breaks did not suffice, they may move with a field. The next phase finds all anew.
-            for breaks, shift in ((hints.ages, 0.0), (hints.dates, start)):
-                breaks[:] = [t for t in breaks if not low < t - shift < high]
-                breaks += [] if known else [t + shift for t in found]
+            new = [] if known else found
+            self._ages = hints.ages = [t for t in self._ages if not low < t < high] + [*new]
+            hints.dates = [t for t in hints.dates if not low < t - start < high] + [t + start for t in new]
         return phase

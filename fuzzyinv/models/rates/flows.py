@@ -1,8 +1,9 @@
 """A user's rates at arrays of times, checked, and the money that flows from them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
@@ -10,14 +11,13 @@ import numpy as np
 
 from fuzzyinv.models.errors import OutOfRangeError, leaves_domain, locate
 from fuzzyinv.models.policy import Policy, Schedule
-from fuzzyinv.models.rates.stated import METHODS, StatedRates, defines
+from fuzzyinv.models.rates.stated import StatedRates
 from fuzzyinv.numerics.values import Array, Values
 
 LEAST_STOCK = 1e-100  # what a rate gets as stock runs out, so that it can tell that from a shortage
 LARGEST = 1.7e308
 RATE = (0, LARGEST, "finite and at least 0")
 RANGES = {
-    "production_rate": (0, math.inf, "at least 0"),
     "backlog_fraction": (0, 1, "from 0 to 1"),
     "revenue_rate": (-LARGEST, LARGEST, "finite"),
 }
@@ -35,18 +35,31 @@ class RateError(OutOfRangeError):
     """One of the user's rates failed, or gave a value that makes no sense."""
 
 
-class Rates:
-    """The rates of `model`, whose money is discounted at `interest`. Its methods get one float at a time."""
+def dated(model: StatedRates, times: Mapping[str, float]) -> StatedRates:
+    """A copy of `model` for one cycle, with these attributes. No `cached_property` holds another's value."""
+    model = replace(model)
+    for name, time in times.items():
+        object.__setattr__(model, name, time)
+    return model
 
-    def __init__(self, model: StatedRates, interest: float) -> None:
-        self.model, self.interest = model, interest
-        self.defined = {name for name in METHODS if defines(model, name)}
+
+@dataclass
+class Rates:
+    """The rates of `model` in one cycle. Its methods get one float at a time."""
+
+    model: StatedRates
+    methods: Mapping[str, list[int]]  # from `stated_methods`
+    interest: float
+    given: dict[str, float]  # the times that `model` has as attributes
+    offered: dict[str, float]  # those that it will get if a rate reads them, since a copy takes time
 
     def sample(self, name: str, *arguments: Array) -> Array:
         """The rate `name` at each of the points. Raises `RateError` at the first that makes no sense."""
+        if name not in self.methods:  # ours is a constant
+            return 0 * arguments[0] + self._method(name)(1.0)
         columns, (least, most, _) = list(map(np.ndarray.tolist, arguments)), RANGES.get(name, RATE)
         with suppress(Exception):  # the second round meets it again, and says where
-            values = np.fromiter(map(getattr(self.model, name), *columns), float)
+            values = np.fromiter(map(self._method(name), *columns), float, len(columns[0]))
             if least <= values[values.argmin()] and values[values.argmax()] <= most:  # either finds a nan
                 return values
         return np.array([self.call(name, *point) for point in zip(*columns, strict=True)])
@@ -54,9 +67,8 @@ class Rates:
     def call(self, name: str, *point: float) -> Any:
         """What the method `name` gives at one point, checked: a number, or named money."""
         least, most, allowed = RANGES.get(name, RATE)
-        inputs = dict(zip(LABELS.get(name, ["time t", "stock", "sales"]), point, strict=False))
         try:
-            value = getattr(self.model, name)(*point)
+            value = self._method(name)(*point)
             if name.startswith("other"):
                 allowed, value = "finite", _named_money(value)
                 if math.isfinite(sum(value.values())):
@@ -67,27 +79,35 @@ class Rates:
             else:
                 problem = f"gives {value:.6g}"
         except Exception as error:
+            if isinstance(error, AttributeError) and error.name in self.offered:
+                self.given[error.name] = self.offered.pop(error.name)
+                self.model = dated(self.model, self.given)
+                return self.call(name, *point)
             if not leaves_domain(error):
-                locate(error, inputs, within=name)
+                locate(error, _labelled(name, point), within=name)
                 raise
             problem = "overflows" if isinstance(error, OverflowError) else f"fails ({error})"
-        where = " and ".join(f"{label} = {value:.6g}" for label, value in inputs.items())
+        where = " and ".join(f"{label} = {value:.6g}" for label, value in _labelled(name, point).items())
         raise RateError(f"{name} {problem} at {where}; it must be {allowed}")
 
-    def made(self, t: Array, stock: Array) -> Array:
-        """The production of a model in which it is finite."""
-        made = self.sample("production_rate", t, stock)
-        if made.max() == math.inf:
-            raise RateError(
-                f"production_rate gives inf at time t = {t[made.argmax()]:.6g}, but is finite at other times"
-            )
-        return made
+    def produces(self, t: float) -> bool:
+        """Whether stock is made at a finite rate, at a time `t` within the cycle."""
+        with suppress(Exception):  # a rate that fails is met again, where it is needed
+            return self._method("production_rate")(t, LEAST_STOCK) != math.inf
+        return True
+
+    def shrinkage(self, t: Array) -> tuple[Array, Array]:
+        """The fraction of the stock that spoils per unit time, and the same less the fraction that grows."""
+        decay = self.sample("decay_rate", t)
+        return decay, decay - self.sample(
+            "amelioration_rate", t
+        ) if "amelioration_rate" in self.methods else decay
 
     def money(self, t: Array, stock: Array, sales: Array, **usual: Array) -> Flows:
         """The `usual` costs, the revenue and the other costs per unit time, as worth at the cycle's start."""
-        if "revenue_rate" in self.defined:
+        if "revenue_rate" in self.methods:
             usual["revenue"] = self.sample("revenue_rate", t, sales)
-        if "other_cost_rates" in self.defined:
+        if "other_cost_rates" in self.methods:
             usual |= self._other_costs(t, stock, sales)
         if not self.interest:
             return usual
@@ -102,14 +122,23 @@ class Rates:
         """What 1 per unit time, paid for so long, is worth as it begins."""
         return np.expm1(-self.interest * length) / -self.interest if self.interest else length
 
+    def _method(self, name: str) -> Callable[..., Any]:
+        """The model's method, taking its arguments in our order."""
+        method, order = getattr(self.model, name), self.methods.get(name, [])
+        return method if order == sorted(order) else lambda *point: method(*(point[k] for k in order))
+
     def _other_costs(self, t: Array, stock: Array, sales: Array) -> Flows:
         columns = t.tolist(), stock.tolist(), sales.tolist()
         with suppress(Exception):  # likewise
             # Each is copied at once, since a method may update and return one dict.
-            flows = _by_name([{**costs} for costs in map(self.model.other_cost_rates, *columns)])
+            flows = _by_name([{**costs} for costs in map(self._method("other_cost_rates"), *columns)])
             if math.isfinite(sum(_named_money({name: row.sum() for name, row in flows.items()}).values())):
                 return flows
         return _by_name([self.call("other_cost_rates", *point) for point in zip(*columns, strict=True)])
+
+
+def _labelled(name: str, point: tuple[float, ...]) -> dict[str, float]:
+    return dict(zip(LABELS.get(name, ["time t", "stock", "sales"]), point, strict=False))
 
 
 def _by_name(costs: list[dict[str, float]]) -> Flows:

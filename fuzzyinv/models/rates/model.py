@@ -5,14 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+import numpy as np
+
 from fuzzyinv.models.cycles import check_stockout, within_cycle
 from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import check_names
-from fuzzyinv.models.policy import Policy, with_decisions
+from fuzzyinv.models.policy import Policy, Result, as_result, with_decisions
 from fuzzyinv.models.rates.cycles import CALLER, NOT_MONEY, Cycles, Hints
 from fuzzyinv.models.rates.stated import StatedRates
-from fuzzyinv.models.space import Decisions, Ranges, Space, StockPhase
+from fuzzyinv.models.space import Decisions, Ranges, Space, StockPhase, without
 from fuzzyinv.numerics.values import Values
+
+FINER = 4  # times as many points probe the result of a search as probed each candidate
+AGREEMENT = 1e-7  # between the two. A singular rate within the cycle leaves a cost with eight digits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,9 +25,10 @@ class RateModel(StatedRates):
     """A repeating cycle whose stock I follows I′ = production − demand − decay × I, with rates of your own.
 
     Subclass it, add your own fields, and define `demand_rate` and `holding_cost_rate`. You may also define
-    `decay_rate`, `production_rate`, `backlog_fraction`, `revenue_rate`, `other_cost_rates`,
-    `other_order_costs` and `constraints`. Rates get plain floats. The decisions are the `cycle`, the
-    `stockout`, and any field that is given a `Choose`.
+    `decay_rate`, `amelioration_rate`, `production_rate`, `backlog_fraction`, `revenue_rate`,
+    `other_cost_rates`, `other_order_costs` and `constraints`. The decisions are the `cycle`, the `stockout`,
+    and any field that is given a `Choose`. Rates get plain floats, and may read `self.cycle` and
+    `self.stockout`, which are those of the cycle that is being evaluated.
 
     Parameters
     ----------
@@ -36,6 +42,11 @@ class RateModel(StatedRates):
         Money per unit short and unit time. At its default of inf, no shortage is allowed.
     lost_sale_cost
         Money per sale that is lost.
+
+    Attributes
+    ----------
+    probe_fineness
+        A pulse in a rate is seen if it lasts 1/400 of its phase. Set this in your class to divide that.
 
     Examples
     --------
@@ -108,10 +119,12 @@ class RateModel(StatedRates):
 
     def is_rough_near(self, decisions: Decisions) -> bool:
         """Whether a rate breaks within five such cycles, or an order's cost at a size like this one."""
-        cycles, T = self._cycles_at(decisions), decisions["cycle"]
+        cycles, s, T = self._cycles_at(decisions), decisions["stockout"], decisions["cycle"]
         try:
-            quantity = cycles.totals(0.0, decisions["stockout"], T)["quantity"]
-            return bool(cycles.roughness(0.0, 0.0, 5 * T, True).any()) or cycles.order_costs_jump(quantity)
+            rough = cycles.roughness(cycles.rates(0.0, s, T), 0.0, 5 * T, True).any()
+            return bool(rough) or (
+                cycles.has_order_costs and cycles.order_costs_jump(cycles.totals(0.0, s, T)["quantity"])
+            )
         except ItemError:
             return True
 
@@ -119,7 +132,10 @@ class RateModel(StatedRates):
         """Words to follow "the cost keeps falling as the cycle grows", given a policy `far` out."""
         if far.stop is not None and far.stop > far.cycle / 2:
             return ": never stopping production is cheapest"
-        rates, wait = self._cycles_at(self.decisions_of(far)).rates(), (far.cycle - far.stockout) / 2
+        rates, wait = (
+            self._cycles_at(self.decisions_of(far)).rates(0.0, far.stockout, far.cycle),
+            (far.cycle - far.stockout) / 2,
+        )
         if (
             wait > far.cycle / 4
             and rates.call("backlog_fraction", wait) < 1e-3
@@ -127,6 +143,20 @@ class RateModel(StatedRates):
         ):
             return ": it is cheapest to lose every sale"
         return ""
+
+    def check_optimum(self, best: Result) -> None:
+        """Raise if `best` comes out otherwise when the rates are probed more finely."""
+        decisions = self.decisions_of(best)
+        cycles = self._cycles_at(decisions)
+        cycles.fineness *= FINER
+        finer = as_result(cycles(**without(decisions, *self.chosen_fields)), decisions)
+        found, true = getattr(best, best.goal), getattr(finer, best.goal)
+        if abs(found - true) > AGREEMENT * (abs(true) + np.abs([*finer.parts.values()]).sum()):
+            raise ValueError(
+                f"the best policy that the search found has a {best.goal} of {found:.9g}, but {true:.9g} on "
+                f"a closer look: a rate has a pulse too short for the search to see. Put probe_fineness = "
+                f"{cycles.fineness} in the body of {type(self).__name__}"
+            )
 
     def _new_cycles(self, hints: Hints | None = None) -> Cycles:
         return Cycles(self, hints=hints)
@@ -148,7 +178,7 @@ class RateModel(StatedRates):
         T = self._decision("cycle", cycle)
         s = T if stockout is None else self._decision("stockout", stockout, zero=True)
         s = check_stockout(s, T, cycles.model.backlog_cost)
-        money, span = cycles.totals(0.0, s, T), cycles.rates().annuity(T)
+        money, span = cycles.totals(0.0, s, T), cycles.rates(0.0, s, T).annuity(T)
         plan: Decisions = {name: money.pop(name, None) for name in NOT_MONEY}
         parts = {name: amount / span for name, amount in money.items()}
         return Policy(cycle=T, stockout=s, **plan, revenue=parts.pop("revenue", None), parts=parts)

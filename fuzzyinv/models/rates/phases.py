@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from fuzzyinv.numerics.roots import root_between
 from fuzzyinv.numerics.values import Array
 
 MOST_STOCK = 1e250
-SLACK = 1e-7  # a share of the stock, or of the cycle, by which production may seem to fall short by rounding
+SLACK = 1e-7  # a share of the stock by which production may seem to fall short by rounding
 
 Follow = Callable[..., Curve]
 """`follow`, with the scale and the cuts that suit the phase."""
@@ -36,7 +37,7 @@ def added(*totals: Mapping[str, float]) -> dict[str, float]:
     return result
 
 
-def stock_phase(rates: Rates, follow: Follow, s: float, produces: bool) -> Phase:
+def stock_phase(rates: Rates, follow: Follow, s: float) -> Phase:
     """The phase whose stock runs out at `s`.
 
     The stock is followed back from `s`. With production it is also followed on from 0, and production stops
@@ -46,88 +47,99 @@ def stock_phase(rates: Rates, follow: Follow, s: float, produces: bool) -> Phase
     # If demand fades as stock^β, an empty shelf is a singular start; for stock^(1 − β) it is regular.
     power = 1 - _elasticity(rates, s)
 
-    def money(t: Array, stock: Array, sales: Array, decay: Array, level: Array, **more: Array) -> Flows:
-        stocked = level > 0  # not so once demand has ceased
-        holding = rates.sample("holding_cost_rate", t, stock) * stocked
-        spoilage = rates.model.spoilage_cost * decay * stock * stocked
-        return rates.money(t, stock * stocked, sales, holding=holding, spoilage=spoilage, **more)
+    def terms(t: Array, building: bool = False) -> Terms:
+        decay, net = rates.shrinkage(t)
 
-    def draining(t: Array, level: Array) -> Terms:
-        stock = np.maximum(level, LEAST_STOCK**power) ** (1 / power)
-        sales, decay = rates.sample("demand_rate", t, stock), rates.sample("decay_rate", t)
-        gain = sales if power == 1 else power * sales * stock ** (power - 1)
-        return Terms(gain, -power * decay, lambda: money(t, stock, sales, decay, level))
+        def flows(level: Array, stock: Array, sales: Array, **more: Array) -> Flows:
+            holding = rates.sample("holding_cost_rate", t, stock)
+            if level[level.argmin()] <= 0:  # demand has ceased, and nothing is held
+                holding, stock = holding * (level > 0), stock * (level > 0)
+            spoilage = rates.model.spoilage_cost * decay * stock
+            return rates.money(t, stock, sales, holding=holding, spoilage=spoilage, **more)
 
-    def building(t: Array, level: Array) -> Terms:
-        stock, decay = np.maximum(level, LEAST_STOCK), rates.sample("decay_rate", t)
-        made, sales = rates.made(t, stock), rates.sample("demand_rate", t, stock)
-        return Terms(
-            made - sales,
-            decay,
-            lambda: money(t, stock, sales, decay, level, purchasing=unit_cost * made) | {"quantity": made},
-        )
+        def drain(level: Array) -> tuple[Array, Callable[[], Flows]]:
+            stock = np.maximum(level, LEAST_STOCK**power) ** (1 / power)
+            sales = rates.sample("demand_rate", t, stock)
+            gain = sales if power == 1 else power * sales * stock ** (power - 1)
+            return gain, lambda: flows(level, stock, sales)
+
+        def build(level: Array) -> tuple[Array, Callable[[], Flows]]:
+            stock = np.maximum(level, LEAST_STOCK)
+            made, sales = rates.sample("production_rate", t, stock), rates.sample("demand_rate", t, stock)
+            return (
+                made - sales,
+                lambda: flows(level, stock, sales, purchasing=unit_cost * made) | {"quantity": made},
+            )
+
+        return Terms(net, build) if building else Terms(-power * net, drain)
 
     def left(t: float) -> float:
         """The stock that lasts from `t` until `s`."""
         return max(drained.level_at(t), 0) ** (1 / power)
 
-    if not produces:
-        drained = follow(draining, s, 0.0, limits=(-math.inf, MOST_STOCK**power))
+    if not rates.produces(s / 2):
+        drained = follow(terms, s, 0.0, limits=(-math.inf, MOST_STOCK**power))
         if drained.level > MOST_STOCK**power:
             raise RateError(f"the stock needed to last until {s:.6g} overflows a float")
         quantity = max(drained.level, 0) ** (1 / power)
         return Phase(drained.totals() | {"quantity": quantity, "purchasing": unit_cost * quantity}, left)
 
-    built = follow(
-        building, 0.0, s, limits=(-SLACK * s * rates.call("production_rate", s / 2, 1.0), math.inf)
-    )
-    levels = np.array([piece.rows[0] for piece in built.pieces])
-    if built.level <= 0 or levels.min() < -SLACK * levels.max():
-        dry = built.pieces[levels.min(axis=1).argmin()]
-        t = _root(built.level_at, dry.start + SLACK * (dry.end - dry.start), dry.end)
-        raise ItemError(f"production_rate falls short of demand_rate: there is no stock at time t = {t:.6g}")
-    drained = follow(draining, s, 0.0, limits=(-math.inf, (2 * levels.max()) ** power))
+    dry = -SLACK * s * rates.call("production_rate", s / 2, 1.0)
+    built = follow(partial(terms, building=True), 0.0, s, limits=(dry, math.inf))
+    peak = _peak(built, "production_rate falls short of demand_rate: there is no stock at time t = {t:.6g}")
+    drained = follow(terms, s, 0.0, limits=(-math.inf, (2 * peak) ** power))
     stop = _root(lambda t: left(t) - max(built.level_at(t), 0), drained.pieces[-1].end, s)
     totals = added(built.totals(stop), drained.totals(stop), {"stop": stop})
     return Phase(totals, lambda t: built.level_at(t) if t < stop else left(t))
 
 
-def shortage(rates: Rates, follow: Follow, s: float, T: float, produces: bool) -> Phase:
+def shortage(rates: Rates, follow: Follow, s: float, T: float) -> Phase:
     """The phase from the stock-out at `s` to the cycle's end at `T`.
 
-    The backlog is followed on from `s`. Production is followed back from `T`, until it has made as much.
+    The backlog is followed on from `s`. With production it is also followed back from `T`, and production
+    restarts where the two curves meet.
     """
     model = rates.model
 
-    def waiting(t: Array, _: Array) -> Terms:
-        none = np.zeros(len(t))
+    def terms(t: Array, clearing: bool = False) -> Terms:
+        none, wait = 0 * t, T - t
         demand = rates.sample("demand_rate", t, none)
-        sales = demand * rates.sample("backlog_fraction", T - t)
-        cost = model.backlog_cost * rates.annuity(T - t) * sales + model.lost_sale_cost * (demand - sales)
-        return Terms(sales, none, lambda: rates.money(t, none, sales, shortage=cost))
+        sales = demand * rates.sample("backlog_fraction", wait)
+        waiting = model.backlog_cost * rates.annuity(wait)  # the cost of a unit that is owed from now on
+        if clearing:
+            made = rates.sample("production_rate", t, none)
+            worth = made * rates.worth(t)
+            gain, flows = made - sales, {"purchasing": model.unit_cost * worth, "shortage": -waiting * worth}
+        else:
+            cost = waiting * sales + model.lost_sale_cost * (demand - sales)
+            gain, flows = sales, rates.money(t, none, sales, shortage=cost)
+        return Terms(none, lambda level: (gain, lambda: flows))
 
-    def clearing(t: Array, _: Array) -> Terms:
-        made = rates.made(t, 0 * t)
-        worth = made * rates.worth(t)
-        spared = model.backlog_cost * rates.annuity(T - t) * worth
-        return Terms(made, 0 * t, lambda: {"purchasing": model.unit_cost * worth, "shortage": -spared})
-
-    owed = follow(waiting, s, T, linear=True)
+    owed = follow(terms, s, T, linear=True)
     quantity = owed.level
     totals = owed.totals() | {"quantity": quantity}
-    if not (produces and quantity > 0):
+    if not (rates.produces(T / 2) and quantity > 0):
         totals["purchasing"] = model.unit_cost * quantity * float(rates.worth(T))
         return Phase(totals, lambda t: -owed.level_at(t))
 
-    made = follow(clearing, T, s, linear=True, limits=(-math.inf, quantity))
-    if made.level < quantity * (1 - SLACK):
-        raise ItemError(f"production_rate cannot clear the backlog between times {s:.6g} and {T:.6g}")
-    restart = _root(lambda t: made.level_at(t) - quantity, made.pieces[-1].end, T)
+    cleared = follow(partial(terms, clearing=True), T, s, linear=True, limits=(-math.inf, quantity))
+    _peak(cleared, f"production_rate cannot clear the backlog between times {s:.6g} and {T:.6g}")
+    restart = _root(lambda t: cleared.level_at(t) - owed.level_at(t), cleared.pieces[-1].end, T)
+    totals = added(totals, cleared.totals(restart), {"restart": restart})
+    return Phase(totals, lambda t: -(cleared if t > restart else owed).level_at(t))
 
-    def stock(t: float) -> float:
-        return -owed.level_at(t) + (quantity - made.level_at(t) if t > restart else 0)
 
-    return Phase(added(totals, made.totals(restart), {"restart": restart}), stock)
+def _peak(curve: Curve, complaint: str) -> float:
+    """The highest level of a curve that production raises. If it falls below 0 at `t`, the `complaint`."""
+    levels = np.array([piece.rows[0] for piece in curve.pieces])
+    if levels.min() <= -SLACK * levels.max():
+        dry = curve.pieces[levels.min(axis=1).argmin()]
+        raise ItemError(
+            complaint.format(
+                t=_root(curve.level_at, *sorted([dry.start + SLACK * (dry.end - dry.start), dry.end]))
+            )
+        )
+    return levels.max()
 
 
 def _root(falling: Callable[[float], float], low: float, high: float) -> float:

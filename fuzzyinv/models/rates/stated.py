@@ -1,27 +1,23 @@
-"""What the user of a `RateModel` states: its prices and its rates, and whether they bear the right names."""
+"""What the user of a `RateModel` states: its prices, and its rates as methods."""
 
-import difflib
 import inspect
 import math
-import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from typing import ClassVar
 
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.fields import positive, price
+from fuzzyinv.models.names import names_in, own_members
 
 NEEDED = ("demand_rate", "holding_cost_rate")
 ALWAYS_CALLED = (*NEEDED, "decay_rate", "production_rate", "backlog_fraction")
-METHODS = (*ALWAYS_CALLED, "revenue_rate", "other_cost_rates", "other_order_costs", "constraints")
-SYNONYMS = {
-    r"(deteriorat(ion|ing)|decay|spoilage|perishing)(_rate|_fraction|_function)?|theta": "decay_rate",
-    r"(partial_)?(backlog|backorder)(g?ing)?(_rate|_fraction|_probability|_function)?": "backlog_fraction",
-    r"production|(replenishment|supply|manufacturing)_rate": "production_rate",
-    r"revenue|(sales_revenue|income)(_rate)?": "revenue_rate",
-    r"(other|extra)_costs?(_rates?)?": "other_cost_rates",
-}
+MONEY = ("holding_cost_rate", "revenue_rate", "other_cost_rates", "other_order_costs")
+TIMES = ("cycle", "stockout")
+
+_STATED: dict[type, dict[str, list[int]]] = {}  # `stated_methods` by class, since signatures are slow to read
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +29,8 @@ class StatedRates(Model):
     spoilage_cost: float = price("C", "per unit spoiled", 0.0)
     backlog_cost: float = price("b", "per unit short and unit time", math.inf, infinite=True)
     lost_sale_cost: float = price("l", "per sale lost", 0.0)
+
+    probe_fineness: ClassVar[int] = 1
 
     def demand_rate(self, t: float, stock: float) -> float:
         """The demand. Every model must define it.
@@ -80,6 +78,23 @@ class StatedRates(Model):
         -------
         float
             The fraction of the stock that spoils per unit time.
+        """
+        return 0.0
+
+    def amelioration_rate(self, t: float) -> float:
+        """How fast stock grows, as fish or poultry do. By default it does not.
+
+        Growth does not offset `spoilage_cost`, which is paid on all that spoils.
+
+        Parameters
+        ----------
+        t
+            The time from the cycle's start, above 0.
+
+        Returns
+        -------
+        float
+            The fraction by which the stock grows per unit time.
         """
         return 0.0
 
@@ -172,35 +187,50 @@ class StatedRates(Model):
             if not callable(getattr(self, name)):
                 raise ValueError(f"{name} is a method of RateModel; give your field another name")
         for name in NEEDED:
-            if not defines(self, name):
+            if name not in stated_methods(self):
                 raise ValueError(f"{kind.__name__} must define {name}(self, t, stock)")
-        for message in _slips(kind):
-            warnings.warn(message, stacklevel=4)
+        for doubt in _doubts(kind):
+            warnings.warn(f"{kind.__name__}.{doubt}", stacklevel=4)
 
 
-def defines(model: StatedRates, method: str) -> bool:
-    """Whether the model's class has a `method` of its own. A field of that name is none."""
-    return getattr(type(model), method) is not getattr(StatedRates, method) and callable(
-        getattr(model, method)
-    )
+def stated_methods(model: StatedRates) -> dict[str, list[int]]:
+    """The rates that a model's class defines, each with the order in which it takes our arguments."""
+    kind = type(model)
+    if kind not in _STATED:
+        names = [*ALWAYS_CALLED, *MONEY, *([] if _grows_by_hand(kind) else ["amelioration_rate"])]
+        own = [name for name in names if getattr(kind, name) is not getattr(StatedRates, name)]
+        _STATED[kind] = {name: _order(model, name) for name in own if callable(getattr(model, name))}
+    return _STATED[kind]
+
+
+def _order(model: StatedRates, name: str) -> list[int]:
+    """An argument that has one of our names gets that value, wherever it stands. The others go in order."""
+    _, *usual = inspect.signature(getattr(StatedRates, name)).parameters
+    if len(usual) == 1:  # such a method may be a built-in function, which has no signature
+        return []
+    given = list(inspect.signature(getattr(model, name)).parameters)[: len(usual)]
+    unnamed = (place for place, argument in enumerate(usual) if argument not in given)
+    return [usual.index(argument) if argument in usual else next(unnamed) for argument in given]
+
+
+def _grows_by_hand(kind: type) -> bool:
+    """Whether the class has a method `amelioration_rate` that its own stock equation already uses."""
+    own = own_members(kind)
+    moving = (own[name] for name in own.keys() - {*MONEY, "amelioration_rate"})
+    return inspect.isroutine(own.get("amelioration_rate")) and "amelioration_rate" in names_in(moving)
 
 
 @cache
-def _slips(kind: type) -> list[str]:
-    """A warning for each method of a class that nothing names, and that looks like one of `METHODS`."""
-    members = {name: getattr(member, "fget", member) for name, member in inspect.getmembers(kind)}
-    functions = {name: member for name, member in members.items() if inspect.isfunction(member)}
-    named = {name for function in functions.values() for name in function.__code__.co_names}
-    called = [members[name] for name in METHODS]  # perhaps under a second name
-    return [
-        f"{kind.__name__}.{name} is ignored, since no rate calls it. Did you mean {meant}?"
-        for name, function in functions.items()
-        if name not in named and function not in called and (meant := _meant_by(name))
+def _doubts(kind: type) -> list[str]:
+    """What may not mean what its author thinks, in a user's class."""
+    own = own_members(kind)
+    doubts = [
+        f"{name} is not the decision; to fix that, use solve({name}=…)" for name in TIMES if name in own
     ]
-
-
-def _meant_by(name: str) -> str | None:
-    for pattern, method in SYNONYMS.items():
-        if re.fullmatch(pattern, name.lower()):
-            return method
-    return next(iter(difflib.get_close_matches(name, METHODS, n=1, cutoff=0.87)), None)
+    if _grows_by_hand(kind):
+        doubts.append("amelioration_rate is called by another method, so it is not applied a second time")
+    for name, member in own.items():
+        shared = name == "__post_init__" or hasattr(member, "cache_info")
+        if shared and names_in([member]) & {"start", *TIMES} - own.keys():
+            doubts.append(f"{name} gives all cycles the value of one; use a method or a cached_property")
+    return doubts
