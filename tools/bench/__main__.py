@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
+from statistics import median
 
-from tools.bench import alone, general, peers
+from tools.bench import alone, general, peers, stalls
 
 PAGE, HEADING = Path(__file__).resolve().parents[2] / "docs" / "speed.md", "## Results\n"
 
@@ -89,6 +90,21 @@ def results(folder: Path) -> Iterator[str]:
             f"{ours / theirs:.2f}",
             str(most),
             _met(ours <= most * theirs),
+        )
+    yield _head("Single cycles, with no range given", "Against", "Median", "Worst", "At most", "Met")
+    for kind, peer, measure, limit in (
+        ("crisp", "the grocer", stalls.crisp_ratios, stalls.MOST_CRISP),
+        ("fuzzy", "each one's crisp solve", stalls.fuzzy_ratios, stalls.MOST_FUZZY),
+    ):
+        ratios = dict(measure())
+        worst = max(ratios, key=ratios.__getitem__)
+        yield _row(
+            f"{len(ratios)} {kind} models",
+            peer,
+            f"{median(ratios.values()):.1f}",
+            f"{ratios[worst]:.1f}: {worst.lower()}",
+            str(limit),
+            _met(ratios[worst] <= limit),
         )
     crisp, fuzzy = map(_time, alone.rate_model())
     yield f"\nThe first `RateModel` of notebook 06 solves in {crisp}; with two fuzzy rates, in {fuzzy}."

@@ -81,6 +81,14 @@ def _growing() -> Growing:
     return Growing(order_cost=200, spoilage_cost=20, backlog_cost=15)
 
 
+def the_grocer() -> Grocer:
+    """The model by whose time others are judged."""
+    price, cooling = Choose(20, 50), Choose(0, 500)
+    return Grocer(
+        price=price, cooling=cooling, order_cost=250, unit_cost=20, backlog_cost=5, lost_sale_cost=2
+    )
+
+
 def _summer(order_cost: float = 150) -> Summer:
     return Summer(
         order_cost=order_cost, unit_cost=5, backlog_cost=6, lost_sale_cost=12, discount_rate=0.08, horizon=4
@@ -122,14 +130,10 @@ def grocer() -> Race:
         cost = 250 + 20 * (first + owed) + area + 5 * waited + 2 * (D * (T - s) - owed)
         return (cost - price * (D * s + owed)) / T + cooling
 
-    def solve() -> Any:
-        price, cooling = Choose(20, 50), Choose(0, 500)
-        return Grocer(
-            price=price, cooling=cooling, order_cost=250, unit_cost=20, backlog_cost=5, lost_sale_cost=2
-        ).solve()
-
     bounds = [(20, 50), (0, 500), (0.01, 10), (0.01, 1)]
-    (ours, best), (theirs, found) = in_turns(solve, lambda: differential_evolution(loss, bounds, rng=1), 5)
+    (ours, best), (theirs, found) = in_turns(
+        lambda: the_grocer().solve(), lambda: differential_evolution(loss, bounds, rng=1), 5
+    )
     return ours, theirs, gap(best.profit, -found.fun, 1e-7)
 
 
