@@ -18,6 +18,13 @@ from fuzzyinv.referee.printed_number import read_printed
 
 OUT_OF_RANGE = 1e12  # the error where `compute` gives no value, so that the fit steps back
 STEP = 1e-6  # of the finite differences: wide enough for a `compute` that has a search of its own
+AS_WELL = (
+    0.25  # of the robust loss: about the most that the rounding of printed values adds at the true input
+)
+NEAR = 0.0075
+"""The largest share by which an input is moved to shorten it. It is set by mahata's Table II, whose cycles
+fit μ = 1 as well as 1.0065, rightly; and θ = 0.032 as well as 0.0317, which its costs refute."""
+MOST_DIGITS = 10  # of a fitted input; an input that needs more stays as it is
 FLAT = 1e-6  # a direction this much weaker than the strongest is not fixed, as where only D/h counts
 
 
@@ -50,7 +57,7 @@ class Fit:
 
     def summary(self) -> str:
         """The inputs and the evidence for them, in a few sentences."""
-        inputs = ", ".join(f"{name} = {value:.4g}" for name, value in self.inputs.items())
+        inputs = ", ".join(f"{name} = {value:.9g}" for name, value in self.inputs.items())
         text = f"Fitted inputs: {inputs}.\nIn the fit: {self.fitted}\n"
         if self.held_out:
             text += f"Left out of the fit: {self.held_out}"
@@ -80,7 +87,8 @@ def fit_inputs(
     """Fit inputs to some columns of a printed table, and audit the other columns with the result.
 
     The fit is local. Errors count in units of the last printed digit, under a robust loss, so that a few
-    misprints do not drag it.
+    misprints do not drag it. An author types short numbers, so the result is the shortest that fits as
+    well: 25, and not 25.0018. That moves no input by more than 0.75%.
 
     Parameters
     ----------
@@ -111,7 +119,7 @@ def fit_inputs(
     cells = table[used]
     values, units = np.transpose(list(map(read_printed, cells["printed"])))
     first, failures = recompute(cells, partial(compute, **start))
-    if not np.isfinite(first).any():
+    if not any(np.isfinite(first)):
         raise ValueError(
             f"compute gives no value for the columns {columns} at the start, {start}. {failures[0]}"
         )
@@ -120,21 +128,32 @@ def fit_inputs(
     def inputs_at(x: Array) -> dict[str, float]:
         return dict(zip(start, (x * size).tolist(), strict=True))
 
-    def errors(x: Array) -> Array:
-        return (recompute(cells, partial(compute, **inputs_at(x)))[0] - values) / units
+    def errors(inputs: dict[str, float]) -> Array:
+        return (recompute(cells, partial(compute, **inputs))[0] - values) / units
 
     def residuals(x: Array) -> Array:
-        return np.fmin(errors(x)[known], OUT_OF_RANGE).clip(-OUT_OF_RANGE)
+        return np.fmin(errors(inputs_at(x))[known], OUT_OF_RANGE).clip(-OUT_OF_RANGE)
+
+    def misfit(inputs: dict[str, float]) -> float:
+        return np.hypot(1, errors(inputs)[known]).sum()  # the robust loss, up to a constant
 
     x = list(start.values()) / size
     for loss in ("linear", "soft_l1"):
-        known = np.isfinite(errors(x))  # a row that cannot be computed must not drown the others
+        known = np.isfinite(errors(inputs_at(x)))  # a row that cannot be computed must not drown the others
         fit = scipy.optimize.least_squares(residuals, x, loss=loss, diff_step=STEP, xtol=1e-12, ftol=1e-12)
         x = fit.x
-    judge = partial(audit, compute=partial(compute, **inputs_at(x)), agreeing="amended", strict=strict)
+    inputs = inputs_at(x)
+    allowed = misfit(inputs) + AS_WELL
+    for chosen in [start, *zip(start)]:  # together first, as they may hang together
+        for digits in range(1, MOST_DIGITS):
+            shorter = inputs | {name: float(f"{inputs[name]:.{digits}g}") for name in chosen}
+            if np.allclose([*shorter.values()], x * size, NEAR, 0) and misfit(shorter) <= allowed:
+                inputs = shorter
+                break
+    judge = partial(audit, compute=partial(compute, **inputs), agreeing="amended", strict=strict)
     return Fit(
-        inputs=inputs_at(x),
+        inputs=inputs,
         fitted=judge(cells),
-        held_out=None if used.all() else judge(table[~used]),
+        held_out=None if all(used) else judge(table[~used]),
         identified=bool(np.linalg.matrix_rank(fit.jac, FLAT * np.linalg.norm(fit.jac, 2)) == len(x)),
     )
