@@ -207,6 +207,7 @@ def _source(title: str, holding: str, elsewhere: str) -> Table:
     return Table(
         title=title,
         caption=f"The best order in {holding}. The decay rate is the centroid of the fuzzy one.",
+        note="By default D = 1.2 and μ = 1. We inferred both: the paper prints D = 2, and no μ.",
         elsewhere=elsewhere,
     )
 

@@ -245,7 +245,13 @@ def _as_list(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _source(caption: str, key: dict[str, str], **more: Any) -> Table:
-    return Table(caption=caption, key=key, elsewhere="amended: cost per cycle, last cycle ends at H", **more)
+    return Table(
+        caption=caption,
+        note="By default C₂ = 0.4 and C₃ = 3. The paper prints them the other way round.",
+        key=key,
+        elsewhere="amended: cost per cycle, last cycle ends at H",
+        **more,
+    )
 
 
 def _schedule(case: str, cost: dict[str, str]) -> Table:
