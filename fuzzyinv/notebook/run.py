@@ -1,11 +1,13 @@
 """One run of a paper's notebook, and what it writes."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 from IPython.display import display
@@ -19,7 +21,7 @@ from fuzzyinv.notebook.display import Shown, setup, show_png
 from fuzzyinv.notebook.parameters import folder_of, given, guarded
 from fuzzyinv.papers import count_verdicts, find_paper
 from fuzzyinv.papers.ledger import typed
-from fuzzyinv.papers.paper import Paper, check_word
+from fuzzyinv.papers.paper import NOT_CHECKED, Paper, check_word
 from fuzzyinv.papers.parameters import Inputs
 from fuzzyinv.papers.table_html import to_html
 from fuzzyinv.papers.view import View
@@ -125,6 +127,20 @@ class Run:
         """How many printed values got each verdict. They are always those of the paper's own inputs."""
         return verdicts(self.paper)
 
+    def derivation(self) -> pd.DataFrame:
+        """Show whether each term of the paper's objective follows from its model, at the paper's own inputs.
+
+        Returns
+        -------
+        DataFrame
+            One row a term, with its printed and its stated value, their gap, and its verdict. It is empty if
+            the paper has no `derivation`.
+        """
+        found, about = self.paper.derivation, {"derivation": self.paper.name}
+        if not found:
+            return Shown.of(pd.DataFrame(), f"<p>{NOT_CHECKED}</p>", NOT_CHECKED, about)
+        return Shown.of(found.to_frame(), found._repr_html_(), f"{found}\n{found.to_frame()}", about)
+
     def table(self, source: str) -> pd.DataFrame:
         """Show one of the paper's tables, with its caption, key and recipe.
 
@@ -141,7 +157,7 @@ class Run:
         check_names([source], self.paper.tables(self.inputs), f"a table of {self.paper.name}")
         view = View(self.paper, source, self.inputs)
         about, frame = view.to_dict(), view.frame()
-        words = [f"{view.title}. {view.caption}", about["note"], repr(frame), *about["blanks"]]
+        words = [f"{view.title}. {view.caption}", about["note"], repr(frame), *view.blanks]
         return Shown.of(frame, to_html(about), "\n".join(filter(None, words)), {"table": source})
 
     def printed(self, ax: Axes, x: Any, y: Any) -> None:
@@ -185,7 +201,12 @@ class Run:
         errata = {erratum.id: erratum for erratum in self.paper.errata}
         key = str(number) if str(number) in errata else f"{self.paper.name}-{number}"
         check_names([key], errata, f"an erratum of {self.paper.name}")
-        display(errata[key], metadata={"fuzzyinv": {"erratum": key}})
+        text = f'<span id="{quote(key)}"></span>{errata[key]._repr_markdown_()}'
+        display(
+            {"text/markdown": text, "text/plain": repr(errata[key])},
+            raw=True,
+            metadata={"fuzzyinv": {"erratum": key}},
+        )
 
     def save(self, **policies: Policy | Schedule) -> None:
         """Write the ledger, the tables, the figures and `paper.json` into `output_dir`, if there is one.
@@ -208,24 +229,27 @@ class Run:
             tables[source] = view.to_dict() | {"files": list(written)}
         if paper.model:
             policies = {"policy": self.inputs.policy, **policies}
-        about = {name: paper.policies.get(name, "The best policy at this run's inputs.") for name in policies}
+        about = {}
         for name, policy in policies.items():
             if f"tables/{name}.csv" in files:
                 raise ValueError(f"{name} names both a table and a policy; rename one of them")
             files[f"tables/{name}.csv"] = to_csv(policy.to_frame())
+            about[name] = paper.policies.get(name, "The best policy at this run's inputs.")
             captions += [f"## {name}.csv", about[name]]
         record = {
             "format": 1,
             **{name: getattr(paper, name) for name in ("name", "citation", "subject", "literal")},
             "at_defaults": self.inputs.at_defaults,
             "summary": paper.summary(),
+            "answers": paper.answers(),
             "parameters": self._parameters(),
             "errata": list(map(asdict, paper.errata)),
             "tables": tables,
             "policies": about,
             "figures": self._figures,
         }
-        files["tables/README.md"] = ("\n\n".join(filter(None, captions)).replace("<", r"\<") + "\n").encode()
+        markdown = re.sub(r"[<[*`\\]", r"\\\g<0>", "\n\n".join(filter(None, captions)))  # it all stays text
+        files["tables/README.md"] = f"{markdown}\n".encode()
         # JSON has no inf, so it is written as text.
         strict = json.loads(json.dumps(record), parse_constant=lambda word: str(float(word)))
         files["paper.json"] = json.dumps(strict, ensure_ascii=False, indent=1).encode()

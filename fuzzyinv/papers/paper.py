@@ -5,20 +5,21 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from fuzzyinv.bundled import PUBLISHED
 from fuzzyinv.models.base import Model
-from fuzzyinv.models.fields import check_names
+from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.papers.errata import Erratum, read_errata
 from fuzzyinv.papers.ledger import summarise
 from fuzzyinv.papers.parameters import Inputs, Parameters
+from fuzzyinv.papers.solved import by_model
 from fuzzyinv.papers.table import KINDS, Labels, RowMethod, Table, kind_of
-from fuzzyinv.referee.audit import verdict_of
-from fuzzyinv.referee.labels import by_model
+from fuzzyinv.referee.audit import AGREEING, verdict_of
+from fuzzyinv.referee.derivation import Derivation
 from fuzzyinv.referee.printed import LONG, printed_cells, printed_values
 from fuzzyinv.referee.rows import by_rows, reason_for, value_at
 from fuzzyinv.referee.rows import table as table  # a user's `compute` imports it from here
@@ -27,6 +28,7 @@ Tables = dict[str, pd.DataFrame]
 """By source. Rows and columns are labelled as the printed values are."""
 
 METHODS = ("literal", "recipe", "exact")
+NOT_CHECKED = "The derivation was not checked: whether the formulas follow from the model is not known."
 NO_TABLE = pd.DataFrame()
 
 
@@ -52,6 +54,8 @@ class Paper(Parameters):
         Its slips, each an `Erratum`.
     model
         Its model. The numbers among its fields are the parameters. It may be a class, with `values`.
+    derivation
+        What `check_derivation` found. Its `exact` model is then that of each table that has none of its own.
     values
         Further parameters, with their printed values.
     fuzzy
@@ -92,6 +96,7 @@ class Paper(Parameters):
     subject: str = ""
     sources: Mapping[str, Table] = field(default_factory=dict)
     errata: Sequence[Erratum] = ()
+    derivation: Derivation | None = None
     key: Mapping[str, str] = field(default_factory=dict)
     labels: Labels = field(default_factory=dict)
     policies: Mapping[str, str] = field(default_factory=dict)
@@ -136,7 +141,9 @@ class Paper(Parameters):
         for source, declared in self.sources.items():
             try:
                 if declared.printed is not None:
-                    found[source] = printed_cells(declared.printed, declared.label_columns)
+                    model = self._method(declared, "recipe")
+                    inputs = field_values(model).keys() - model.decisions if isinstance(model, Model) else ()
+                    found[source] = printed_cells(declared.printed, declared.label_columns, inputs=inputs)
             except ValueError as error:
                 raise ValueError(f"{source}: {str(error).replace('labels=', 'label_columns=')}") from None
         return found
@@ -170,6 +177,10 @@ class Paper(Parameters):
         """The printed headings of the rows' labels in the table `source`, if it has any."""
         return self._pasted.get(source, NO_TABLE).attrs.get("headings", [])
 
+    def reading(self, source: str) -> str:
+        """What of the pasted table `source` was skipped or taken for a label, in words."""
+        return self._pasted.get(source, NO_TABLE).attrs.get("reading", "")
+
     # What we compute
 
     def source(self, name: str) -> Table:
@@ -183,7 +194,7 @@ class Paper(Parameters):
         if declared.elsewhere and inputs and not inputs.at_defaults:
             recipe = declared.elsewhere
         text = recipe(row) if callable(recipe) else recipe
-        kind_of(text)
+        kind_of(text)  # which refuses a misspelt one
         return text
 
     def _method(self, declared: Table, method: str) -> RowMethod | None:
@@ -213,18 +224,28 @@ class Paper(Parameters):
             found = dict(self.compute(inputs, method)) if self.compute else {}
             for source, declared in self.sources.items():
                 if compute := self._method(declared, method):
-                    found[source] = self._recompute(source, compute, inputs)
+                    found[source] = self._recompute(source, compute, inputs, method)
+                elif method == "exact" and self.derivation and source not in found:
+                    try:
+                        found[source] = self._recompute(source, self.derivation.exact, inputs, method)
+                    except ValueError as reason:  # only the table's own function can read its labels
+                        found[source] = table({}, [], reason)
                 elif method == "literal" and self._method(declared, "recipe"):  # the rows that are as printed
                     recipe = self.tables(inputs)[source]
-                    verdicts = recipe.index.map(partial(self.recipe_of, source)).map(kind_of).map(KINDS)
-                    found[source] = recipe[verdicts == "reproduced"]
+                    kept = [
+                        KINDS[kind_of(self.recipe_of(source, row))] == "reproduced" for row in recipe.index
+                    ]
+                    found[source] = recipe.loc[kept]
             inputs.recomputed[method] = found
         return inputs.recomputed[method]
 
-    def _recompute(self, source: str, compute: RowMethod, inputs: Inputs) -> pd.DataFrame:
+    def _recompute(self, source: str, compute: RowMethod, inputs: Inputs, method: str) -> pd.DataFrame:
+        cells = self.printed(source)
         if isinstance(compute, Model):
-            return by_model(compute, self.printed(source), inputs, self.headings(source))
-        return by_rows(lambda row: compute(row, inputs), self.printed(source))
+            return by_model(
+                compute, cells, self.headings(source), inputs, self.source(source), method == "recipe"
+            )
+        return by_rows(lambda row: compute(row, inputs), cells)
 
     # The verdicts
 
@@ -236,10 +257,12 @@ class Paper(Parameters):
     def _judged(self, source: str, row: str, column: str, printed: str, note: str) -> dict[str, Any]:
         """The ledger's line for one printed value."""
         literal, recomputed, exact = (self.tables(self.defaults, m).get(source, NO_TABLE) for m in METHODS)
-        recipe, cell = self.recipe_of(source, row), f"{source}/{row}/{column}"
+        recipe, cell = self.recipe_of(source, row), "/".join([source, row, column])
         kind = kind_of(recipe)
         computed = math.nan if kind == "none" else value_at(recomputed, row, column)
         misprint = any(cell in erratum.misprints for erratum in self.errata)
+        verdict = verdict_of(printed, computed, column, KINDS[kind], misprint, self.source(source).strict)
+        hint = "" if verdict in AGREEING else recomputed.attrs.get("notes", {}).get(row, "")
         return {
             "paper": self.name,
             "source": source,
@@ -250,13 +273,18 @@ class Paper(Parameters):
             "recipe": recipe,
             "computed": computed,
             "exact": value_at(exact, row, column),
-            "verdict": verdict_of(
-                printed, computed, column, KINDS[kind], misprint, self.source(source).strict
-            ),
+            "verdict": verdict,
             "errata": " ".join(erratum.id for erratum in self.errata if erratum.bears_on(cell)),
-            "note": note or reason_for(recomputed, row, column),
+            "note": note or reason_for(recomputed, row, column) or hint,
         }
 
+    def answers(self) -> list[str]:
+        """Three sentences: do the numbers follow from the formulas, do these follow from the model, and how
+        much does it matter? Without a `derivation` there are two, and the second says that it is unchecked.
+        """
+        numbers, found = summarise(Counter(self.ledger["verdict"])), self.derivation
+        return [numbers, found.finding(), found.consequence()] if found else [numbers, NOT_CHECKED]
+
     def summary(self) -> str:
-        """How many printed values follow from the paper, in a sentence or two."""
-        return summarise(Counter(self.ledger["verdict"]))
+        """How many printed values follow from the paper; and with a `derivation`, whether its formulas do."""
+        return " ".join(self.answers()[: 3 if self.derivation else 1])

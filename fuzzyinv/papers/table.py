@@ -7,9 +7,11 @@ from typing import Any
 
 import pandas as pd
 
+from fuzzyinv.analysis.arithmetic import ARITHMETICS
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.papers.parameters import Inputs
+from fuzzyinv.referee.labels import method_in
 from fuzzyinv.referee.printed import Printed
 from fuzzyinv.referee.rows import reason_for as reason_for  # notebooks import it from here
 from fuzzyinv.referee.rows import table as table
@@ -49,6 +51,11 @@ class Table:
         default), "amended:", "reconstructed:" for a conjecture, or "none:".
     elsewhere
         The recipe at other inputs than the paper's, if it is another there.
+    defuzzifier
+        For a model with fuzzy inputs: the method of each row that names none, such as "graded mean". Without
+        it, such a row is crisp.
+    arithmetic
+        How the fuzzy inputs combine: "exact", "function_principle" or "vertices", which most papers use.
     strict
         Whether a value must round to what is printed.
     label_columns
@@ -81,6 +88,8 @@ class Table:
     literal: RowMethod | None = None
     recipe: str | Callable[[str], str] | None = None
     elsewhere: str = ""
+    defuzzifier: str = ""
+    arithmetic: str = "exact"
     strict: bool = False
     label_columns: int | None = None
     title: str = ""
@@ -90,6 +99,13 @@ class Table:
     labels: Labels = field(default_factory=dict)
     rows: str = ""
     layout: Callable[[pd.DataFrame], pd.DataFrame] | None = None
+
+    def __post_init__(self) -> None:
+        ARITHMETICS.check("arithmetic", self.arithmetic)
+        if method_in(self.defuzzifier)[1]:
+            raise ValueError(
+                f"defuzzifier is {self.defuzzifier!r}; it must be graded mean, signed distance or centroid"
+            )
 
 
 def title_of(source: str) -> str:

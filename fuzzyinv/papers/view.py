@@ -94,9 +94,16 @@ class View:
         return " ".join(f"{term}: {means.rstrip('.')}." for term, means in self.key().items())
 
     def _warning(self) -> str:
-        if self.inputs.at_defaults:
-            return self.note
-        return f"This run's inputs are not the paper's, so no printed value is shown. {self.note}".strip()
+        """All that goes with the table: its note, and what we say of how it was read and solved."""
+        warnings = [
+            self.note,
+            self.paper.reading(self.source),
+            *grouped(self.found["recipe"].attrs.get("notes", {})),
+        ]
+        if not self.inputs.at_defaults:
+            whose = "the defaults, at which the paper is recomputed" if self.paper.origins else "the paper's"
+            warnings.insert(0, f"This run's inputs are not {whose}, so no printed value is shown.")
+        return " ".join(filter(None, warnings))
 
     def _recipe(self, row: str) -> str:
         recipe = self.paper.recipe_of(self.source, row, self.inputs)

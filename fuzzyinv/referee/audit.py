@@ -68,7 +68,7 @@ class Audit:
     @property
     def agreeing(self) -> int:
         """How many values agree: those that are reproduced, amended or reconstructed."""
-        return sum(self.counts[verdict] for verdict in AGREEING)
+        return sum(self.table["verdict"].isin(AGREEING))
 
     @property
     def rounding(self) -> dict[str, int]:
@@ -90,7 +90,7 @@ class Audit:
         for error, rows in grouped(self.failures).items():
             names = ", ".join(map(repr, rows))
             text += f" {'Rows' if rows[1:] else 'Row'} {names} could not be computed ({error})."
-        return text
+        return f"{text} {self.table.attrs.get('reading', '')}".strip()
 
     def to_frame(self) -> pd.DataFrame:
         """One row a printed value, with what was computed for it and its verdict."""

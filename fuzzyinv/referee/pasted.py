@@ -20,18 +20,36 @@ CHANGE_HEADING = re.compile(r"(?i)[%(\s)]*(change|variation)?s?( (in|of)( the)? 
 SETTING_HEADING = re.compile(rf"{CHANGE_HEADING.pattern}|((param\w*|changed|new) )?values?")
 """The heading of the steps, or of the values that an input is given."""
 
-_CAPTION = re.compile(r"\A\s*Table\s+([A-Z]?\d+|[IVX]+)\b[^\t|&\n]*\n", re.IGNORECASE)
+_ASIDE = re.compile(
+    r"""(?imx)
+    \A \s* Table\s+ (?:[A-Z]?\d+|[IVX]+)\b [^\t|&\n]* \t* $                  # the table's number
+    | ^\ * (?:[*∗†‡]+\ ?[^\W\d] | Notes?[:.] | Source:) (?!.*\d\s+[\d.]+\s*$) [^\t|&\n]* \t* $  # a footnote
+    """
+)
+_HEADINGS = re.compile(
+    rf"""(?x)
+    (?! [\s|]* [(\[] )                                        # no line of units,
+    (?! .* (?<![\w^{{]) (?:\d | […{DASHES}](?!\w) | [nN]/[aA]) )  # no value or dash,
+    (?! [\s|]* [^\t|,;]+ [\t|,;] [\s|,;]* $ )                  # no label with empty cells,
+    \W* \w+ \W+ \w                                            # but two or more words
+    """
+)
+"""A line that can only be the header. What stands above it is a caption, or the groups of the headings."""
 _RULE = re.compile(r"[\s|+:]*[-=_─━—]{2,}[-=_─━—\s|+:]*|[\s|]*:?-:?(\s*\|\s*:?-:?)+[\s|]*")
+_GROUP = re.compile(r"[^\s|;,]+(?: [^\s|;,]+)*")
 _UNIT = re.compile(r"|[(\[]\D*[)\]]")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _WORD = re.compile(
-    r"""
+    r"""(?x)
+    (?<=[\d.]\d\ ) [^\W\d]\D*$             # a remark after the last value
+    | Example\ \d\d?(?=\ )
+    | (?: %\ (?=[cC]hange|[vV]ariation) )?
     (?: [+−]\ (?=\d) )? [^ ]+              # a PDF may part a sign from its digits
-    (?: \ [%*∗](?!\S) | \ [×=]\ [^ ]+      # 12.5 %, T *, 1.2 × 10−3, K = 20
+    (?: \ [%*∗](?!\S|\ [cC]hange|\ [vV]ariation) | (?<=hange)\ (?:in|of)\ [^ ]+
+      | \ [×=]\ [^ ]+      # 12.5 %, T *, 1.2 × 10−3, K = 20
       | \ \( [^()\d]* \)                   # T (years)
     )*
-    """,
-    re.VERBOSE,
+    """
 )
 _ADVICE = (
     "Give each column a heading, the labels' too; put a dash in each empty cell; "
@@ -39,21 +57,38 @@ _ADVICE = (
 )
 
 
-def split_cells(text: str) -> Grid:
-    """The cells of a table whose columns are parted by tabs, bars, `&`, semicolons, commas or spaces."""
+def split_cells(text: str) -> tuple[Grid, list[str]]:
+    """The cells of a table, and the lines that are no part of it, such as a caption or a footnote.
+
+    Its columns may be parted by tabs, bars, `&`, semicolons, commas or spaces.
+    """
     text = re.sub(r"\r\n?", "\n", re.sub("[\ufeff\u200b]", "", text))
-    text = _CAPTION.sub("", text)
-    lines = [line for line in textwrap.dedent(text).split("\n") if line.strip() and not _RULE.fullmatch(line)]
+    skipped, text = _ASIDE.findall(text), textwrap.dedent(_ASIDE.sub("", text))
+    lines = [line for line in text.split("\n") if line.strip() and not _RULE.fullmatch(line)]
     if "&" in text and (re.search(r"\\(\\|begin|hline)", text) or all("&" in line for line in lines)):
-        grid = latex_rows(text)
-    else:
-        grid = _split_lines(lines) if lines else []
-    if len(grid) < 2 or len(grid[0]) < 2:
+        lines = list(map("\t".join, latex_rows(text)))
+    while lines[2:] and _HEADINGS.match(lines[1]):
+        skipped.append(lines.pop(0))
+    if len(lines) < 2 or len((grid := _split_lines(lines))[0]) < 2:
         raise ValueError(
             "a pasted table needs a header with two or more columns, and under it a row a line; "
             f"this one starts {text.strip()[:40]!r}"
         )
-    return _rectangle(*(list(map(without_markup, row)) for row in grid))
+    header, *rows = _rectangle(*(list(map(without_markup, row)) for row in grid))
+    if skipped and len(set(header)) < len(header):
+        header = _under_groups(header, skipped.pop())
+    return [header, *rows], list(map(without_markup, skipped))
+
+
+def _under_groups(header: list[str], above: str) -> list[str]:
+    """Headings such as T TC T TC, each joined to its group in the line `above`, such as Crisp or Fuzzy."""
+    count = max(map(header.count, header))
+    groups = above.split() if len(above.split()) == count else _GROUP.findall(above)
+    if len(groups) < count:
+        return header
+    own = {name: iter(groups[-count:]) for name in header if header.count(name) == count}
+    first, *others = (f"{next(own[name])} {name}" if name in own else name for name in header)
+    return [first or " ".join(groups[:-count]), *others]
 
 
 def _split_lines(lines: list[str]) -> Grid:

@@ -1,23 +1,27 @@
 """A printed table, in whichever form it comes, as one row for each value."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any, TypeAlias
 
 import pandas as pd
 
+from fuzzyinv.referee.labels import COUNTER
 from fuzzyinv.referee.pasted import CHANGE, CHANGE_HEADING, SETTING_HEADING, split_cells
 from fuzzyinv.referee.printed_number import DASHES, as_decimal, is_blank, read_printed
-from fuzzyinv.referee.rows import places
+from fuzzyinv.referee.rows import find_name, places
 
 Printed: TypeAlias = str | pd.DataFrame | Mapping[Any, Any]
 """A printed table: pasted text, or a frame of text, or a mapping that makes such a frame."""
 
 LONG = ["row", "column", "printed"]
+_REMARKS = re.compile("(?i)remark|comment|note|observation|status")
 
 
-def printed_cells(printed: Printed, labels: int | None = None) -> pd.DataFrame:
+def printed_cells(
+    printed: Printed, labels: int | None = None, *, inputs: Collection[str] = ()
+) -> pd.DataFrame:
     """Read a printed table into one row for each value, which stays text so that it keeps its digits.
 
     Parameters
@@ -27,13 +31,17 @@ def printed_cells(printed: Printed, labels: int | None = None) -> pd.DataFrame:
     labels
         How many leading columns of a wide table name its rows. They are joined by spaces; with 0 the rows
         are numbered. By default it is the first column, and the next ones if they hold words, or steps
-        such as +20%.
+        such as +20%. A single row that starts under a starred heading, such as Q*, has no label.
+    inputs
+        The names of the model's inputs, if they are known. Leading columns with these headings are labels
+        too, and a single row under any other symbol has no label.
 
     Returns
     -------
     DataFrame
         The columns `row`, `column` and `printed`. A cell with no value is left out: `attrs["blanks"]`
-        lists those, and `attrs["headings"]` has the headings of the labels.
+        lists those. `attrs["headings"]` has the headings of the labels, and `attrs["reading"]` says what
+        was skipped.
 
     Examples
     --------
@@ -44,21 +52,22 @@ def printed_cells(printed: Printed, labels: int | None = None) -> pd.DataFrame:
     ... ''').to_numpy().tolist()
     [['K +20%', 'T', '0.55'], ['K +20%', 'cost', '1,095.4'], ['K -20%', 'cost', '894.4']]
     """
+    skipped: list[str] = []
     if isinstance(printed, str):
-        header, *rows = split_cells(printed)
+        (header, *rows), skipped = split_cells(printed)
         frame = pd.DataFrame(rows, columns=header, dtype=object)
     else:
         frame = pd.DataFrame(printed)
     if frame.empty:
         raise ValueError("the printed table has no values")
-    if "printed" in frame or ("row" in frame and "column" in frame):
+    if "printed" in frame or {"row", "column"} <= set(frame):
         if missing := [name for name in LONG if name not in frame]:
             raise ValueError(
                 f"the printed table needs the columns row, column and printed; it lacks {missing[0]}"
             )
         cells = frame
     else:
-        cells = _from_wide(frame, labels)
+        cells = _from_wide(frame, labels, inputs, skipped)
     blank = cells["printed"].map(is_blank)
     blanks, cells = places(cells[blank]), cells[~blank].reset_index(drop=True)
     cells.attrs["blanks"] = blanks
@@ -89,24 +98,44 @@ def printed_values(printed: Printed, labels: int | None = None) -> pd.DataFrame:
     return values.reindex(index=cells["row"].unique(), columns=columns).rename_axis(index=None, columns=None)
 
 
-def _from_wide(frame: pd.DataFrame, labels: int | None) -> pd.DataFrame:
+def _from_wide(
+    frame: pd.DataFrame, labels: int | None, inputs: Collection[str], skipped: list[str]
+) -> pd.DataFrame:
+    """The cells of a table in its printed shape. `skipped` names what has been left out of it so far."""
+    last = str(frame.columns[-1])
+    if _are_words(frame.iloc[:, -1]) and (len(frame) > 1 or _REMARKS.match(last)):
+        frame = frame.iloc[:, :-1]
+        skipped.append(last)
     least = 1
     if _is_labelled_by_index(frame):
         least = frame.index.nlevels
         frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
     headings = [_joined(name) if isinstance(name, tuple) else name for name in frame.columns]
     columns = [column.tolist() for _, column in frame.items()]
-    if labels is None:
+    first = str(headings[0])
+    lone_number = (
+        len(frame) == 1 and as_decimal(str(columns[0][0])) is not None and not COUNTER.fullmatch(first)
+    )
+    if labels is None and lone_number and find_name(first, inputs) not in inputs and (inputs or "*" in first):
+        labels = 0
+    elif labels is None:
         labels = least
-        while labels < len(columns) - 1 and _is_label(headings[labels], columns[labels], columns[:labels]):
+        while labels < len(columns) - 1 and (
+            find_name(headings[labels], inputs) in inputs
+            or _is_label(headings[labels], columns[labels], columns[:labels])
+        ):
             labels += 1
     if not (isinstance(labels, int) and 0 <= labels < len(columns)):
         raise ValueError(f"labels is {labels!r}; it counts columns, and must be from 0 to {len(columns) - 1}")
     rows = _row_labels(columns[:labels]) if labels else [str(line + 1) for line in range(len(frame))]
     names = headings[labels:]
     _check_distinct(rows, names, labels)
-    texts = frame.iloc[:, labels:].to_numpy(dtype=object).flat
-    cells = pd.DataFrame(product(rows, names), columns=["row", "column"]).assign(printed=list(texts))
+    texts = frame.iloc[:, labels:].to_numpy(dtype=object).ravel()
+    cells = pd.DataFrame(product(rows, names), columns=["row", "column"]).assign(printed=texts)
+    if lone_number and labels:
+        skipped.append(f"{first} = {columns[0][0]}, the row's label")
+    if skipped:
+        cells.attrs["reading"] = f"These parts of the table get no verdict: “{'”; “'.join(skipped)}”."
     cells.attrs.update(headings=list(map(str, headings[:labels])), columns=names)
     return cells
 
@@ -133,13 +162,13 @@ def _is_label(heading: Hashable, cells: list[object], before: list[list[object]]
     so_far = list(map(_joined, zip(*before, strict=True)))
     if len(set(so_far)) < len(so_far) or any(map(is_blank, before[-1])):
         return steps or bool(SETTING_HEADING.fullmatch(str(heading)))
-    return steps and bool(CHANGE_HEADING.fullmatch(str(heading)))
+    return (steps or _are_words(before[-1])) and bool(CHANGE_HEADING.fullmatch(str(heading)))
 
 
 def _joined(parts: Sequence[object]) -> str:
     """One label, with a minus sign that `float` can read."""
     text = " ".join(word for part in parts if not is_blank(part) for word in str(part).split())
-    return re.sub(rf"(?<![\w%])([+{DASHES}]) ?(?=\.?\d)", lambda sign: "+" if sign[1] == "+" else "-", text)
+    return re.sub(rf"(?<![\w%])(?:(\+)|[{DASHES}]) ?(?=\.?\d)", lambda sign: sign[1] or "-", text)
 
 
 def _row_labels(columns: list[list[Any]]) -> list[Any]:
@@ -163,7 +192,7 @@ def _check_distinct(rows: list[Hashable], columns: list[Hashable], labels: int) 
         if not str(name).strip():
             raise ValueError(f"column {place} has no heading; the header must be one line")
         if columns.count(name) > 1:
-            raise ValueError(f"two columns are headed {name!r}; give each its own heading")
+            raise ValueError(f"two columns are headed {name!r}; give each its own heading, as in 'Crisp T'")
     for row in rows:
         if rows.count(row) > 1:
             raise ValueError(

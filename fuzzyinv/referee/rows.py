@@ -3,13 +3,21 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
 Place = tuple[Any, Any]
 """The row and the column of a cell."""
+
+_NO_PART = re.compile(
+    r"""(?ix)
+    ^ (?:optimal|optimum|minimum|maximum|values?\ of)\  # a word before the symbol
+    | \( (?!.*change) .* \)                             # a unit, or a function's arguments
+    | [\s_*∗^$\\{}]
+    """
+)
 
 
 def _letter_name(letter: re.Match[str]) -> str:
@@ -19,13 +27,13 @@ def _letter_name(letter: re.Match[str]) -> str:
 
 def spelt(symbol: object) -> str:
     """A printed symbol as Python might spell it: θ* as theta, h₀ and h_0 as h0, and T (years) as T."""
-    bare = re.sub(r"\(.*\)|[\s_*∗^$\\{}]", "", unicodedata.normalize("NFKC", str(symbol)))
+    bare = _NO_PART.sub("", unicodedata.normalize("NFKC", str(symbol)))
     word = re.sub("[α-ωΑ-Ω]", _letter_name, bare)
     word = re.sub("amb?da$", "am", word)  # Python keeps the word lambda for itself
     return word.lower() if word in ("Cost", "Profit") else word
 
 
-def find_name(symbol: Any, names: Mapping[Any, Any]) -> Any:
+def find_name(symbol: Any, names: Collection[Any]) -> Any:
     """The one of `names` that a printed `symbol` stands for, or else the symbol itself."""
     if symbol in names:
         return symbol
@@ -83,7 +91,7 @@ def table(rows: Mapping[Any, Any], columns: Iterable[Any], reason: str | Excepti
         The numbers. `reason_for` gives the reasons.
     """
     numbers: dict[Any, dict[Any, float]] = {row: {} for row in rows}
-    reasons = {("", ""): str(reason)}
+    reasons: dict[Place | str, str] = {"table": str(reason)}
     for row, values in rows.items():
         entries: Mapping[Any, Any] = {"": values} if isinstance(values, str | Exception) else values
         for column, value in entries.items():
@@ -104,7 +112,7 @@ def table(rows: Mapping[Any, Any], columns: Iterable[Any], reason: str | Excepti
 def reason_for(frame: pd.DataFrame, row: Hashable = "", column: Hashable = "") -> str:
     """Why a cell, a row or all of a `table` is blank; or "" if it does not say."""
     reasons = frame.attrs.get("reasons", {})
-    return reasons.get((row, column)) or reasons.get((row, "")) or reasons.get(("", ""), "")
+    return reasons.get((row, column)) or reasons.get((row, "")) or reasons.get("table", "")
 
 
 def value_at(frame: pd.DataFrame, row: Hashable, column: Hashable) -> float:

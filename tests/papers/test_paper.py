@@ -164,6 +164,11 @@ def test_an_erratum_of_every_value_is_named_once_and_on_the_values_that_are_off(
     assert page.count('"#smith-2"') == 2 and page.count("<sup>") == 1
 
 
+def test_the_notation_shows_each_value_as_it_is_typed():
+    values = Run(smith(values={"A": 8.0, "h": None, "xs": [1, 2.5]}), {}).notation()["value"]
+    assert values.tolist() == ["8", "None", "[1, 2.5]"]
+
+
 def test_an_erratums_words_stay_text():
     shown = Erratum("a", "Q* and T*", "<b> is $T^*$.")._repr_markdown_()
     assert shown == "**Erratum a: Q&#42; and T&#42;.** &#60;b> is $T^*$."

@@ -83,3 +83,13 @@ def test_pandas_blank_tables_give_few_reasons():
     assert any("cubic has no minimum" in sentence for sentence in first["blanks"])
     assert any("demand would turn negative" in sentence for sentence in fourth["blanks"])
     assert len(fourth["blanks"]) <= 4
+
+
+def test_the_exact_files_name_the_inferred_inputs():
+    files = view(mahata.PAPER, "table2").files()
+    assert all(b"D = 1.2" in files[f"tables/table2_exact.{kind}"] for kind in ("csv", "tex"))
+
+
+def test_the_printed_inputs_are_not_called_other_than_the_papers():
+    note = view(mahata.PAPER, "table2", demand=2, holding_power_values=[2]).to_dict()["note"]
+    assert "not the defaults" in note and "not the paper's" not in note

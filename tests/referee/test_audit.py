@@ -170,3 +170,23 @@ def test_the_manual_counts_how_the_papers_round():
     sentence = "{total} agreeing values, {rounded} round to what is printed, {truncated} more truncate to it"
     page = (DOCS / "verdicts.md").read_text(encoding="utf-8")
     assert sentence.format(total=counts.total(), **counts) in " ".join(page.split())
+
+
+def test_a_lone_rows_first_number_is_judged_or_named():
+    def compute(row):
+        return {"Q": 353.55, "TC": 565.69}
+
+    assert audit("Q* TC*\n300.00 565.69", compute).summary().startswith("1 of 2")
+    assert "no verdict: “Q = 300.00, the row's label”" in audit("Q TC\n300.00 565.69", compute).summary()
+
+
+@pytest.mark.parametrize(("K", "h"), [(25, 7), (25.37, 7), (1250, 0.35)])
+def test_a_fit_gives_the_shortest_inputs_that_fit_as_well(K, h):
+    def compute(row, K, h=h):
+        return {"Q": math.sqrt(2 * K * float(row) / h), "cost": math.sqrt(2 * K * float(row) * h)}
+
+    lines = [f"{d} {compute(d, K)['Q']:.2f} {compute(d, K)['cost']:.2f}" for d in (100, 400, 1000)]
+    table = "\n".join(["d Q cost", *lines])
+    fit = fit_inputs(table, compute, {"K": 10}, fit_on=["Q"])
+    assert (fit.inputs, fit.held_out.agreeing) == ({"K": K}, 3) and f"K = {K}." in fit.summary()
+    assert fit_inputs(table, compute, {"K": 10, "h": 1}, fit_on=["Q", "cost"]).inputs == {"K": K, "h": h}

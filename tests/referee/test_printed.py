@@ -1,6 +1,7 @@
 import doctest
 import importlib
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -105,6 +106,8 @@ def test_wide_frames_and_long_ones():
         ("R&D\tT\n$\\alpha$\t1", {}, ["α"], ["T"]),
         ("name|value|error\nK|80|1\nh|120|2", {}, ["K", "h"], ["value", "error"]),
         ("a|b|T\n1|0.1|5\n1|0.2|6", {"labels": 2}, ["1 0.1", "1 0.2"], ["T"]),
+        ("n,T\nBase case,\n2,0.5", {}, ["2"], ["T"]),
+        ("n|T|Q\nbase|n/a|n/a\n2|0.5|1", {}, ["2"], ["T", "Q"]),
         ("T Q\n0.5 100", {"labels": 0}, ["1"], ["T", "Q"]),
         (r"$\alpha$ & $\theta^*$ & $t_{1}$ \\ $\frac{1}{3}$ & 1 & 2", {}, ["1/3"], ["θ*", "t_1"]),
     ],
@@ -193,3 +196,31 @@ def test_a_value_never_lands_in_another_column():
 def test_the_examples_in_docstrings(module):
     result = doctest.testmod(importlib.import_module(f"fuzzyinv.{module}"))
     assert result.attempted and not result.failed
+
+
+BODY = "1 0.5 100\n2 0.6 120"
+
+
+@pytest.mark.parametrize(
+    ("text", "skipped"),
+    [
+        (
+            f"Table 3\nOptimal policy for Example 1\nn T TC\n{BODY}",
+            ["Table 3", "Optimal policy for Example 1"],
+        ),
+        (
+            f"Table 3.\nEffect of n\non the policy\nn T TC\n{BODY}",
+            ["Table 3.", "Effect of n", "on the policy"],
+        ),
+        (f"Sensitivity\nn T TC\n{BODY}".replace(" ", "\t"), ["Sensitivity"]),
+        (f"n T TC\n{BODY}*\n* optimal value", ["* optimal value"]),
+        (f"n T TC\n{BODY}\nNote: at θ = 0.1", ["Note: at θ = 0.1"]),
+        ("n|T|TC|Remarks\n1|0.5|100|\n2|0.6|120|the best one", ["Remarks"]),
+        ("n T TC Remarks\n1 0.5 100 too short\n2 0.6 120 best", ["Remarks"]),
+        ("n  T    TC   Nature\n1  0.5  100  highly sensitive\n2  0.6  120", ["Nature"]),
+    ],
+)
+def test_what_is_skipped_is_named(text, skipped):
+    cells = printed_cells(text)
+    assert cells["column"].tolist() == ["T", "TC"] * 2 and cells["row"].tolist() == list("1122")
+    assert re.findall("“(.*?)”", cells.attrs["reading"]) == skipped
