@@ -186,8 +186,8 @@ def _recipe(source: str, row: str) -> str:
 
 def by_axes(frame: pd.DataFrame) -> pd.DataFrame:
     """A table indexed by the numbers n and β, in place of its row labels."""
-    axes = [[float(part.split("=")[1]) for part in row.split()] for row in frame.index]
-    return frame.set_axis(pd.MultiIndex.from_tuples(map(tuple, axes), names=["n", "beta"]))
+    axes = frame.index.str.extract("n=(?P<n>.*) beta=(?P<beta>.*)").astype(float)
+    return frame.set_axis(pd.MultiIndex.from_frame(axes))
 
 
 def _reshape(frame: pd.DataFrame) -> pd.DataFrame:

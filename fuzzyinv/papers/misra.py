@@ -71,8 +71,7 @@ def _tables(inputs: Inputs, method: str) -> Tables:
 
 def _by_input(frame: pd.DataFrame) -> pd.DataFrame:
     """Table 1 as printed: the rows for h, and then those for A."""
-    axes = [tuple(row.split("=")) for row in frame.index]
-    return frame.set_axis(pd.MultiIndex.from_tuples(axes, names=["input", "value"]))
+    return frame.set_axis(frame.index.str.split("=", expand=True).rename(["input", "value"]))
 
 
 SOURCES = {

@@ -228,8 +228,8 @@ def label(name: str) -> str:
 
 def _as_table4(frame: pd.DataFrame) -> pd.DataFrame:
     """As printed: the input, and its change in percent."""
-    axes = [(name, f"{change * 100:+.10g}") for name, change in by_change(frame).index]
-    return frame.set_axis(pd.MultiIndex.from_tuples(axes, names=["input", "change (%)"]))
+    axes = frame.index.str.extract(r"(\w+)([+-].*)").replace(INPUTS)
+    return frame.set_axis(pd.MultiIndex.from_frame(axes, names=["input", "change (%)"]))
 
 
 def _as_list(frame: pd.DataFrame) -> pd.DataFrame:
