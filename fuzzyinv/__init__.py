@@ -29,6 +29,7 @@ from fuzzyinv.papers.errata import Erratum
 from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.table import Table
 from fuzzyinv.referee.audit import Audit, audit
+from fuzzyinv.referee.derivation import Derivation, check_derivation
 from fuzzyinv.referee.fit import Fit, fit_inputs
 from fuzzyinv.referee.printed import printed_cells, printed_values
 
@@ -41,6 +42,7 @@ __all__ = [
     "Audit",
     "Choose",
     "Compromise",
+    "Derivation",
     "Erratum",
     "Fit",
     "FuzzyModel",
@@ -65,6 +67,7 @@ __all__ = [
     "Triangle",
     "TwoWarehouse",
     "audit",
+    "check_derivation",
     "declare",
     "extend",
     "fit_inputs",
@@ -78,8 +81,8 @@ __all__ = [
     "printed_values",
     "refuse",
     "sensitivity",
-    "stock_balance",
     "solve_items",
+    "stock_balance",
 ]
 
 # These are slow to import, and few programs need both, so each comes only when it is asked for.

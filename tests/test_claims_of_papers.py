@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 import pytest
 from claims import Entry, check_any_notebook, check_blanks, numbers, runs
-from reader import lines, read, title
+from reader import cells, lines, read, title
 
 
 def misra(seen):
@@ -30,8 +30,12 @@ def mahata(seen):
     assert bool(seen.says("decay starts at μ")) == (decays and model.fresh_period > 0)
     (ax,) = seen.panels("With vague decay")
     ends = [replace(model, decay=x).evaluate(quantity=best.quantity).cost for x in seen.theta.support]
-    said = numbers(re.search(r"between (\S+) and (\S+)", title(ax)))
-    assert said[0] <= min(ends) * (1 + 1e-4) and said[1] >= max(ends) * (1 - 1e-4)
+    said = [float(number) for number in re.findall(r"\d\S*", title(ax))]
+    assert said[0] <= min(ends) * (1 + 1e-4) and said[-1] >= max(ends) * (1 - 1e-4)
+    assert len(set(said)) == len(said)
+    for panel in seen.panels("cost against n"):
+        heights = np.sort([label.xy[1] for label in panel.texts])
+        assert (np.diff(heights) > 0.05 * np.ptp(panel.get_ylim())).all()
     triangle = lines(ax, "eq. 20")
     assert bool(triangle) != bool(seen.says("Eq. 20 gives no cost here: ."))
     if (model.holding_basis == "time" and model.holding_power % 1) or best.cycle < model.fresh_period:
@@ -87,14 +91,15 @@ def sarkar(seen):
         table = seen.paper.tables(seen.inputs, method)["example"]
         assert not (table < 0).any(axis=None)
         assert ("repaired example" in table.index) == seen.inputs.at_defaults
-    assert seen.says("not the paper's, give 66.91 and 103.29")
+    crossed = seen.paper.tables(seen.inputs)["example"].iloc[0]
+    assert bool(seen.says("“upper” cost is below")) == (crossed["TVC+"] < crossed["TVC-"])
+    at_switch = seen.best.stop < max(seen.model.switch_times, default=0) * (1 + 1e-6)
+    assert bool(seen.says("rests on the limit y ≥")) == at_switch
     check_blanks(seen)
 
 
 def yang(seen):
     model, best = seen.model, seen.best
-    assert [seen.by_rates.cost, seen.by_rates.quantity] == pytest.approx([best.cost, best.Q], rel=1e-4)
-    assert seen.priced.cost >= best.cost * (1 - 1e-9)
     t, level = lines(seen.panels("Of each order")[0])[0]
     spoilt = 1 - (model.D0 - model.beta * best.theta) * t[-1] / 2 / level[0]
     said = numbers(seen.says(r"order of (\S+) units, (\S+)% spoils"))
@@ -102,8 +107,9 @@ def yang(seen):
     for ax in seen.panels("at α = 0.5"):
         said = numbers(re.search(r"is (\S+) at α = 0.5, and (\S+) at", title(ax)))
         assert said == pytest.approx(lines(ax)[0][1][[0, -1]], rel=0.01, abs=1e-6)
-    assert seen.says(f"from A = {model.A:g}, D₀ = {model.D0:g}") and seen.says("0.6% to 4.9% too small")
-    assert seen.run.inputs.at_defaults or not seen.says(">printed<")
+    assert seen.says(re.escape(f"from A = {model.A:g}, D₀ = {model.D0:g}"))
+    for source in seen.paper.sources:
+        assert ">printed<" not in seen.run.table(source)._repr_mimebundle_()[0]["text/html"]
 
 
 NOTEBOOKS = {
@@ -138,7 +144,7 @@ NOTEBOOKS = {
         [
             {"fresh_period": 10, "stock_elasticity": 0.3, "holding_power_values": [2]},
             {"holding_power": 2.5, "decay": 0.3, "holding_power_values": [2.5]},
-            {"demand": 1200, "stock_elasticity_values": [0.5]},
+            {"demand": 100, "holding_power_values": [2, 10]},
             {"decay": 0, "fresh_period": 50, "holding_power_values": [1, 2.5]},
         ],
     ),
@@ -200,6 +206,7 @@ NOTEBOOKS = {
         },
         [
             {"backlog_cost": inf, "spoilage_cost": 2},
+            {"order_cost": 10, "holding_cost": 1},
             {"growth": 2, "rate_multiples": [1.9, 2.9, 3.9], "switch_times": [0.5, 1]},
             {"cycle": 50, "decay": 0, "switch_times": [5]},
             {"growth": 0, "decay": 0.003, "fuzzy_demand": "1~200~300", "alpha": 0},
@@ -220,8 +227,65 @@ NOTEBOOKS = {
 }
 
 
+FIXED = {  # from this heading on, only the cells that hold these texts follow the parameters
+    "01_misra": ("## Where we differ", ["vague."]),
+    "02_mahata": ("## Where we differ", ["vague."]),
+    "03_panda": ("## Where we differ", ["best = model", "plots.stock"]),
+    "04_mandal": ("## Where we differ", ["posed = model"]),
+    "05_sarkar": ("## Where we differ", []),
+    "09_yang": ("### All or nothing", ['run.table("']),
+}
+AT_ANY_PARAMETERS = {
+    "01_misra": "costs 1533.492, 0.057% too much",
+    "02_mahata": r"printed limits +differs.*right limits +truncated.*exponent +differs.*printed +truncated",
+    "03_panda": r"(?s)Eq. 3: exact\nEq. 8: differs.*The cubic gives T = 0.8247. Eq. 3 is least at 0.8300",
+    "04_mandal": "holding, spoilage, cost follow exactly",
+    "05_sarkar": "not the paper's, give 66.91 and 103.29",
+    "09_yang": "0.6% to 4.9% too small",
+}
+
+
+def fixed_cells(name):
+    """The code that no parameter bears on. Each notebook's first run has it, and the others save the time."""
+    heading, but = FIXED[name]
+    every = cells(name)
+    later = every[next(i for i, cell in enumerate(every) if heading in cell.source) :]
+    code = [cell.source for cell in later if cell.cell_type == "code"]
+    return [source for source in code if not any(text in source for text in but)]
+
+
 @pytest.mark.parametrize(("name", "changes"), list(runs(NOTEBOOKS)))
-def test_a_notebooks_words_follow_its_numbers(name, changes):
-    seen = read(name, solutions=NOTEBOOKS[name].solutions, **changes)
+def test_a_notebooks_words_follow_its_numbers(name, changes, request):
+    whole = request.node.callspec.id == f"{name}-0"
+    seen = read(name, solutions=whole, skip=[] if whole else fixed_cells(name), **changes)
     check_any_notebook(seen)
     NOTEBOOKS[name].check(seen)
+    if whole:
+        assert re.search(AT_ANY_PARAMETERS[name], re.sub(r"\s*<.*?>\s*", " ", seen.text))
+
+
+def test_a_referee_gets_verdicts_on_another_table_by_replacing_two_cells():
+    table, compute = (
+        next(c.source for c in cells("07_audit") if c.source.startswith(x)) for x in ("TABLE", "def")
+    )
+    yours = {
+        table: 'TABLE = "n\\tQ\\nK +20%\\t1,200.0\\nh +20%\\t833.3"\nstated = {"Q": 1000}',
+        compute: 'def compute(row, Q):\n    return {"Q": Q * 1.2 if "K" in row else Q / 1.2}',
+    }
+    assert read("07_audit", yours, solutions=False, until="## 4.").says("2 of 2 printed values agree")
+
+
+def test_the_remarks_on_the_audits_example_are_true():
+    seen = read("07_audit", solutions=False)
+    ratios = seen.values / seen.ours
+    assert ratios["TC"].dropna().tolist() == pytest.approx(seen.values["T"][:6].tolist(), rel=1e-5)
+    assert seen.fit.inputs["C2"] == pytest.approx(0.478, abs=5e-4)
+    assert set(seen.result.table.query("verdict == 'close'")["row"]) == {"7"}
+    assert 0 < seen.extra_cost(**seen.amended) < 0.004
+
+    assert set(seen.derivation.verdicts.values()) == {"exact"}
+    assert seen.slipped.verdicts == {"I": "truncated", "HC": "differs", "DC": "truncated", "cost": "differs"}
+    curves = np.log(lines(*seen.panels("The slope")))
+    assert [(y[1] - y[0]) / (x[1] - x[0]) for x, y in curves] == pytest.approx([2, 1, 0], abs=0.01)
+    assert np.ptp(curves[:, 1, -1]) < np.log(3)
+    assert max(map(float, re.findall(r"costs (\S+)% too much\n", seen.text))) < 0.1

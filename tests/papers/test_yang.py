@@ -12,7 +12,7 @@ import fuzzyinv
 
 @pytest.fixture(scope="module")
 def seen():
-    return read("09_yang")
+    return read("09_yang", solutions=False)
 
 
 def test_its_140_verdicts(seen):
@@ -39,8 +39,15 @@ def test_the_exact_formula_agrees_with_integrating_the_stock(seen, theta):
     backwards = solve_ivp(lambda t, y: [demand + theta * y[0], y[0]], (0, T), [0, 0], rtol=1e-11, atol=1e-11)
     Q, held = backwards.y[:, -1]
     cost = (50 + (8 + 13 * (1 - theta) ** 2) * held + 10 * (Q - demand * T)) / T
-    priced = seen.exact.evaluate(T=T, theta=theta)
-    assert [priced.Q, priced.cost] == pytest.approx([Q, cost], rel=1e-9)
+    policy = seen.exact.evaluate(T=T, theta=theta)
+    assert [policy.Q, policy.cost] == pytest.approx([Q, cost], rel=1e-9)
+
+
+def test_its_formulas_follow_from_its_rates_and_its_expansion_loses_little(seen):
+    assert seen.paper.derivation.verdicts == {"Q": "exact", "cost": "exact"}
+    assert seen.rough.verdicts == {"Q": "differs", "cost": "truncated"}
+    chosen = seen.expansion.decisions_of(seen.expansion.solve())
+    assert seen.rough.loss == pytest.approx(seen.exact.evaluate(**chosen).cost / 376.354253 - 1, rel=1e-5)
 
 
 def test_its_errata_and_what_its_prose_says_of_the_papers_inputs(seen):
