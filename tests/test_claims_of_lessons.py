@@ -1,40 +1,326 @@
-"""The words of each lesson's notebook follow its numbers."""
+"""The words of each lesson's notebook follow its numbers, or the input is refused at once, by name.
 
+A run ends at the first section that its case does not bear on. nbval runs each notebook whole.
+"""
+
+import re
+import shutil
+import subprocess
+from dataclasses import replace
 from math import inf
 
 import numpy as np
 import pytest
 from claims import Entry, check_any_notebook, numbers, runs
-from reader import lines, read
+from pytest import approx
+from reader import cells, lines, read
+from scipy.integrate import solve_ivp
+from scipy.optimize import minimize_scalar
 
 
-def own_model(seen):
+@pytest.mark.parametrize(
+    ("name", "first_search", "slip"),
+    [
+        ("00a_primer", "There are $D/Q$", {"demand": -1}),
+        ("00a_primer", "There are $D/Q$", {"demand": (1, 500)}),
+        ("00a_primer", "There are $D/Q$", {"holding_cost": 0}),
+        ("06_own_model", "class Ramp", {"ramp_time": 0}),
+        ("06_own_model", "class Ramp", {"impatience": -1}),
+        ("06_own_model", "class Ramp", {"holding_cost": (0, 5)}),
+        ("06a_shop", "class Shop", {"slope": 0}),
+        ("06a_shop", "class Shop", {"rebate": 3}),
+        ("06a_shop", "class Shop", {"credit": -0.1}),
+        ("06a_shop", "class Shop", {"swing": 60}),
+        ("06a_shop", "class Shop", {"decay": "1~2~3"}),
+        ("06a_shop", "class Shop", {"holding_cost": 0, "interest": 0}),
+        ("06a_shop", "class Textbook", {"slope": 200}),
+        ("06a_shop", "passes part of that on", {"unit_cost": 28}),
+        ("10_write_a_paper", "## 2.", {"demand_law": "a + b*I"}),
+        ("10_write_a_paper", "## 2.", {"demand_law": "a(1 + bt)"}),
+        ("10_write_a_paper", "## 2.", {"demand_law": "a - 100*t"}),
+        ("10_write_a_paper", "## 2.", {"backlog_cost": 0}),
+        ("10_write_a_paper", "## 2.", {"decay_spread": [2, 1, 0.5]}),
+        ("08_restaurant", "## The exact plan", {"order_cost": 0}),
+        ("08_restaurant", "## The exact plan", {"order_cost": [8, 8, 8, 0, 8, 8, 8]}),
+        ("08_restaurant", "## The exact plan", {"decay": [0.1, 0.2]}),
+    ],
+)
+def test_a_slip_is_refused_at_once_by_name(name, first_search, slip):
+    with pytest.raises(ValueError, match=next(iter(slip))):
+        read(name, solutions=False, until=first_search, **slip)
+
+
+PRODUCTION = {
+    "def backlog_fraction": """def production_rate(self, t, stock):
+        return 400
+
+    def backlog_fraction"""
+}
+REVENUE = {
+    "class Ramp(RateModel):": """class Ramp(RateModel):
+    price: float = 9
+
+    def revenue_rate(self, t, sales):
+        return self.price * sales
+"""
+}
+
+
+def own_model(until, **changes):
+    seen = read("06_own_model", until=until, **changes)
+    check_any_notebook(seen)
     (ax,) = seen.panels("Stock lasts for")
     t, level = lines(ax)[-1]
     lasts = t[(level > 0) & (t < seen.best.cycle)].max() / seen.best.cycle
-    assert numbers(seen.says(r"lasts for (\d+)%")) == pytest.approx([100 * lasts], abs=1)
+    assert numbers(seen.says(r"lasts for (\d+)%")) == approx([100 * lasts], abs=1)
     (ax,) = seen.panels("The best quantity")
     Q, goal = lines(ax)[0]
-    best = Q[np.argmin(seen.best.sense * goal)]
-    assert numbers(seen.says(r"best quantity is (\S+)")) == pytest.approx([best], rel=1e-3)
+    assert numbers(seen.says(r"best quantity is (\S+)")) == approx(
+        [Q[np.argmin(seen.best.sense * goal)]], 1e-3
+    )
     assert seen.says(r"From the rates: (\S+)\. From the textbook: \1\.")
+    return seen
+
+
+def check_sensitivity(seen):
     (ax,) = seen.panels("In this table")
     assert seen.says(r"table, (\w+) moves")[1] == ax.get_yticklabels()[-1].get_text()
     assert all(error[:40] in seen.text for error in seen.table["error"])
 
 
-def shop(seen):
-    assert seen.text.count("They agree") == 8 and "DIFFER" not in seen.text
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"edits": {"holding_cost * stock": "holding_cost * (1 + t) * stock**1.2"}},
+        {"edits": PRODUCTION},
+        {"peak": 60, "ramp_time": 5, "decay": 2, "decay_shape": 4, "order_cost": 1},
+        {"decay_shape": 0.5, "holding_cost": 3, "impatience": 3, "backlog_cost": 50},
+    ],
+)
+def test_the_own_models_figures_follow_its_laws(changes):
+    own_model("### Make it fuzzy", **changes)
+
+
+def test_with_a_revenue_the_own_model_speaks_of_profit():
+    large = {"peak": 1e4, "decay": 0, "holding_cost": 0.05, "order_cost": 400}
+    edits = REVENUE | {"self.peak * min(t / ramp_time, 1)": "self.peak"}
+    seen = own_model("## When does fuzziness", edits=edits, backlog_cost=inf, **large)
+    check_sensitivity(seen)
+    (ax,) = seen.panels("of that policy")
+    assert ax.get_xlabel().startswith("profit") and seen.says("moves the profit most")
+    T, peaks = seen.careful.cycle, np.array([7e3, 16e3])
+    ends = numbers(seen.says(r"The profit of that policy lies between (\S+) and (\S+)"))
+    assert ends == approx(9 * peaks - 400 / T - 0.05 * peaks * T / 2, rel=1e-3)
+    prose = "".join(cell.source for cell in cells("06_own_model") if cell.cell_type == "markdown")
+    assert "cost" not in re.search(r"(?s)### Make it fuzzy(.*)## When does", prose)[1]
+
+
+def test_a_change_with_no_optimum_has_its_reason_in_the_sensitivity_table():
+    seen = own_model(
+        "## When does fuzziness",
+        edits={
+            "1 / (1 + impatience * wait)": "exp(-wait)",
+            "changes=(-0.2, 0.2)": "changes=(-0.2, 0.2), fields=['lost_sale_cost']",
+        },
+        skip=["vague = ", "outcome = "],
+        lost_sale_cost=1.7,
+    )
+    check_sensitivity(seen)
+    assert seen.says("cheapest to lose every sale")
+
+
+def test_the_own_model_has_the_special_case_that_its_notebook_names():
+    seen = own_model("### Make it fuzzy", ramp_time=1e-9, decay_shape=1, impatience=0)
+    assert seen.best.cost == approx(seen.textbook.solve().cost, rel=1e-7)
+
+
+def shop(until=None, **changes):
+    """Run the shop at least as far as its cooling, and hold the words of those steps against its numbers."""
+    seen = read("06a_shop", solutions=False, until=until, **changes)
+    check_any_notebook(seen)
+    assert "DIFFER" not in seen.text
+    # Each step of these only adds a choice, or a saving.
+    steps = [name for name in ("first", "priced", "cooled", "lent", "bulk") if name in seen.names]
+    profits = [seen.names[name].profit for name in steps]
+    assert (np.diff(profits) > -1e-6 * profits[-1]).all()
+    without_decay = numbers(seen.says(r"With decay = 0 it is (\S+)\."))[0]
+    assert without_decay <= seen.priced.price + 0.005
+    (ax,) = seen.panels("The best outlay|Cooling does not pay")
+    before, after = (lines(ax, label)[0][1].max() for label in ("no cooling", "best outlay"))
+    said = seen.says(r"best outlay is (\d+) a year, and it gains (\d+)")
+    outlay, gain = numbers(said) if said else (0, 0)
+    assert gain == approx(after - before, abs=0.51)
+    kept = {"price": seen.cooled.price, "cycle": seen.cooled.cycle}
+    best = minimize_scalar(lambda x: -seen.cooling.evaluate(cooling=x, **kept).profit, bounds=(0, 4000))
+    assert outlay == approx(best.x, abs=1)
+    return seen
+
+
+def check_discount(seen):
     order, takes = seen.says(r"orders (\d+) kg, and (takes|does without)").groups()
     assert (takes == "takes") == (seen.rebate > 0 and float(order) >= seen.threshold)
-    # Each step of these only adds a choice, or a saving.
-    profits = [policy.profit for policy in (seen.first, seen.priced, seen.cooled, seen.lent, seen.bulk)]
-    assert (np.diff(profits) > -1e-6 * profits[-1]).all()
+    (ax,) = seen.panels("The shop orders")
+    if said := seen.says(r"At (\S+) kg the profit jumps by (\d+)"):
+        (Q_below, below), (Q_above, above) = lines(ax)[:2]
+        threshold, jump = numbers(said)
+        assert Q_below[-1] < threshold <= Q_above[0] < 1.03 * Q_below[-1]
+        assert above[0] - below[-1] == approx(jump, rel=0.1)
+        assert bool(seen.says("lies on that jump")) == (float(order) == threshold)
+    else:
+        assert seen.says("has no jump" if seen.rebate == 0 or seen.threshold == inf else "too far")
+
+
+def test_the_shop_shows_a_threshold_that_it_does_not_reach():
+    seen = shop("## 5.", threshold=400)
+    check_discount(seen)
+    assert seen.says("does without") and seen.says("At 400 kg") and seen.says("gains 437")
+
+
+def test_the_shop_takes_a_demand_law_of_ones_own_to_the_end():
+    law = {"return market - slope * self.price": "return market * exp(-self.price / 40)"}
+    seen = shop(edits=law, decay=0, interest=0, credit=0.5, threshold=inf, order_cost=400, swing=1)
+    check_discount(seen)
+    assert seen.text.count("They agree") == 11 and seen.says("Cooling does not pay")
+    # The first-order condition for this law. It lies above market / slope, where the linear law ends.
+    assert seen.priced.price == approx(40 + 10 + 2 * seen.priced.cycle / 2, rel=1e-5)
     assert seen.schedule.total_profit >= seen.even.total_profit * (1 - 1e-7)
-    (ax,) = seen.panels("The best outlay")
-    outlay, profit = lines(ax)[0]
-    assert numbers(seen.says(r"best outlay is (\d+)")) == pytest.approx([outlay[profit.argmax()]], abs=1)
-    assert seen.plain.price <= seen.priced.price * (1 + 1e-6)
+
+
+def test_the_shop_follows_large_changes():
+    large = {"market": 6000, "order_cost": 30, "unit_cost": 2, "holding_cost": 20, "interest": 0.5}
+    check_discount(shop("## 5.", decay=6, credit=0, threshold=1, rebate=0.15, **large))
+
+
+def test_a_shop_that_loses_at_its_usual_price_finds_a_better_one():
+    seen = shop("## 3.", unit_cost=18.5, holding_cost=0.5)
+    assert seen.first.profit < 0 < seen.priced.profit
+
+
+SLIPS = {
+    "* self.unit_cost * stock}": "* self.price * stock}",
+    "exp(-self.cooling / cooling_scale)": "exp(-2 * self.cooling / cooling_scale)",
+    "sales * (self.credit - t)": "sales * self.credit",
+    "if quantity >= self.threshold else 0": "if quantity >= 2 * self.threshold else 0",
+    '"delay": -delay': '"delay": 0',
+    "cos(2 * pi * (self.start + t))": "cos(pi * (self.start + t))",
+}
+
+
+@pytest.mark.parametrize("step", range(len(SLIPS)))
+def test_a_slip_in_a_step_of_the_shop_fails_the_check_of_that_step(step):
+    """Even with inputs at which the shop itself has no discount, credit or season."""
+    code = [cell.source for cell in cells("06a_shop") if cell.cell_type == "code"]
+    old, new = list(SLIPS.items())[step]
+    checks = [i for i, source in enumerate(code) if re.search(r"(?m)^ *check\(", source)]
+    slipped = next(i for i, source in enumerate(code) if old in source)
+    own = next(i for i in checks if i > slipped)
+    needed = re.compile(r"import |^market =|class |def check|j, M =")
+    skip = [source for source in code[:own] if not needed.search(source)]
+    nothing = {"rebate": 0, "credit": 0, "swing": 0, "interest": 0}
+    seen = read("06a_shop", {old: new}, solutions=False, until=code[own + 1], skip=skip, **nothing)
+    verdicts = re.findall(r"They (agree|DIFFER)", seen.text)
+    earlier = len(verdicts) - (2 if step in (2, 3, 5) else 1)  # these steps have two checks
+    assert "DIFFER" in verdicts[earlier:] and "DIFFER" not in verdicts[:earlier]
+
+
+def simulated(demand, t1, T, theta=0.1, delta=0.5):
+    """The paper's terms, from its two differential equations and with its default costs."""
+    options = {"rtol": 1e-11, "atol": 1e-11}
+
+    def in_stock(t, x):
+        return [-demand(t) - theta * x[0], -x[0]]
+
+    def in_shortage(t, x):
+        waits = np.exp(-delta * (T - t))
+        return [demand(t) * waits, x[0], demand(t) * (1 - waits)]
+
+    first, held = solve_ivp(in_stock, (t1, 0), [0, 0], **options).y[:, -1]
+    last, waited, lost = solve_ivp(in_shortage, (t1, T), [0, 0, 0], **options).y[:, -1]
+    return {
+        "HC": 1.2 * held,
+        "DC": 4 * theta * held,
+        "BC": 3 * waited,
+        "LC": 6 * lost,
+        "I_0": first,
+        "B_T": last,
+    }
+
+
+def paper(demand, until, **changes):
+    """Run the notebook, and hold its closed forms and its expansion against `demand`."""
+    seen = read("10_write_a_paper", solutions=False, until=until, **changes)
+    at = seen.example | {"t1": 0.7, "T": 1.3}
+    true = simulated(demand, 0.7, 1.3, delta=seen.impatience)
+    assert {name: seen.numeric(term)(at) for name, term in seen.exact_terms.items()} == approx(true, rel=1e-7)
+    assert seen.numeric(seen.stock)(at | {"t": 0}) == approx(true["I_0"], rel=1e-7)
+    below, centre, above = (simulated(demand, 0.7, 1.3, x, seen.impatience) for x in (-1e-3, 0, 1e-3))
+    tangent = {name: centre[name] + 0.1 * (above[name] - below[name]) / 2e-3 for name in true}
+    assert {name: function(at) for name, function in seen.functions.items()} == approx(tangent, rel=1e-6)
+    assert seen.found.verdicts == dict.fromkeys(["Q", "HC", "DC", "cost"], "truncated") | {"SC": "exact"}
+    return seen
+
+
+@pytest.mark.parametrize(
+    ("changes", "demand", "remark"),
+    [
+        ({"demand_law": "a", "impatience": 0}, lambda t: 200, None),
+        ({"demand_law": "a*exp(b*t)"}, lambda t: 200 * np.exp(0.3 * t), None),
+        (
+            {"demand_law": "a + a*exp(-t**2)/(1 + t)"},
+            lambda t: 200 + 200 * np.exp(-(t**2)) / (1 + t),
+            "no closed form",
+        ),
+    ],
+)
+def test_the_paper_follows_its_demand_law(changes, demand, remark):
+    seen = paper(demand, "## 6.", **changes)
+    said = seen.says("no closed form|loses its digits")
+    assert (said and said[0]) == remark
+
+
+def test_the_paper_does_not_compute_with_a_closed_form_that_has_lost_its_digits():
+    seen = read("10_write_a_paper", solutions=False, until="### Check it", impatience=1e-6, decay=0)
+    true = simulated(lambda t: 200 + 60 * t, 0.7, 1.3, theta=0, delta=1e-6)
+    assert seen.printed.evaluate(t1=0.7, T=1.3).SC == approx(true["BC"] + true["LC"], rel=1e-8)
+    assert seen.says("closed form of BC loses its digits")
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    """A whole run with the quadratic law, whose formulas are the widest, and the folder that it wrote."""
+    folder = tmp_path_factory.mktemp("paper")
+    law = "a*(1 + b*t + c*t**2)"
+    return paper(lambda t: 200 + 60 * t + 10 * t**2, None, demand_law=law, output_dir=str(folder)), folder
+
+
+def test_the_papers_numerical_section_follows_its_numbers(written):
+    seen, _ = written
+    check_any_notebook(seen)
+    assert seen.says(r"from stock costs (\S+), and the first unit short \1\.")
+    assert seen.says(r"moment costs (\S+) per unit time, and the average one \1\.")
+    assert seen.says("local minimum at") and (seen.second.minors > 0).all()
+    (ax,) = seen.panels("the greatest loss")
+    ((_, loss),) = lines(ax, "its policy really costs more by")
+    assert numbers(seen.says(r"loss is about (\S+)%")) == approx([loss.max()], rel=0.05)
+    small, double = seen.errors(0.006), seen.errors(0.012)
+    powers = {name: np.log2(double[name] / small[name]) for name in small}
+    assert powers == approx({"reported": 2, "loss": 4}, abs=0.15)
+    # By vertices, the graded mean weighs the three crisp costs as 1, 4 and 1.
+    vertices = [{"K": 225, "h": 0.96, "C": 2, "theta": 0.05}, {}, {"K": 275, "h": 2.16, "C": 8, "theta": 0.2}]
+    row = seen.compared.iloc[3]
+    costs = [replace(seen.printed, **inputs).evaluate(t1=row["t1"], T=row["T"]).cost for inputs in vertices]
+    assert row["cost"] == approx(np.dot(costs, [1, 4, 1]) / 6)
+    by_arithmetic = seen.compared["cost"].to_numpy()[1:].reshape(3, 3).T
+    assert by_arithmetic[1] == approx(by_arithmetic[2]) and (by_arithmetic[0] < by_arithmetic[1]).all()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_the_saved_paper_compiles_and_fits_its_pages(written):
+    _, folder = written
+    command = ["pdflatex", "-halt-on-error", "paper"]
+    done = subprocess.run(command, cwd=folder, input="", capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout
+    assert len(list(folder.glob("*/*.*"))) == 12 and (folder / "paper.pdf").exists()
 
 
 def restaurant(seen):
@@ -60,72 +346,21 @@ def restaurant(seen):
     assert all(abs(Q["fuzzy"] - Q["mean"]) <= 1 + 0.05 * Q["mean"] for Q in seen.quantities.values())
 
 
-PRODUCTION = "    def production_rate(self, t, stock):\n        return 400\n\n"
-REVENUE = "\n\n    def revenue_rate(self, t, sales):\n        return self.price * sales\n"
-NOTEBOOKS = {
-    "06_own_model": Entry(
-        own_model,
-        {
-            "peak": [60, 1e4],
-            "ramp_time": [1e-9, 5],
-            "decay": [0, 2],
-            "decay_shape": [0.5, 1, 4],
-            "impatience": [0, 3],
-            "holding_cost": [0.05, 3],
-            "order_cost": [1, 400],
-            "backlog_cost": [inf, 50],
-        },
-        [
-            {"edits": {"holding_cost * stock": "holding_cost * (1 + t) * stock**1.2"}},
-            {"edits": {"    def backlog_fraction": PRODUCTION + "    def backlog_fraction"}},
-            {"edits": {"class Ramp(RateModel):": "class Ramp(RateModel):\n    price: float = 9" + REVENUE}},
-        ],
-    ),
-    "06a_shop": Entry(
-        shop,
-        {
-            "market": [2500, 6000],
-            "order_cost": [30, 400],
-            "unit_cost": [2, 14],
-            "holding_cost": [0.5, 20],
-            "interest": [0, 0.5],
-            "decay": [0, 6],
-            "credit": [0, 0.5],
-            "threshold": [1, 400, inf],
-            "rebate": [0, 0.15],
-            "swing": [0, 1],
-        },
-        [{"decay": 0, "interest": 0, "credit": 0.5, "threshold": inf}],
-        solutions=False,
-    ),
-    "08_restaurant": Entry(
-        restaurant,
-        {
-            "order_cost": [0.1, 40, 5000],
-            "holding_cost": [0, 2],
-            "spoilage_cost": [0, 50],
-            "decay": [0, 0.5],
-            "shelf_life": [1, 3.5, 30, inf],
-        },
-        [{"order_cost": 40}, {"holding_cost": 0, "shelf_life": 3.5}],
-    ),
-}
+RESTAURANT = Entry(
+    restaurant,
+    {
+        "order_cost": [0.1, 40, 5000],
+        "holding_cost": [0, 2],
+        "spoilage_cost": [0, 50],
+        "decay": [0, 0.5],
+        "shelf_life": [1, 3.5, 30, inf],
+    },
+    [{"order_cost": 40}, {"holding_cost": 0, "shelf_life": 3.5}],
+)
 
 
-@pytest.mark.parametrize(("name", "changes"), list(runs(NOTEBOOKS)))
-def test_a_notebooks_words_follow_its_numbers(name, changes):
-    seen = read(name, solutions=NOTEBOOKS[name].solutions, **changes)
+@pytest.mark.parametrize(("name", "changes"), list(runs({"08_restaurant": RESTAURANT})))
+def test_the_restaurants_words_follow_its_numbers(name, changes):
+    seen = read(name, **changes)
     check_any_notebook(seen)
-    NOTEBOOKS[name].check(seen)
-
-
-def test_a_change_with_no_optimum_has_its_reason_in_the_sensitivity_table():
-    seen = read("06_own_model", {"1 / (1 + impatience * wait)": "exp(-wait)"}, lost_sale_cost=1.7)
-    check_any_notebook(seen)
-    own_model(seen)
-    assert seen.says("cheapest to lose every sale")
-
-
-def test_the_own_model_has_the_special_case_that_its_notebook_names():
-    seen = read("06_own_model", ramp_time=1e-9, decay_shape=1, impatience=0)
-    assert seen.best.cost == pytest.approx(seen.textbook.solve().cost, rel=1e-7)
+    restaurant(seen)

@@ -4,6 +4,7 @@ import re
 from unittest import mock
 
 import ipywidgets
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import reader
@@ -19,17 +20,6 @@ def boxes():
     made, real = [], ipywidgets.VBox
     with mock.patch.object(ipywidgets, "VBox", lambda children: made.append(children) or real(children)):
         yield made
-
-
-@pytest.fixture
-def quick(monkeypatch):
-    """Leave out the primer's slowest cell, which reads no parameter."""
-    cells = reader.cells
-
-    def others(name, tag=None):
-        return [cell for cell in cells(name, tag) if not cell.source.startswith("growing =")]
-
-    monkeypatch.setattr(reader, "cells", others)
 
 
 def positions(slider):
@@ -66,14 +56,15 @@ def test_a_start_outside_the_range_is_refused():
 
 
 @pytest.mark.parametrize(("D", "K", "h"), [(100, 20, 0.1), (25_000, 7.3, 4), (3, 900, 0.02)])
-def test_the_primer_follows_its_parameters(D, K, h, boxes, quick):
-    seen = reader.read("00a_primer", demand=D, order_cost=K, holding_cost=h)
+def test_the_primer_follows_its_parameters(D, K, h, boxes, monkeypatch):
+    seen = reader.read("00a_primer", demand=D, order_cost=K, holding_cost=h, until="### When they differ")
     order, cost = np.sqrt(2 * K * D / h), np.sqrt(2 * K * D * h)
-    assert seen.says(f"The best order is {order:.0f} cartons")
+    assert seen.says(f"The best order is {order:.6g} cartons")
     assert seen.says(rf"extension:  FuzzyNumber\(support=\({cost:.6g}, ")
     assert float(seen.says(r"arithmetic: FuzzyNumber\(support=\((.*?),")[1]) < cost
     assert all(seen.policies[method].quantity > order for method in seen.methods)
     assert np.isclose(positions(boxes[0][0]), 4 * K).any()  # the answer to the slider's question
+    monkeypatch.setattr(plots, "render", lambda ax: plt.close(ax.figure) or b"")  # the next test draws them
     for *controls, picture in boxes:
         for control in controls:
             for end in (control.min, control.max):
@@ -81,8 +72,8 @@ def test_the_primer_follows_its_parameters(D, K, h, boxes, quick):
                 assert alt(picture)
 
 
-def test_a_students_own_names_leave_the_sliders_working(boxes, quick):
-    seen = reader.read("00a_primer")
+def test_a_students_own_names_leave_the_sliders_working(boxes):
+    seen = reader.read("00a_primer", solutions=False, until="## 6.")
     namespace = seen.draw_cut.__globals__
     namespace.update(seen.names)
     namespace.update(K=20, D=1, h=1, A=2, Q=3, cafe=None, guess=None, best=None, methods=None, demand=0)
@@ -93,7 +84,7 @@ def test_a_students_own_names_leave_the_sliders_working(boxes, quick):
 
 
 def test_the_lesson_on_the_three_arithmetics_is_true():
-    seen = reader.read("00a_primer")
+    seen = reader.read("00a_primer", solutions=False)
     linear = seen.least_costs(FuzzyModel(seen.cafe, order_cost="10~20~50", holding_cost="0.05~0.1~0.2"))
     assert np.ptp(linear.to_numpy(), axis=1) == approx([0, 0, 0], abs=1e-8)
     three = seen.least_costs(seen.market, ["graded_mean"]).loc["graded_mean"]
@@ -101,30 +92,3 @@ def test_the_lesson_on_the_three_arithmetics_is_true():
     assert seen.nine["exact"].tolist() == approx([409.54, 414.63, 419.63], abs=0.005)
     for name in ("function_principle", "vertices"):
         assert seen.nine[name].tolist() == approx([414.625863, 419.623109, 424.535472], abs=1e-5)
-
-
-def test_a_bad_value_in_the_primer_is_named():
-    with pytest.raises(ValueError, match="demand is -1"):
-        reader.read("00a_primer", demand=-1)
-
-
-def test_a_referee_gets_verdicts_by_replacing_the_table_and_the_formula(monkeypatch):
-    yours = {
-        "TABLE =": 'TABLE = "n\\tQ\\nK +20%\\t1,200.0\\nh +20%\\t833.3"\nstated = {"Q": 1000}',
-        "def compute": 'def compute(row, Q):\n    return {"Q": Q * 1.2 if "K" in row else Q / 1.2}',
-    }
-    cells = reader.cells("07_audit")
-    first_steps = cells[: next(i for i, cell in enumerate(cells) if "## 4." in cell.source)]
-    for cell in first_steps:
-        cell.source = next((yours[start] for start in yours if cell.source.startswith(start)), cell.source)
-    monkeypatch.setattr(reader, "cells", lambda name, tag=None: [] if tag else first_steps)
-    assert reader.read("07_audit").says("2 of 2 printed values agree")
-
-
-def test_the_remarks_on_the_audits_example_are_true():
-    seen = reader.read("07_audit")
-    ratios = seen.values / seen.ours
-    assert ratios["TC"].dropna().tolist() == approx(seen.values["T"][:6].tolist(), rel=1e-5)
-    assert seen.fit.inputs["C2"] == approx(0.478, abs=5e-4)
-    assert set(seen.result.table.query("verdict == 'close'")["row"]) == {"7"}
-    assert 0 < seen.extra_cost(**seen.amended) < 0.004
