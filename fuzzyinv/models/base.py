@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields, make_dataclass
+from dataclasses import MISSING, dataclass, fields, make_dataclass
 from functools import cache, cached_property
 from typing import Any, ClassVar, Self
 
@@ -19,7 +19,7 @@ from fuzzyinv.models.fields import (
     new_defaults,
     specs,
 )
-from fuzzyinv.models.names import warn_of_ignored
+from fuzzyinv.models.names import Copied, library_base, warn_of_ignored
 from fuzzyinv.models.policy import Result
 from fuzzyinv.models.problem import Problem
 from fuzzyinv.models.space import ANY_TIME, Decisions, Ranges, Space, between, without
@@ -29,7 +29,7 @@ from fuzzyinv.numerics.values import Values, is_number
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model:
+class Model(Copied):
     """An inventory model. Subclass it as a frozen dataclass with your fields, and define `evaluate`.
 
     `evaluate` takes the decisions by keyword, and returns their `Policy`, their `Schedule` or their cost.
@@ -278,13 +278,20 @@ class Model:
             raise ValueError(
                 f"{cls.__name__} must define evaluate(self, *, …), with its decisions as arguments"
             )
+        if cls.__dataclass_fields__["decisions"].default_factory is not MISSING:
+            raise ValueError(
+                f"{cls.__name__}.decisions is no field; write decisions = {{…}}, with no annotation"
+            )
         _, *arguments = inspect.signature(cls.evaluate).parameters.values()
         named = (a for a in arguments if a.kind not in (a.VAR_KEYWORD, a.VAR_POSITIONAL))
         needed = [argument.name for argument in named if argument.default is argument.empty]
-        ranges = dict.fromkeys([*cls.decisions, *needed], ANY_TIME)
-        if isinstance(cls.decisions, Mapping):
-            ranges |= {name: _as_range(name, value, ANY_TIME) for name, value in cls.decisions.items()}
-        return ranges
+        if not isinstance(cls.decisions, Mapping):
+            return dict.fromkeys([*cls.decisions, *needed], ANY_TIME)
+        # A range for the cycle of a `RateModel` leaves its stock-out a decision.
+        ours = library_base(cls)
+        kept = ours.decisions if cls.evaluate is getattr(ours, "evaluate", None) else ()
+        ranges = dict.fromkeys([*kept, *cls.decisions, *needed], ANY_TIME)
+        return ranges | {name: _as_range(name, value, ANY_TIME) for name, value in cls.decisions.items()}
 
 
 def _as_range(name: str, value: Any, usual: Choose) -> Choose:

@@ -124,7 +124,12 @@ def _class_for(function: Callable[..., Any], names: tuple[str, ...]) -> type:
         _name_of(function),
         names,
         bases=(Formula,),
-        namespace={"_function": staticmethod(function), "_whole": whole, "__doc__": function.__doc__},
+        namespace={
+            "_function": staticmethod(function),
+            "_whole": whole,
+            "__doc__": function.__doc__,
+            "__module__": __name__,  # so it is ours, and its fields are not searched for slips
+        },
         frozen=True,
         kw_only=True,
     )
