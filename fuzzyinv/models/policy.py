@@ -8,7 +8,7 @@ import html
 import math
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, dataclass, field, replace
 from functools import cache
 from typing import Any, ClassVar
 
@@ -26,6 +26,9 @@ LOOSE = (
     "the policy's {0} is not added to its cost. If it should be, write parts={{'{0}': …}}; "
     "if not, others={{'{0}': …}}"
 )
+LIKENESS = 0.85  # "proft" is 0.91 like what was meant; "constant" is 0.84 like "constraints"
+ONLY_REPORTED = '{!r} is only reported. For the search to obey it, name it "{}"'
+OBEYED = ("profit", "constraints", "subject_to", "restrictions")  # the last two are words for the second
 
 
 def _short(value: Any) -> str:
@@ -65,6 +68,7 @@ class Result:
     others: Mapping[str, Any] = field(hash=False)  # the model's own decisions, and whatever else it reports
     constraints: tuple[float, ...]  # each must be at least 0
     at_bounds: tuple[str, ...] = field(compare=False)  # from `solve`: the decisions on an end of their range
+    _sums: InitVar[Any] = field(default=None, kw_only=True)  # the cost and the profit, if worked out here
 
     COST: ClassVar[str]
     REVENUE: ClassVar[str]
@@ -83,6 +87,10 @@ class Result:
         at_bounds: Iterable[str] = (),
         **values: Any,
     ) -> None:
+        # `dataclasses.replace` passes the old sums, which would not follow a part that it changes.
+        for name, old in values.pop("_sums", {}).items():
+            if values[name] is old:
+                del values[name]
         given = {name: value for name, value in values.items() if value is not None}
         # A keyword wins over the two mappings, which is what `dataclasses.replace` needs.
         others = {name: given.pop(name, value) for name, value in (others or {}).items()}
@@ -110,6 +118,7 @@ class Result:
         vars(self).update(
             shown,
             _shown=shown,
+            _sums={name: shown[name] for name in money if values.get(name) is None},
             _loose=loose,  # keywords that were not added to the cost, though others were
             parts={name: shown[name] for name in parts},
             others=others,
@@ -145,6 +154,12 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """What a row of a table shows of it: no parts, and one value for each name."""
         return {name: value for name, value in self._shown.items() if name not in self.parts}
+
+    def _call(self, shown: Mapping[str, Any]) -> str:
+        """These values, written as a call of the class."""
+        return (
+            f"{type(self).__name__}({', '.join(f'{name}={_short(value)}' for name, value in shown.items())})"
+        )
 
     def moments(self) -> Array:
         """The times at which the stock curve turns or jumps. The last is where it ends, or repeats."""
@@ -246,7 +261,7 @@ class Policy(Result):
         return pd.DataFrame(columns)
 
     def __repr__(self) -> str:
-        return f"Policy({', '.join(f'{name}={_short(value)}' for name, value in self.summary().items())})"
+        return self._call(self.summary())
 
     def _repr_html_(self) -> str:
         frame = self.to_frame()
@@ -324,8 +339,7 @@ class Schedule(Result):
         return pd.DataFrame({name: column for name, column in orders.items() if column is not None} | totals)
 
     def __repr__(self) -> str:
-        shown = {"times": self.times, "quantities": self.quantities, **self._totals()}
-        return f"Schedule({', '.join(f'{name}={_short(value)}' for name, value in shown.items())})"
+        return self._call({"times": self.times, "quantities": self.quantities, **self._totals()})
 
     def _repr_html_(self) -> str:
         totals = self._totals()
@@ -364,16 +378,16 @@ def as_result(returned: Any, decisions: Mapping[str, Any]) -> Result:
 
 def _warn_of_misspelt(reported: Iterable[str]) -> None:
     for name in reported:
-        for meant in _resembled(name):
+        for near in _resembled(name):
             warnings.warn(
-                f'{name!r} is only reported. For the search to obey it, name it "{meant}"', stacklevel=1
+                ONLY_REPORTED.format(name, "profit" if near == "profit" else "constraints"), stacklevel=1
             )
 
 
 @cache
 def _resembled(name: str) -> list[str]:
     """The entry that a search obeys, if `name` looks like one. A cost that is missing is an error anyway."""
-    return difflib.get_close_matches(str(name).lower(), ("profit", "constraints"), cutoff=0.85)
+    return difflib.get_close_matches(str(name).lower(), OBEYED, 1, LIKENESS)
 
 
 def with_decisions(result: Result, decisions: Mapping[str, Any]) -> Result:
