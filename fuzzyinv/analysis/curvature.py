@@ -126,6 +126,7 @@ def hessian(
     labels = [f"{name}{list(place) or ''}" for name, place in entries]
     x = np.array([np.array(near.decisions[name])[place] for name, place in entries])
     low, high = np.transpose([ranges[name].ends for name, _ in entries])
+    low, high = np.minimum(low, x), np.maximum(high, x)  # `solve` may have been given another range
 
     def slopes(size: Array) -> Slopes:
         """The derivatives, with `size` as the unit of each decision."""

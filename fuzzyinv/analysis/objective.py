@@ -90,7 +90,7 @@ class FuzzyObjective:
         self.box = supports(self.numbers)
         # Where a policy is first checked to be feasible: the vertices, or else corners of the support.
         is_high = corners(len(inputs), 16 if model.slow_to_evaluate else 64)
-        points = self.vertices.points if self.vertices else np.where(is_high, *self.box[::-1])
+        points: Any = self.vertices.points if self.vertices else np.where(is_high, *self.box[::-1])
         self.corners = list(map(self.named, points.tolist()))
         self.takes_arrays = model.vectorised and model.has_exact_solver
         usual = SPARSE if model.slow_to_evaluate or model.has_exact_solver else MODERATE

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fuzzyinv.fuzzy.box import DENSE, Function, Sampling, grid, least
 from fuzzyinv.fuzzy.cuts import common_height
@@ -140,8 +141,10 @@ class Image(FuzzyNumber):
         cuts = [number.cut(level * number.height) for number in self._numbers]
         bounds = np.reshape(cuts, (len(cuts), 2, len(level))).transpose(1, 2, 0)
         # A piece that lies outside a cut shrinks to the cut's nearest end.
-        low, high = np.hstack(np.clip(self._pieces[:, :, None], *bounds))
+        pieces: Any = np.clip(self._pieces[:, :, None], *bounds)
+        low, high = np.hstack(pieces)
         lowering, raising = np.where(self._trends < 0, high, low), np.where(self._trends > 0, high, low)
+        values: ArrayLike
         if self._free.any():
             effort = (high, self._free, self._sampling)
             values = [

@@ -83,8 +83,8 @@ class Problem:
         decisions = self.decisions(true.point)
         if not true.converged:
             warnings.warn(f"the search did not converge; it stopped at {_spelt(decisions)}", stacklevel=2)
-        if true.limit and (error := self._beyond(objective, true)) and leaves_domain(error):
-            warnings.warn(f"the optimum lies on the edge of the function's domain: {error}", stacklevel=2)
+        if true.limit and (fault := self._beyond(objective, true)) and leaves_domain(fault):
+            warnings.warn(f"the optimum lies on the edge of the function's domain: {fault}", stacklevel=2)
         return decisions
 
     def finished(self, result: Result) -> Result:

@@ -148,3 +148,9 @@ def test_a_constraint_that_binds_is_not_broken(arithmetic):
 def test_no_policy_may_be_feasible_over_the_whole_support(action):
     with pytest.raises(ValueError, match="meets all the constraints"):
         action(FuzzyModel(SHELF, w="1~2~3"), Q=Choose(120, 140))
+
+
+def test_the_hessian_at_a_policy_beyond_the_models_own_range():
+    model = formula(lambda Q: 800 / Q + Q / 2, Q=Choose(0, 30))
+    found = hessian(model, model.solve(Q=Choose(0, 100)))
+    assert found.stationary and found.matrix.at["Q", "Q"] == approx(1600 / 40**3, rel=1e-5)
