@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -143,7 +143,7 @@ class Image(FuzzyNumber):
         # A piece that lies outside a cut shrinks to the cut's nearest end.
         pieces: Any = np.clip(self._pieces[:, :, None], *bounds)
         low, high = np.hstack(pieces)
-        lowering, raising = np.where(self._trends < 0, high, low), np.where(self._trends > 0, high, low)
+        lowering, raising = np.where([[self._trends < 0], [self._trends > 0]], high, low)
         values: ArrayLike
         if self._free.any():
             effort = (high, self._free, self._sampling)
