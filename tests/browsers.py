@@ -4,13 +4,28 @@ Playwright drives only its own build of Firefox, so we speak WebDriver BiDi to t
 """
 
 import json
+import os
+import shutil
 import subprocess
 import threading
 import time
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import pytest
 import websocket
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+FRUGAL = ["--disable-gpu", "--disable-gpu-rasterization", "--disable-smooth-scrolling"]  # or it emulates a GPU
+
+
+def lacking(what):
+    stop = pytest.fail if os.environ.get("FUZZYINV_REQUIRE_BROWSER") else pytest.skip
+    stop(f"this needs {what}")
+
+
+def program(name):
+    return shutil.which(name) or lacking(f"{name} on the path")
 
 
 def until(condition, what):
@@ -61,8 +76,8 @@ class Tab:
 
 
 class Chromium(Tab):
-    def __init__(self, browser):
-        self.page = browser.new_page()
+    def __init__(self, page):
+        self.page = page
 
     def open(self, path, width, height):
         self.page.set_viewport_size({"width": width, "height": height})
@@ -145,7 +160,22 @@ class Firefox(Tab):
 
 
 @contextmanager
-def firefox(program, folder):
+def chromium():
+    """A page of Playwright's, in a new Chromium."""
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        lacking("Playwright")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program("chromium"), args=QUIET + FRUGAL)
+        page = browser.new_page(reduced_motion="reduce")
+        page.set_default_timeout(120_000)
+        yield page
+        browser.close()
+
+
+@contextmanager
+def firefox(folder):
     """A Firefox with a new profile in `folder`. Its calls home end at a proxy of ours."""
     with listener() as proxy:
         settings = {"network.proxy.type": 1, "network.proxy.failover_direct": False}
@@ -154,11 +184,12 @@ def firefox(program, folder):
             settings[f"network.proxy.{scheme}"] = "127.0.0.1"
             settings[f"network.proxy.{scheme}_port"] = proxy.server_port
         settings |= {"browser.download.folderList": 2, "browser.download.dir": str(folder / "downloads")}
-        settings["browser.download.alwaysOpenPanel"] = False
+        settings |= {"browser.download.alwaysOpenPanel": False, "general.smoothScroll": False}
         lines = [f"user_pref({json.dumps(name)}, {json.dumps(value)});" for name, value in settings.items()]
         (folder / "user.js").write_text("\n".join(lines), encoding="utf-8")
         (folder / "downloads").mkdir()
-        command = [program, "--headless", "--no-remote", "--profile", folder, "--remote-debugging-port=0"]
+        options = ["--headless", "--no-remote", "--profile", folder, "--remote-debugging-port=0"]
+        command = [program("firefox-esr"), *options]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
             try:
                 record = folder / "WebDriverBiDiServer.json"

@@ -60,7 +60,7 @@ def title(ax):
 
 def labels(ax):
     """The legend's entries and the annotations."""
-    return [*ax.get_legend_handles_labels()[1], *(text.get_text() for text in ax.texts)]
+    return [*ax.get_legend_handles_labels()[1], *filter(None, (text.get_text() for text in ax.texts))]
 
 
 def lines(ax, label=None):

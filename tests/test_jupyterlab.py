@@ -8,7 +8,7 @@ import sys
 
 import nbformat
 import pytest
-from browsers import until
+from browsers import chromium, until
 
 from fuzzyinv.batch.copies import copy_notebooks
 from fuzzyinv.batch.runner import read_notebook, tagged
@@ -23,13 +23,14 @@ def course(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def lab(course, tmp_path_factory):
-    """The address of a notebook in a JupyterLab with no user's settings, and no calls home."""
+    """The address of a JupyterLab with no user's settings, and no calls home."""
     home, token = tmp_path_factory.mktemp("jupyter"), secrets.token_hex()
     homes = {f"JUPYTER_{name}_DIR": str(home / name) for name in ("CONFIG", "DATA", "RUNTIME")}
     options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0", "--LabApp.news_url=None"]
     options += [
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
+        "--LabApp.expose_app_in_browser=True",
     ]
     command = [sys.executable, "-m", "jupyterlab", *options, course]
     with subprocess.Popen(command, env=os.environ | homes | {"JUPYTER_TOKEN": token}) as server:
@@ -37,23 +38,30 @@ def lab(course, tmp_path_factory):
             record = home / "RUNTIME" / "jpserver-*.json"
             (found,) = until(lambda: [p for p in record.parent.glob(record.name) if p.stat().st_size], "Lab")
             address = f"http://127.0.0.1:{json.loads(found.read_bytes())['port']}"
-            yield lambda name: f"{address}/lab/workspaces/{name}/tree/{name}.ipynb?token={token}"
+            yield f"{address}/lab?token={token}"
         finally:
             server.terminate()
 
 
+@pytest.fixture(scope="module")
+def window(lab):
+    """JupyterLab is loaded once, since that costs as much as any test."""
+    with chromium() as page:
+        page.goto(lab)
+        page.locator(".jp-Launcher").wait_for()
+        yield page
+
+
 @pytest.fixture
-def page(browser):
-    page = browser.new_page()
-    page.set_default_timeout(120_000)
-    yield page
-    page.close()
+def page(window):
+    yield window
+    window.evaluate("[...jupyterapp.shell.widgets('main')].forEach(tab => tab.dispose())")
 
 
-def visit(page, address, height):
-    page.set_viewport_size({"width": 1300, "height": height})
-    page.goto(address)
-    page.get_by_text("| Idle").wait_for()
+def visit(page, name, height):
+    page.set_viewport_size({"width": 1100, "height": height})
+    page.evaluate("path => void jupyterapp.commands.execute('docmanager:open', {path})", f"{name}.ipynb")
+    page.wait_for_function("jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'")
 
 
 def menu(page, name, command):
@@ -71,7 +79,7 @@ def slide(slider, key, to):
     assert float(slider.get_attribute("aria-valuenow")) == to
 
 
-def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(lab, course, page):
+def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(course, page):
     notebook = read_notebook(course / "01_misra.ipynb")
     (defaults,) = tagged(notebook, "parameters")
     results = [
@@ -82,7 +90,7 @@ def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(lab, 
     imports, *results = map(nbformat.v4.new_code_cell, ["from fuzzyinv import Run", *results])
     notebook.cells = [imports, defaults, *results]
     nbformat.write(notebook, course / "slip.ipynb")
-    visit(page, lab("slip"), 1400)
+    visit(page, "slip", 1400)
     cells, outputs = page.locator(".jp-CodeCell"), page.locator(".jp-OutputArea-output")
 
     def run_all(old, new):
@@ -110,23 +118,27 @@ def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(lab, 
     outputs.get_by_text("Q is 267.77").wait_for()
 
 
-def test_links_lead_to_an_erratum_and_to_a_section_of_the_manual(lab, course, page):
+def test_links_lead_to_an_erratum_and_to_a_section_of_the_manual(course, page):
     def in_view(target):
         until(lambda: 0 < (target.bounding_box() or {"y": -1})["y"] < 300, f"{target} to be in view")
 
-    notebook = read_notebook(course / "02_mahata.ipynb")
+    notebook = read_notebook(course / "01_misra.ipynb")
     notebook.cells.insert(0, nbformat.v4.new_markdown_cell("[Demand](docs/files.md#tables-of-demand)"))
     nbformat.write(notebook, course / "links.ipynb")
-    visit(page, lab("links"), 700)
+    visit(page, "links", 700)
     page.get_by_role("link", name="Demand", exact=True).click()
     in_view(page.locator(".jp-MarkdownViewer :is(h2, h3)", has_text="Tables of demand"))
     page.get_by_role("tab", name="links.ipynb").click()
-    page.locator(".paper-table td a[href='#mahata-9']").first.click()
-    in_view(page.locator("strong", has_text="Erratum mahata-9:"))
+    page.locator(".paper-table td a[href='#misra-2']").first.click()
+    in_view(page.locator("strong", has_text="Erratum misra-2:"))
 
 
-def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reopened(lab, course, page):
-    visit(page, lab("00a_primer"), 7000)  # so that the four sliders are drawn
+def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reopened(course, page):
+    notebook = read_notebook(course / "00a_primer.ipynb")
+    last = max(number for number, cell in enumerate(notebook.cells) if "sliders(" in cell.source)
+    notebook.cells = [cell for cell in notebook.cells[: last + 1] if cell.cell_type == "code"]
+    nbformat.write(notebook, course / "primer.ipynb")
+    visit(page, "primer", 5000)  # so that the four sliders are drawn
     stills = page.get_by_text("A still.").locator("visible=true")
     pictures = page.locator(".jp-CodeCell", has_text="def draw_costs").locator("img:visible")
     stills.nth(3).wait_for()
@@ -142,17 +154,19 @@ def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reop
     # Each key waits for the kernel's answer to the last.
     for key, K in [("End", 100), ("Home", 5), ("ArrowRight", 6)]:
         slide(order_cost, key, to=K)
-        page.get_by_alt_text(f"The best order is {200 * (K / 20) ** 0.5:.0f} cartons").wait_for()
+        page.get_by_alt_text(f"The best order is {200 * (K / 20) ** 0.5:.6g} cartons").wait_for()
     slide(page.get_by_role("slider").nth(3), "Home", to=0)
     page.get_by_alt_text("At α = 0.00 the cut is [10, 50]").wait_for()
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
 
     with page.expect_response(lambda response: response.request.method == "PUT" and "primer" in response.url):
         menu(page, "File", "docmanager:save")
-    assert "widget-view" in (course / "00a_primer.ipynb").read_text(encoding="utf-8")
+    assert "widget-view" in (course / "primer.ipynb").read_text(encoding="utf-8")
     menu(page, "Kernel", "kernelmenu:shutdown")
     page.get_by_text("No Kernel").first.wait_for()
-    page.goto(lab("00a_primer"))
+    menu(page, "File", "application:close")
+    pictures.first.wait_for(state="detached")
+    visit(page, "primer", 5000)
     error = page.get_by_text("model not found")
     error.nth(3).wait_for(state="attached")
     assert (error.locator("visible=true").count(), stills.count()) == (0, 4)

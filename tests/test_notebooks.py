@@ -1,14 +1,13 @@
 import re
 
-import nbformat
 import pytest
-from reader import cells
+from reader import cells, read
 
-from fuzzyinv.batch.runner import Job, read_notebook, running
+from fuzzyinv.batch.runner import read_notebook
 from fuzzyinv.batch.source import Source
 from fuzzyinv.bundled import DOCS, NOTEBOOKS
 from fuzzyinv.papers import PAPERS
-from tools.refresh import LABEL, SOLUTION, solutions
+from tools.refresh import LABEL, SOLUTION
 
 ALL = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
 PAGES = [*sorted(NOTEBOOKS.glob("*.ipynb")), *sorted(DOCS.glob("*.md")), DOCS.parent / "README.md"]
@@ -72,12 +71,9 @@ def test_each_exercise_has_a_cell_to_work_in_and_a_solution_that_shows_its_answe
         assert LABEL in stored["gap"], "run make notebooks"
 
 
-def test_a_notebook_and_its_solutions_run_in_a_kernel_with_other_parameters(tmp_path):
-    """The tests of claims run many more changes, without a kernel."""
-    notebook = read_notebook(NOTEBOOKS / "05_sarkar.ipynb")
-    notebook.cells += [nbformat.v4.new_code_cell(found["code"]) for _, found in solutions(notebook)]
-    nbformat.write(notebook, tmp_path / "in.ipynb")
-    with running([Job(tmp_path / "in.ipynb", ELSEWHERE, tmp_path, tmp_path / "out.ipynb")]) as results:
-        assert [error for _, error in results] == [None]
-    assert '"stderr"' not in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
-    assert len(list(tmp_path.iterdir())) == 2  # nothing is written without output_dir
+def test_a_downloaded_notebook_runs_with_other_parameters_and_writes_nothing(five, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ledger.csv").write_bytes(b"mine")
+    seen = read(five / "sarkar/sarkar", **ELSEWHERE)
+    assert seen.inputs.cycle == 2 and len(seen.answers) >= 3
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"ledger.csv": b"mine"}

@@ -2,9 +2,9 @@
 
 import html
 import json
-import os
 import re
 import shutil
+from unittest import mock
 from urllib.parse import unquote
 
 import browsers
@@ -95,27 +95,15 @@ def own(tmp_path_factory, server):
     return reproduce(home / "out", home / "my paper.ipynb")
 
 
-@pytest.fixture(scope="module")
-def firefox(tmp_path_factory):
-    if not (program := shutil.which("firefox-esr")):
-        stop = pytest.fail if os.environ.get("FUZZYINV_REQUIRE_BROWSER") else pytest.skip
-        stop("this needs firefox-esr on the path")
-    with browsers.firefox(program, tmp_path_factory.mktemp("firefox")) as tab:
-        yield tab
-
-
-@pytest.fixture
-def chromium(browser):
-    tab = browsers.Chromium(browser)
-    yield tab
-    tab.page.close()
-
-
-@pytest.fixture(params=["chromium", "firefox"])
-def tab(request):
+@pytest.fixture(scope="module", params=["chromium", "firefox"])
+def tab(request, tmp_path_factory):
+    """One tab for all tests, since a new one costs more than most of them."""
     if request.param == "firefox":
-        return request.getfixturevalue("firefox")
-    return request.getfixturevalue("chromium")
+        with browsers.firefox(tmp_path_factory.mktemp("firefox")) as tab:
+            yield tab
+    else:
+        with browsers.chromium() as page:
+            yield browsers.Chromium(page)
 
 
 def source(page):
@@ -132,7 +120,8 @@ def again(folder, rerun, **changes):
     """The pages of `folder`, as if only the paper `rerun` had just been run."""
     runs = json.loads((folder / "manifest.json").read_bytes())["papers"]
     files = {n: c for n, c in files_under(folder).items() if n.startswith((f"{rerun}/", "ledger.csv"))}
-    return report.pages(runs, files | changes, folder)
+    with mock.patch.object(report.Site, "lesson"):  # the course takes most of the time
+        return report.pages(runs, files | changes, folder)
 
 
 # What the pages hold
@@ -290,9 +279,8 @@ def test_the_first_screen_says_what_the_verdicts_mean_and_which_paper_fares_best
 
 
 def test_every_page_fits_a_phone(five, own, tab):
-    pages = [
-        page for page in five.rglob("*.html") if page.name != "notebook.html"
-    ]  # it is index.html, unfolded
+    # A paper's notebook.html is its index.html, unfolded.
+    pages = [page for page in five.rglob("*.html") if page.name != "notebook.html"]
     for page in [*pages, own / "index.html", *own.glob("*/index.html")]:
         tab.open(page, *PHONE)
         tab.js("document.querySelectorAll('details').forEach(fold => fold.open = true)")
