@@ -16,7 +16,11 @@ import pytest
 import websocket
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-FRUGAL = ["--disable-gpu", "--disable-gpu-rasterization", "--disable-smooth-scrolling"]  # or it emulates a GPU
+FRUGAL = [
+    "--disable-gpu",
+    "--disable-gpu-rasterization",
+    "--disable-smooth-scrolling",
+]  # or it emulates a GPU
 
 
 def lacking(what):

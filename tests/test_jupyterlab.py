@@ -61,7 +61,9 @@ def page(window):
 def visit(page, name, height):
     page.set_viewport_size({"width": 1100, "height": height})
     page.evaluate("path => void jupyterapp.commands.execute('docmanager:open', {path})", f"{name}.ipynb")
-    page.wait_for_function("jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'")
+    page.wait_for_function(
+        "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+    )
 
 
 def menu(page, name, command):
