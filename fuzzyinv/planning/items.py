@@ -61,6 +61,7 @@ def solve_items(
 
     Examples
     --------
+    >>> import pandas as pd
     >>> solved = solve_items(pd.DataFrame({"demand": [100, 400]}), order_cost=8, holding_cost=1)
     >>> solved["optimal_quantity"].round(6).tolist()
     [40.0, 80.0]
