@@ -12,12 +12,14 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
+# On a slow machine, a counter would join the outputs that nbval compares.
+os.environ["FUZZYINV_PROGRESS"] = "0"
+# Each core has a worker already. NumPy reads this as it is imported.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 from fuzzyinv.cli import main
 from tools.refresh import solutions
 from tools.stamp import difference
-
-# On a slow machine, a counter would join the outputs that nbval compares.
-os.environ["FUZZYINV_PROGRESS"] = "0"
 
 
 @pytest.fixture(scope="session")

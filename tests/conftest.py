@@ -1,5 +1,7 @@
 import io
+import json
 import os
+import shlex
 import shutil
 from dataclasses import dataclass
 
@@ -7,6 +9,9 @@ import matplotlib
 import pandas as pd
 import pytest
 
+from fuzzyinv.batch import reproduce
+from fuzzyinv.batch.folder import files_under
+from fuzzyinv.batch.source import Source
 from fuzzyinv.cli import main
 
 matplotlib.use("Agg")
@@ -38,7 +43,23 @@ def cli(capsys, tmp_path, monkeypatch):
             status = stop.code
         return Result(status, *capsys.readouterr())
 
+    run.line = lambda command, *more: run(*shlex.split(command, comments=True)[1:], *more)  # as it is typed
     return run
+
+
+@pytest.fixture
+def shared_run(five, monkeypatch):
+    """Let `reproduce` publish what our papers wrote in the session's one run, and start no kernel."""
+
+    def run_papers(names, given, workers):
+        runs = []
+        for name in names:
+            files = files_under(five / name)
+            del files["index.html"], files["notebook.html"]
+            runs.append(reproduce.PaperRun(Source(name).path, json.loads(files["paper.json"]), files))
+        return runs
+
+    monkeypatch.setattr(reproduce, "run_papers", run_papers)
 
 
 @pytest.fixture

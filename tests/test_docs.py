@@ -16,7 +16,8 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These build an environment, run these very tests or wait for a user; .ci/run and test_jupyterlab cover them.
 SET_UP = ("python3 -m venv", "source ", "pip install", "conda ", "pytest", "jupyter lab")
-ALL_FIVE = "fuzzyinv reproduce"  # the tests of batch/ share one run of this
+# A command that starts a kernel is slow. If a test of batch/ runs it word for word, that will do.
+BATCH_TESTS = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests/batch").glob("*.py"))
 
 
 def blocks(language):
@@ -31,13 +32,18 @@ def test_a_python_example_prints_what_its_comments_say(code, capsys):
 
 
 @pytest.mark.parametrize("script", [b for b in blocks("sh") if not b.values[0].startswith(SET_UP)])
-def test_a_shell_example_runs(script, tmp_path):
+def test_a_shell_example_runs(script, cli, tmp_path):
     for name in ("data", "notebooks"):
         shutil.copytree(ROOT / name, tmp_path / name)
     env = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
-    for line in (line for line in script.splitlines() if not line.startswith(SET_UP) and line != ALL_FIVE):
+    for line in script.splitlines():
+        if line.startswith(SET_UP) or f'cli.line("{line}' in BATCH_TESTS:
+            continue
         if line.startswith("make "):
             assert re.search(rf"(?m)^{line.split()[1]}:", (ROOT / "Makefile").read_text(encoding="utf-8"))
+        elif line.startswith("fuzzyinv "):
+            result = cli.line(line)
+            assert result.status == 0 and "warning:" not in result.err, result.err
         else:
             result = subprocess.run(line, shell=True, cwd=tmp_path, env=env, capture_output=True, text=True)
             assert result.returncode == 0 and "warning:" not in result.stderr, result.stderr

@@ -20,7 +20,7 @@ from fuzzyinv.batch.source import check_paper_name
 def smith(tmp_path_factory):
     folder = tmp_path_factory.mktemp("smith")
     notebook = write_paper(folder, PAPER, 'run.table("table1")', "run.save()")
-    (result,) = run_papers([str(notebook)], {})
+    (result,) = run_papers([str(notebook), str(folder / ".." / folder.name / notebook.name)], {})  # one paper
     return result
 
 

@@ -51,7 +51,7 @@ def test_rerunning_one_paper_gives_the_same_tables_and_keeps_edits_and_everythin
     before = files_under(outputs)
     for name in ["misra/misra.ipynb", "misra/tables/table1.csv", "misra/notes.txt", "panda/ledger.csv"]:
         (outputs / name).write_bytes(b"mine")
-    result = cli("reproduce", NOTEBOOKS / "01_misra.ipynb", "misra", "--check")  # which are one paper
+    result = cli.line("fuzzyinv reproduce misra --check")
     assert result.out.endswith("This run's tables match the committed ones.\n")
     assert result.status == 0 and re.search(r"all +53 +344 +68 +62 +6 +20 +553", result.out)
     assert "misra.edited.ipynb" in result.err and "table1.edited.csv" in result.err
@@ -73,7 +73,9 @@ def test_rerunning_one_paper_gives_the_same_tables_and_keeps_edits_and_everythin
 
 def test_parameters_go_to_their_own_folder_and_hide_the_printed_values(cli, outputs):
     before = files_under(outputs)
-    assert cli("reproduce", "misra", "-p", "demand", 800, "-p", "order_cost_values", "[1, 2]").status == 0
+    values = "-p", "order_cost_values", "[1, 2]"
+    result = cli.line("fuzzyinv reproduce misra -p demand 800 -p fuzzy_order_cost 300~400~700", *values)
+    assert result.status == 0 and "warning:" not in result.err
     custom = outputs / "custom" / "misra"
     assert pd.read_csv(custom / "tables/policy.csv")["quantity"][0] == pytest.approx(
         (3 * 400 * 800**2 / 40) ** (1 / 3)

@@ -3,9 +3,21 @@
 from pathlib import Path
 
 import pytest
+from matplotlib.backend_bases import FigureCanvasBase
+from PIL import Image
 from released import interface
 
 CODE = sorted(Path(__file__).parent.glob("*/code/[0n]*"))
+
+
+@pytest.fixture(autouse=True)
+def blank_pictures(monkeypatch):
+    """Figures are built, but not drawn. That would take half the time, and our own notebooks test it."""
+
+    def print_figure(canvas, file, **options):
+        Image.new("RGB", (1, 1)).save(file, "png")
+
+    monkeypatch.setattr(FigureCanvasBase, "print_figure", print_figure)
 
 
 @pytest.mark.parametrize("path", CODE, ids=interface.label)

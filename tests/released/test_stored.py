@@ -26,7 +26,7 @@ def changed(before, after):
     return {name for name in before if after.get(name) != before[name]}
 
 
-def test_an_output_folder_keeps_its_papers_when_another_joins_them(cli, stored):
+def test_an_output_folder_keeps_its_papers_when_another_joins_them(cli, stored, shared_run):
     stored(1)
     before = files_under(Path("outputs"))
     result = cli("reproduce", "sarkar")
@@ -49,7 +49,7 @@ def test_an_output_folder_keeps_its_papers_when_another_joins_them(cli, stored):
     assert {"misra/index.html", "mandal/index.html", "sarkar/index.html"} <= links <= set(after)
 
 
-def test_a_paper_of_format_1_is_rerun_in_its_place(cli, stored):
+def test_a_paper_of_format_1_is_rerun_in_its_place(cli, stored, shared_run):
     stored(1)
     before, result = files_under(Path("outputs")), cli("reproduce", "misra")
     assert result.status == 0 and "warning" not in result.err

@@ -103,10 +103,11 @@ def test_a_file_that_cannot_be_read(content, message, cli, file):
 
 
 def test_the_size_limits(cli, file, monkeypatch):
-    assert "limit of 5,000,000 rows" in cli("solve", file(HEADER + "\n1" * 5_001_000)).err
-    assert limits.MOST_BYTES == 10**9
-    monkeypatch.setattr(limits, "MOST_BYTES", 3_000_000)
-    assert "limit of 3,000,000 bytes" in cli("solve", "table.csv").err
+    assert (limits.MOST_BYTES, limits.MOST_ROWS) == (10**9, 5_000_000)
+    monkeypatch.setattr(limits, "MOST_ROWS", 5000)
+    assert "limit of 5,000 rows" in cli("solve", file(HEADER + "\n1" * 5001)).err
+    monkeypatch.setattr(limits, "MOST_BYTES", 3000)
+    assert "limit of 3,000 bytes" in cli("solve", "table.csv").err
 
 
 def test_a_workbooks_errors_and_uncomputed_formulas_are_not_taken_for_blanks(cli, file):
