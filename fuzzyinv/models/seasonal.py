@@ -180,18 +180,13 @@ class Seasonal(ExactModel):
             return self.evaluate(times=even_times(cycle, self.horizon, MOST_ORDERS))
         if self.carrying_cost == 0:
             return self.with_orders(1)
-        best = cache(self.with_orders)
-
-        def enough(count: int) -> bool:
-            return best(count + 1).total_cost >= best(count).total_cost
-
         # The least cost is convex in the number of orders. With fewer than `few`, an order would overflow.
         few = int(min(self.decay * self.horizon / 300, MOST_ORDERS)) + 1
         many = few
-        while many > MOST_ORDERS or not enough(many):
+        while many > MOST_ORDERS or self.with_orders(many + 1).total_cost < self.with_orders(many).total_cost:
             refuse(many >= MOST_ORDERS, too_many)
             few, many = many + 1, min(2 * many, MOST_ORDERS)
-        return best(bisect_left(range(many), True, lo=few, key=enough))
+        return self._within(Choose(range(few, many + 1)))
 
     def decision_ranges(self) -> dict[str, Choose]:
         return {"orders": Choose(range(1, MOST_ORDERS + 1)), **without(super().decision_ranges(), "times")}
