@@ -1,8 +1,6 @@
 import io
 import json
-import os
 import shlex
-import shutil
 from dataclasses import dataclass
 
 import matplotlib
@@ -69,25 +67,6 @@ def file(tmp_path):
         return tmp_path / name
 
     return write
-
-
-@pytest.fixture(scope="module")
-def browser():
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        sync_playwright = None
-    if not (sync_playwright and shutil.which("chromium")):
-        stop = pytest.fail if os.environ.get("FUZZYINV_REQUIRE_BROWSER") else pytest.skip
-        stop("this needs Playwright, and chromium on the path")
-    quiet = [
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        "--disable-quic",
-    ]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
 
 
 @pytest.fixture(autouse=True)

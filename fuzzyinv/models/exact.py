@@ -68,8 +68,10 @@ class ExactModel(Model):
 
     @property
     def has_exact_solver(self) -> bool:
-        """Whether `_solve` was written for this `evaluate` and these constraints."""
-        return type(self).evaluate is self._solved.evaluate and not (self.has_constraints or self._choices)
+        """Whether `_solve` was written for this `evaluate`, these ranges and these constraints."""
+        kind, solved = type(self), self._solved
+        same = kind.evaluate is solved.evaluate and kind._stated_ranges() == solved._stated_ranges()
+        return same and not (self.has_constraints or self._choices)
 
     @property
     def linear_prices(self) -> list[str]:

@@ -23,7 +23,7 @@ from fuzzyinv.models.errors import NoOptimumError, refuse
 from fuzzyinv.models.exact import ExactModel
 from fuzzyinv.models.fields import declare, positive, price
 from fuzzyinv.models.policy import Policy
-from fuzzyinv.models.space import Ranges, Space, StockPhase
+from fuzzyinv.models.space import ANY_TIME, Ranges, Space, StockPhase
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.roots import NOT_CONVERGED, in_blocks, rising_root
 from fuzzyinv.numerics.special import e1, e2, l1
@@ -191,8 +191,9 @@ class Perishable(ExactModel):
 
     def decision_ranges(self) -> dict[str, Choose]:
         ranges = super().decision_ranges()
-        if not self._shapes:
-            ranges["cycle" if self.tied_decisions() else "stockout"] = Choose(0, float(self.shelf_life))
+        kept_for = "cycle" if self.tied_decisions() else "stockout"
+        if not self._shapes and ranges.get(kept_for, ANY_TIME) == ANY_TIME:
+            ranges[kept_for] = Choose(0, float(self.shelf_life))
         return ranges
 
     def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:

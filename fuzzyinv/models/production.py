@@ -14,7 +14,7 @@ from fuzzyinv.models.errors import ItemError, NoOptimumError, refuse
 from fuzzyinv.models.exact import ExactModel
 from fuzzyinv.models.fields import declare, positive, price
 from fuzzyinv.models.policy import Policy
-from fuzzyinv.models.space import Ranges, Space, StockPhase
+from fuzzyinv.models.space import ANY_TIME, Ranges, Space, StockPhase
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.roots import NOT_CONVERGED, rising_root, root_between
 from fuzzyinv.numerics.special import e1, e2, l1
@@ -171,7 +171,7 @@ class Production(ExactModel):
 
     def latest_stop(self, cycle: float) -> float:
         """The stop whose stock lasts exactly until `cycle`."""
-        z = self._last_switch
+        z, cycle = self._last_switch, self._decision("cycle", cycle)
         if (shortest := self.phases(z).stockout) > cycle:
             raise ItemError(
                 f"cycle is {cycle:.12g}; it must be at least {shortest:.9g}, "
@@ -260,7 +260,10 @@ class Production(ExactModel):
         return ("cycle",) if self.backlog_cost == np.inf else ()
 
     def decision_ranges(self) -> dict[str, Choose]:
-        return super().decision_ranges() | {"stop": Choose(self._last_switch, np.inf)}
+        ranges = super().decision_ranges()
+        if ranges["stop"] == ANY_TIME:
+            ranges["stop"] = Choose(self._last_switch, np.inf)
+        return ranges
 
     def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
         phase = StockPhase(

@@ -8,6 +8,7 @@ from pytest import approx
 
 from fuzzyinv import (
     AgingCost,
+    Choose,
     Perishable,
     Production,
     Seasonal,
@@ -139,3 +140,26 @@ def test_rounding_does_not_shorten_a_shelf_life(shelf_life, periods):
     times = list(range(0, 6, periods))
     assert plan_orders([1] * 6, **costs).times.tolist() == times
     assert price_orders([1] * 6, times, **costs).ordering == 100 * len(times)
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields", "name"),
+    [
+        (Perishable, {}, "cycle"),
+        (Perishable, {"backlog_cost": 3}, "cycle"),
+        (Perishable, {"backlog_cost": 3}, "stockout"),
+        (Production, {"backlog_cost": 3, "rate_multiples": (2,)}, "stop"),
+        (Production, {"backlog_cost": 3, "rate_multiples": (2,)}, "cycle"),
+        (TwoWarehouse, {"capacity": 10, "rented_holding_cost": 2}, "cycle"),
+    ],
+)
+def test_a_range_in_a_subclass_of_a_built_in_model_is_obeyed(kind, fields, name):
+    class Short(kind):
+        decisions = {name: Choose(0, 0.2)}
+
+    fields = {"demand": 100, "order_cost": 8, "holding_cost": 1, **fields}
+    model = Short(**fields)
+    best = model.solve()
+    assert getattr(best, name) == approx(0.2)
+    assert best.cost == approx(kind(**fields).solve(**{name: 0.2}).cost)
+    assert model.evaluate(**model.decisions_of(best)).cost == approx(best.cost)
