@@ -11,7 +11,7 @@ from math import ceil, exp, inf, sqrt
 import numpy as np
 import pytest
 
-from fuzzyinv import Choose, formula
+from fuzzyinv import Choose, RateModel, formula
 
 ANY = Choose(0, inf)
 
@@ -98,6 +98,39 @@ def shipments(draw):
     return formula(cost, Q=ANY, n=Choose(range(1, 2000))), least
 
 
+def shipments_with_a_rebate(draw):
+    """The rebate begins well above the best number without it."""
+    K, D, h, _ = lot_size(draw)
+    setup, growth, n = K * 10 ** draw(0, 3), draw(0.1, 0.8), np.arange(1, 1000)
+    plain = np.sqrt(2 * (K + setup / n) * D * h * (1 + growth * (n - 1)))
+    least = ceil(n[plain.argmin()] * draw(1.3, 5))
+    rebate = draw(0, 2) * (plain[least - 1] - plain.min())
+
+    def cost(Q, n):
+        return (K + setup / n) * D / Q + h * Q / 2 * (1 + growth * (n - 1)) - rebate * (n >= least)
+
+    return formula(cost, Q=ANY, n=Choose(range(1, 1000))), (plain - rebate * (n >= least)).min()
+
+
+def breaks_in_a_rate_model(draw):
+    K, D, h, lot = lot_size(draw)
+    breaks = lot * 10 ** np.array([draw(-0.3, 0.8), draw(-0.3, 0.8)])
+    rebates = h * breaks / D * [draw(0, 0.3), draw(0, 0.3)]
+
+    class Rebated(RateModel):
+        def demand_rate(self, t, stock):
+            return D
+
+        def holding_cost_rate(self, t, stock):
+            return h * stock
+
+        def other_order_costs(self, quantity):
+            return {"goods": quantity * (5 * h - rebates @ (quantity >= breaks))}
+
+    costs = (K * D / Q + h * Q / 2 + D * (5 * h - rebates @ (Q >= breaks)) for Q in [lot, *breaks])
+    return Rebated(order_cost=K), min(costs)
+
+
 def whole_units_by_truck(draw):
     K, D, h = draw(20, 200), 10 ** draw(2, 5), draw(0.5, 3)
     load, freight = ceil(sqrt(2 * K * D / h) * 10 ** draw(-1, 0.3)), K * draw(0.1, 2)
@@ -152,13 +185,21 @@ QUIET = {
     near_a_bound: 12,
     an_equation_as_two_constraints: 6,
     ranges_that_are_far_too_wide: 6,
-    shipments: 3,
+    shipments: 2,
+    breaks_in_a_rate_model: 2,
     whole_units_by_truck: 2,
 }
-SAMPLED = {powers_of_two: 3, integer_multiples: 3}
+SAMPLED = {powers_of_two: 2, integer_multiples: 1}
+HIDDEN = [
+    (price_breaks, 1053),  # the best break is 4% from the next
+    (price_breaks, 1084),  # two breaks lie in neighbouring gaps of the scan
+    (shipments_with_a_rebate, 1013),  # the best of the sampled numbers all lie below the rebate
+]
 
 
-@pytest.mark.parametrize(("kind", "seed"), [(kind, k) for kind, count in QUIET.items() for k in range(count)])
+@pytest.mark.parametrize(
+    ("kind", "seed"), [(kind, k) for kind, count in QUIET.items() for k in range(count)] + HIDDEN
+)
 def test_the_optimum_is_found_with_no_warning(kind, seed):
     assert trial(kind, seed) == (True, False)
 

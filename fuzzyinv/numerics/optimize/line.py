@@ -16,6 +16,7 @@ NEAR_STEPS = (1.001, 1.004, 1.016, 1.064, 1.3)  # they see across a jump, such a
 STRIDE = 30.0  # the ratio of a scan's steps beyond those that it is given
 TURN_BACK = 1e3  # a scan ends where values rise to this many times the least; fading demand peaks below it
 BISECTIONS = 6  # of a gap that may hide a price break; they narrow the widest to a few percent
+FINEST = 0.005  # a narrower gap is left alone; two price breaks may be a few percent apart
 NEAR_EDGE = 10  # times the least value; a falling demand can make the cost rise so, and then fall to its end
 ROUND_DIGITS = 8  # a minimum on a jump is often a round number, such as a price break at 800
 
@@ -73,7 +74,7 @@ def other_minima(objective: Objective, x: Point, axis: int, steps: Sequence[floa
     more = np.linspace(low, high, len(steps) + 1).tolist() if high - low < math.inf else []
     for _ in range(BISECTIONS + 1):
         profile |= {at: objective.value(moved(x, axis, at)) for at in more}
-        more = _doubtful_gaps(profile, finest=steps[0] - 1)
+        more = _doubtful_gaps(profile)
     return [moved(x, axis, at) for at in local_minima(objective, profile) if at != x[axis]]
 
 
@@ -87,18 +88,20 @@ def local_minima(objective: Objective, profile: Profile) -> list[float]:
 
 
 @np.errstate(all="ignore")
-def _doubtful_gaps(profile: Profile, finest: float) -> list[float]:
+def _doubtful_gaps(profile: Profile) -> list[float]:
     """The middles of the gaps that may hide a better point: at the feasible set's edge, or behind a jump.
 
-    A convex stretch hides none. Elsewhere the slope of each neighbouring gap is continued into this one.
+    A convex stretch hides none. Elsewhere the slope on each side is continued into this gap. It is the more
+    hopeful slope of two gaps, since the nearer may hold the next price break.
     """
     x, y = np.transpose(sorted(profile.items()))
     left, right, width, least = x[:-1], x[1:], np.diff(x), y.min()
     slope = np.diff(y) / width
     before, after = np.roll(slope, 1), np.roll(slope, -1)
-    hope = np.fmin(y[:-1] + before * width, y[1:] - after * width)
+    falling, rising = np.fmin(before, np.roll(slope, 2)), np.fmax(after, np.roll(slope, -2))
+    hope = np.fmin(y[:-1] + falling * width, y[1:] - rising * width)
     jump = ((before > slope) | (slope > after)) & (hope < least - 1e-9 * abs(least))
     # An edge counts if the values beside it are like the least: a very long cycle merely fails to integrate.
     edge = np.isinf(slope) & (left * right != 0) & (np.fmin(y[:-1], y[1:]) < least + NEAR_EDGE * abs(least))
     middles = np.where(left > 0, np.sqrt(left * right), left + width / 2)
-    return middles[(jump | edge) & (width > finest * np.maximum(-left, right))].tolist()
+    return middles[(jump | edge) & (width > FINEST * np.maximum(-left, right))].tolist()

@@ -17,7 +17,7 @@ from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.optimize.descent import Term, descend, newton_descent, smooth_descent
 from fuzzyinv.numerics.optimize.limits import Limit, limit_of
 from fuzzyinv.numerics.optimize.line import line_minimum, other_minima
-from fuzzyinv.numerics.optimize.objective import Objective, Outcome, Point, clipped, moved
+from fuzzyinv.numerics.optimize.objective import NO_VALUE, Objective, Outcome, Point, clipped, moved
 from fuzzyinv.numerics.optimize.starts import central, scatter, scattered
 
 MOST_SCATTERED = 1024
@@ -215,9 +215,25 @@ class _Search:
                 self._explore(case, self.effort, afresh=True) for case in set(map(tuple, sample.tolist()))
             )
             best = min(map(self._improve, found[: self.effort.descents]))
-            self._explore(best.point, self.effort, afresh=True)
             if count > FEW * max(self.sizes):
                 warnings.warn(SAMPLED.format(len(self.cases), count, most), stacklevel=2)
+            else:
+                best = min([best, *map(self._improve, self._other_minima(best.point))])
+            self._explore(best.point, self.effort, afresh=True)
+
+    def _other_minima(self, x: Point) -> list[Minimum]:
+        """Scan the one long range of whole numbers as a line, since a rebate may begin at any of them."""
+        axis = int(np.argmax(self.sizes))
+
+        def best_at(place: Point) -> Minimum:
+            """Places count from 1, so that they have ratios."""
+            return self._improve(self._neighbour(x, axis, round(place[0]) - 1 - x[axis]), held=axis)
+
+        def outcome(place: Point) -> Outcome:
+            return NO_VALUE if best_at(place).violation else Outcome(best_at(place).value)
+
+        line = Objective(outcome, [Choose(1, self.sizes[axis])], self.objective.noise)
+        return list(map(best_at, other_minima(line, (x[axis] + 1,), 0, self.effort.steps)))
 
     def _case_of(self, x: Point) -> Point:
         return tuple(at if choice.options else 0 for at, choice in zip(x, self.objective.axes, strict=True))
