@@ -19,8 +19,7 @@ def setup(digits: int = 6) -> None:
         The significant digits of a number in a table.
     """
     plots.use_style()
-    for option in ("max_rows", "max_columns", "max_colwidth"):
-        pd.set_option(f"display.{option}", None)
+    pd.set_option("display.max_rows", None, "display.max_columns", None, "display.max_colwidth", None)
     pd.set_option("display.width", 10_000)
     pd.set_option("display.float_format", lambda x: f"{x + 0.0:.{digits}g}")
 

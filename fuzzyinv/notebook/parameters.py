@@ -70,9 +70,8 @@ class Guard:
     def after_cell(self, result: ExecutionResult) -> None:
         """Stop if the parameters cell failed. In place of Python's error, show one that says what to mend."""
         error = result.error_before_exec or result.error_in_exec
-        tagged = "'parameters'" in str(
-            getattr(result.info, "cell_meta", "")
-        )  # JupyterLab sends a cell's tags
+        # JupyterLab sends a cell's tags.
+        tagged = "'parameters'" in str(getattr(result.info, "cell_meta", ""))
         if error and (tagged or len(self.this_pass()) == 1):
             where = f" in `{str(error.text).strip()}`" if isinstance(error, SyntaxError) else f": {error}"
             refusal = ValueError(f"the parameters cell has an error{where}. {MEND}")

@@ -5,7 +5,7 @@ Whatever we rewrite, we rewrite first: the sanitiser has the last word.
 
 import base64
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from html import escape
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -105,7 +105,6 @@ class Writer(mistune.HTMLRenderer):
         super().__init__(escape=False, allow_harmful_protocols=True)  # the sanitiser judges each address
         self.headings: list[Heading] = []
         self.taken, self._locate = set(taken), locate
-        self._images: Mapping[str, str] = {}
         plugins = ["math", "table", "strikethrough", "url"]
         plugins += ["mistune.plugins.math.math_in_list", "mistune.plugins.math.math_in_quote"]
         self._parser = mistune.create_markdown(renderer=self, plugins=plugins)
@@ -120,12 +119,8 @@ class Writer(mistune.HTMLRenderer):
             link_rel=None,
         )
 
-    def sections(self, source: str, images: Mapping[str, str]) -> list[Markup]:
-        """Markdown as safe HTML, parted after its title and before each section.
-
-        `images` has the data address of each attachment.
-        """
-        self._images = images
+    def sections(self, source: str) -> list[Markup]:
+        """Markdown as safe HTML, parted after its title and before each section."""
         # A browser would break a line between an equation and the comma after it.
         stopped = r'<math display="inline">(?:(?!</math>).)*</math>[,.;:)]'
         html = re.sub(stopped, r'<span class="whole">\g<0></span>', str(self._parser(source)))
@@ -133,22 +128,22 @@ class Writer(mistune.HTMLRenderer):
 
     def markdown(self, source: str) -> Markup:
         """Markdown as safe HTML."""
-        return Markup().join(self.sections(source, {}))
+        return Markup().join(self.sections(source))
 
     def html(self, source: str) -> Markup:
         """HTML made safe, with each table in a box that scrolls."""
         # An empty anchor is there for JupyterLab. On a page, its heading or erratum has that name already.
         source = re.sub(_EMPTY_ANCHOR, lambda found: "" if slug(found[2]) in self.taken else found[0], source)
-        source = re.sub(r"(?is)<svg\b.*?</svg>", lambda found: _drawing(found[0]), source)
+        source = re.sub(r"(?is)<svg\b.*?</svg>", _drawing, source)
         source = re.sub(r"(?i)<(img|iframe|video|audio|object|embed)\b[^>]*>", _embedded, source)
-        return self.clean(re.sub(r"(?is)<table\b.*?</table>", lambda found: _table(found[0]), source))
+        return self._clean(re.sub(r"(?is)<table\b.*?</table>", _table, source))
 
     def words(self, text: str) -> Markup:
         """Plain text, but for equations between dollar signs."""
         parts = re.split(r"\$([^$\s](?:[^$]*[^$\s])?)\$(?!\d)", text)
-        return self.clean("".join(equation(p) if n % 2 else escape(p) for n, p in enumerate(parts)))
+        return self._clean("".join(equation(p) if n % 2 else escape(p) for n, p in enumerate(parts)))
 
-    def clean(self, source: str) -> Markup:
+    def _clean(self, source: str) -> Markup:
         """What the sanitiser leaves of HTML, with every tag closed."""
         return Markup(self._cleaner.clean(source))
 
@@ -180,11 +175,6 @@ class Writer(mistune.HTMLRenderer):
         self.headings.append(Heading(level, anchor, words))
         return super().heading(text, level, id=anchor)
 
-    def image(self, text: str, url: str, title: str | None = None) -> str:
-        """A picture, from its data if we have it."""
-        address = self._images.get(unquote(url).removeprefix("attachment:"), url)
-        return f'<img src="{escape(address)}" alt="{escape(Markup(text).striptags())}">'
-
     def block_code(self, code: str, info: str | None = None) -> str:
         """Fenced code; Python is highlighted."""
         return str(python(code)) if info == "python" else super().block_code(code, info)
@@ -212,16 +202,15 @@ def _parse_loose_math(parser: mistune.InlineParser, found: re.Match[str], state:
     return found.end()
 
 
-def _table(table: str) -> str:
+def _table(found: re.Match[str]) -> str:
     """A table in a box that scrolls. A raised link by each value would be hundreds of tab stops."""
-    table = re.sub(r"<sup>.*?</sup>", lambda marks: marks[0].replace("<a ", '<a tabindex="-1" '), table)
+    table = re.sub(r"<sup>.*?</sup>", lambda marks: marks[0].replace("<a ", '<a tabindex="-1" '), found[0])
     return f'<div class="wide" tabindex="0">{table}</div>'
 
 
-def _drawing(svg: str) -> str:
+def _drawing(found: re.Match[str]) -> str:
     """SVG as a picture, in which a browser runs and fetches nothing."""
-    if "xmlns=" not in svg.partition(">")[0]:
-        svg = f'<svg xmlns="http://www.w3.org/2000/svg"{svg[len("<svg") :]}'
+    svg = re.sub(r"(?i)\A<svg(?![^>]*xmlns=)", '<svg xmlns="http://www.w3.org/2000/svg"', found[0])
     return f'<img src="{data_address("image/svg+xml", svg.encode())}" alt="A drawing">'
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import quote
 
 import nbformat
 from markupsafe import Markup
@@ -77,8 +78,11 @@ def _blocks(cells: list[NotebookNode], writer: Writer) -> Iterator[Block]:
             code += f"{cell.source}\n\n"
             shown = [_block(output, writer) for output in cell.outputs]
         elif cell.cell_type == "markdown":
-            pictures = {name: _picture(data) for name, data in cell.get("attachments", {}).items()}
-            shown = [Block("prose", section) for section in writer.sections(cell.source, pictures)]
+            source = cell.source
+            for name, data in cell.get("attachments", {}).items():
+                for spelling in (name, quote(name, safe="()")):
+                    source = source.replace(f"attachment:{spelling}", _picture(data))
+            shown = [Block("prose", section) for section in writer.sections(source)]
         else:
             shown = [Block("output", _plain(cell.source))]
         for block in shown:

@@ -2,7 +2,6 @@
 
 import json
 import posixpath
-from base64 import b64encode
 from codecs import BOM_UTF8
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -25,11 +24,7 @@ from fuzzyinv.report.notebook_html import Json, Story, title
 from fuzzyinv.report.written import Written
 
 COURSE = "course"
-CODE_LESSONS = (
-    "notebooks/06",
-    "notebooks/07",
-    "notebooks/10",
-)  # they teach what to type, so their code shows
+CODE_LESSONS = ("notebooks/06", "notebooks/07", "notebooks/10")  # they teach what to type, so code shows
 ANCHORS = ("top", "contents", "tables", "figures", "errata", "key", "files", "values")  # the templates' own
 
 
@@ -46,16 +41,6 @@ def pages(runs: Mapping[str, Json], files: Mapping[str, bytes], output: Path) ->
     return made
 
 
-def _as_notebook(text: str) -> Json:
-    """A page of the manual as a notebook of one cell, with the pictures that it names attached."""
-    pictures = {
-        file.name: {"image/png": b64encode(file.read_bytes()).decode()}
-        for file in DOCS.glob("*.png")
-        if file.name in text
-    }
-    return new_notebook(cells=[new_markdown_cell(text, attachments=pictures)])
-
-
 class Site:
     """The pages of one folder. Sources go by their paths in a checkout, as their links to each other do."""
 
@@ -69,7 +54,8 @@ class Site:
         if not (output / COURSE).is_dir() and self.notebooks.keys().isdisjoint(p.source for p in papers):
             self.notebooks, self.docs = {}, {}  # a folder with only a user's papers goes without the course
         self.lessons = {source: json.loads(content) for source, content in self.notebooks.items()}
-        self.lessons |= {source: _as_notebook(text) for source, text in self.docs.items()}
+        for source, text in self.docs.items():
+            self.lessons[source] = new_notebook(cells=[new_markdown_cell(text)])
         self.places = {
             source: f"{COURSE}/{'manual/' if source in self.docs else ''}{Path(source).stem}.html"
             for source in self.lessons

@@ -99,10 +99,10 @@ def test_each_heading_has_an_anchor_of_its_own(writer):
 
 
 def test_a_picture_is_shown_from_its_own_data_or_said_to_be_missing(writer):
-    cell = v4.new_markdown_cell("![mine](attachment:a%20b.png) ![theirs](plot.png)")
-    cell.attachments = {"a b.png": {"image/png": "AAAA"}}
+    cell = v4.new_markdown_cell('![mine](attachment:a%20(1).png) <img src="attachment:é.png"> ![](plot.png)')
+    cell.attachments = {"a (1).png": {"image/png": "AAAA"}, "é.png": {"image/png": "BBBB"}}
     html = shown(writer, cell)[0].html
-    assert re.findall('src="(.*?)"', html) == ["data:image/png;base64,AAAA"]
+    assert re.findall('src="(.*?)"', html) == ["data:image/png;base64,AAAA", "data:image/png;base64,BBBB"]
     assert "Not included: plot.png" in html.striptags()
 
 
