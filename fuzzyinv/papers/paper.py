@@ -279,11 +279,13 @@ class Paper(Parameters):
         }
 
     def answers(self) -> list[str]:
-        """Three sentences: do the numbers follow from the formulas, do these follow from the model, and how
+        """Three answers: do the numbers follow from the formulas, do these follow from the model, and how
         much does it matter? Without a `derivation` there are two, and the second says that it is unchecked.
         """
         numbers, found = summarise(Counter(self.ledger["verdict"])), self.derivation
-        return [numbers, found.finding(), found.consequence()] if found else [numbers, NOT_CHECKED]
+        if not found:
+            return [numbers, NOT_CHECKED]
+        return [numbers, " ".join([found.finding(), *found.notes]), found.consequence()]
 
     def summary(self) -> str:
         """How many printed values follow from the paper; and with a `derivation`, whether its formulas do."""

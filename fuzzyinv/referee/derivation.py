@@ -12,9 +12,8 @@ import numpy as np
 import pandas as pd
 
 from fuzzyinv.models.base import Model
-from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import check_names, field_values
-from fuzzyinv.models.policy import html_table
+from fuzzyinv.models.policy import Result, html_table
 from fuzzyinv.models.space import without
 from fuzzyinv.numerics.values import Array, is_number
 from fuzzyinv.referee.derivation_gaps import JITTER, SCALES, judge
@@ -35,6 +34,15 @@ FINDINGS = {  # the gravest first
     "exact": "The formulas for {} follow exactly from the stated model.",
 }
 
+NOT_COMPARED = "Not compared, for want of a counterpart in names: {}."
+UNUSED = "These inputs reach no field of the stated model, and were not varied: {}."
+PER_CYCLE = (
+    "The objective does not differ, so make sure that the paper and names mean the same by {}. "
+    "The stated model's costs are per unit time, and a paper's are often per cycle."
+)
+AT_AN_END = "The printed optimum has {} at an end of its range. If a series has run off there, narrow it."
+FREER = "The stated model also chooses {}, which the formula does not. What that gains is part of the loss."
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Derivation:
@@ -46,11 +54,12 @@ class Derivation:
         For each term that was compared: "exact", "truncated", "differs" or "unclear".
     loss
         How much worse the printed optimum is than the best policy, both evaluated in the stated model, as a
-        fraction of the best cost or profit. It is NaN if there is nothing to compare; `notes` says why.
+        fraction of the best cost or profit. It is NaN if there is nothing to compare; `consequence()` says why.
     exact
         The stated model, with the inputs of the printed formula and under its names.
     notes
-        Sentences on why a term is unclear, what was not compared, and which inputs reach no field.
+        Sentences on why a term is unclear, on what was not compared, and on what else to check before
+        a slip is reported.
 
     Examples
     --------
@@ -67,6 +76,7 @@ class Derivation:
     exact: Any
     notes: list[str]
     _table: pd.DataFrame
+    _consequence: str
 
     def finding(self) -> str:
         """A sentence on whether the formulas follow from the model. It names the terms that fare worst."""
@@ -75,14 +85,12 @@ class Derivation:
         return FINDINGS[worst].format(", ".join(verdicts.index[verdicts == worst]))
 
     def consequence(self) -> str:
-        """A sentence on how much that matters."""
-        if math.isnan(self.loss):
-            return "What the printed optimum loses could not be found."
-        return f"In the stated model, the printed optimum is {self.loss:.2%} worse than the best policy."
+        """How much that matters: the `loss`, and the printed optimum beside the true one."""
+        return self._consequence
 
     def summary(self) -> str:
-        """The finding, its consequence and the notes, as one paragraph."""
-        return " ".join([self.finding(), self.consequence(), *self.notes])
+        """The finding, the notes and the consequence, as one paragraph."""
+        return " ".join([self.finding(), *self.notes, self.consequence()])
 
     def to_frame(self) -> pd.DataFrame:
         """One row a term.
@@ -169,21 +177,35 @@ def check_derivation(
         rows.append((reported[term], true[term], gap, round(power, 2) + 0, verdict))
         if reason:
             notes.append(f"{term} is unclear: {reason}.")
-    if left := without(reported, *true):
-        notes.append(f"Not compared, for want of a counterpart in names: {', '.join(left)}.")
-    if unused:
-        notes.append(
-            f"These inputs reach no field of the stated model, and were not varied: {', '.join(unused)}."
-        )
+    table = pd.DataFrame(rows, terms, ["printed", "stated", "gap", "power", "verdict"])
+    verdicts = table.verdict.to_dict()
+    differing = [term for term in terms if verdicts[term] == "differs"]
+    doubts = {
+        NOT_COMPARED: without(reported, *true),
+        UNUSED: unused,
+        PER_CYCLE: () if policy.goal in differing else differing,
+        AT_AN_END: policy.at_bounds,
+        FREER: without(decisions, *printed.decisions) if len(decisions) > len(printed.decisions) else (),
+    }
+    notes += [words.format(", ".join(which)) for words, which in doubts.items() if which]
 
     try:
         best = exact.solve()
         loss = abs(getattr(exact.solve(**decisions), best.goal) / getattr(best, best.goal) - 1)
-    except ItemError as error:
+        consequence = (
+            f"In the stated model, the printed optimum is {loss:.2%} worse than the best policy. "
+            f"The formula gives {_optimum(policy, decisions)}; the model gives {_optimum(best, decisions)}."
+        )
+    except ValueError as error:
         loss = math.nan
-        notes.append(f"In the stated model, {error}.")
-    table = pd.DataFrame(rows, terms, ["printed", "stated", "gap", "power", "verdict"])
-    return Derivation(table.verdict.to_dict(), loss, exact, notes, table)
+        consequence = f"What the printed optimum loses could not be found: in the stated model, {error}."
+    return Derivation(verdicts, loss, exact, notes, table, consequence)
+
+
+def _optimum(policy: Result, decisions: Iterable[str]) -> str:
+    """The numbers among a policy's `decisions`, and its cost or profit."""
+    values = {name: getattr(policy, name) for name in (*decisions, policy.goal)}
+    return ", ".join(f"{name} = {value:.5g}" for name, value in values.items() if is_number(value))
 
 
 def _around(printed: Model, exact: Model, terms: list[str], optimum: Point, small: Sequence[str]) -> Array:
