@@ -22,7 +22,6 @@ from fuzzyinv.notebook.parameters import folder_of, given, guarded
 from fuzzyinv.papers import count_verdicts, find_paper
 from fuzzyinv.papers.ledger import typed
 from fuzzyinv.papers.paper import NOT_CHECKED, Paper, check_word
-from fuzzyinv.papers.parameters import Inputs
 from fuzzyinv.papers.table_html import to_html
 from fuzzyinv.papers.view import View
 from fuzzyinv.tables.writer import to_csv, write_whole
@@ -70,6 +69,11 @@ class Run:
     namespace
         The notebook's `globals()`, which holds the parameters and `output_dir`.
 
+    Attributes
+    ----------
+    inputs
+        The checked parameters, `at_defaults`, and with a model its `model` and best `policy`.
+
     Examples
     --------
     >>> run = Run("misra", {"demand": 800})
@@ -80,25 +84,12 @@ class Run:
     def __init__(self, paper: Paper | str, namespace: Mapping[str, Any]) -> None:
         setup()
         with guarded(namespace):
-            try:
-                self.paper = paper if isinstance(paper, Paper) else find_paper(paper)
-                values = given(namespace, self.paper.parameters, f"a parameter of {self.paper.name}")
-                self._output_dir = folder_of(values.pop("output_dir", ""))
-                self._inputs: Inputs | None = self.paper.read(values)
-            except BaseException:
-                for earlier in namespace.values():
-                    if isinstance(earlier, Run):
-                        earlier._inputs = None
-                raise
+            self.paper = paper if isinstance(paper, Paper) else find_paper(paper)
+            values = given(namespace, self.paper.parameters, f"a parameter of {self.paper.name}")
+            self._output_dir = folder_of(values.pop("output_dir", ""))
+            self.inputs = self.paper.read(values)
         self._files: dict[str, bytes] = {}
         self._figures: dict[str, str] = {}
-
-    @property
-    def inputs(self) -> Inputs:
-        """The checked parameters, `at_defaults`, and with a model its `model` and best `policy`."""
-        if self._inputs is None:
-            raise RuntimeError("this run is out of date: mend the parameters, and run all cells again")
-        return self._inputs
 
     def _parameters(self) -> dict[str, dict[str, Any]]:
         found = {}

@@ -18,7 +18,7 @@ from fuzzyinv.numerics.special import e1
 from fuzzyinv.numerics.values import Values
 from fuzzyinv.papers.paper import Paper, Tables
 from fuzzyinv.papers.parameters import CHANGES, Inputs
-from fuzzyinv.papers.table import Table
+from fuzzyinv.papers.table import Table, by_input
 from fuzzyinv.referee.rows import table
 
 VARIED = {"dc": "spoilage_cost", "hr": "rented_holding_cost", "ho": "holding_cost"}
@@ -40,7 +40,6 @@ class Stated(ExactModel):
     growth: float = declare("λ", "per unit time")
     cycle: float = positive("T", "time", limit=True)
 
-    decisions = ("rented_until",)
     vectorised = True
 
     def decision_ranges(self) -> dict[str, Choose]:
@@ -181,12 +180,6 @@ def describe(policy: Policy) -> pd.DataFrame:
     return pd.DataFrame({"best policy": values})
 
 
-def _as_table_a(frame: pd.DataFrame) -> pd.DataFrame:
-    """As printed: the cost, and its change in percent."""
-    axes = [(COSTS[row[:2]], row[2:]) for row in frame.index]
-    return frame.set_axis(pd.MultiIndex.from_tuples(axes, names=["fuzzy cost", "change (%)"]))
-
-
 def _warning(inputs: Inputs) -> str:
     if not inputs.at_defaults:
         return ""
@@ -205,7 +198,8 @@ SOURCES = {
     "tableA": Table(
         caption="How the fuzzy optimum changes as one fuzzy cost is scaled at a time.",
         note=_warning,
-        layout=_as_table_a,
+        layout=by_input,
+        labels=COSTS,
         elsewhere=STATED,
     ),
 }

@@ -1,6 +1,7 @@
 """Misra & Mishra: constant demand, and a holding cost that grows with age."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from fuzzyinv.models.aging_cost import AgingCost
 from fuzzyinv.models.policy import Policy
 from fuzzyinv.papers.paper import Paper, Tables
 from fuzzyinv.papers.parameters import Inputs
-from fuzzyinv.papers.table import Table
+from fuzzyinv.papers.table import Table, by_input
 from fuzzyinv.referee.rows import table
 
 
@@ -69,11 +70,6 @@ def _tables(inputs: Inputs, method: str) -> Tables:
     }
 
 
-def _by_input(frame: pd.DataFrame) -> pd.DataFrame:
-    """Table 1 as printed: the rows for h, and then those for A."""
-    return frame.set_axis(frame.index.str.split("=", expand=True).rename(["input", "value"]))
-
-
 SOURCES = {
     "arithmetic": Table(
         title="The example of §1.1",
@@ -90,7 +86,7 @@ SOURCES = {
     ),
     "table1": Table(
         caption="The best crisp order as one cost changes at a time.",
-        layout=_by_input,
+        layout=partial(by_input, setting="value"),
         key={"h": "holding cost (per unit and unit time squared)", "A": "order cost (per order)"},
     ),
 }

@@ -17,7 +17,7 @@ from fuzzyinv.numerics.special import e1
 from fuzzyinv.numerics.values import Array, Values
 from fuzzyinv.papers.paper import Paper, Tables
 from fuzzyinv.papers.parameters import CHANGES, Inputs
-from fuzzyinv.papers.table import Table
+from fuzzyinv.papers.table import Table, by_input
 from fuzzyinv.referee.rows import reason_for, table
 
 CASES = {"table1": "discrete", "table2": "none", "table3": "continuous"}
@@ -135,9 +135,8 @@ def variants(model: Seasonal, changes: tuple[float, ...]) -> dict[str, dict[str,
 
 def by_change(frame: pd.DataFrame) -> pd.DataFrame:
     """Table 4 indexed by the input's name and the fraction by which it changes."""
-    parts = frame.index.str.extract(r"(\w+)([+-].*)")
-    axes = [parts[0].map(INPUTS), parts[1].astype(float) / 100]
-    return frame.set_axis(pd.MultiIndex.from_arrays(axes, names=["field", "change"]))
+    split = by_input(frame).rename(index=INPUTS, level=0)
+    return split.rename(index=lambda percent: float(percent) / 100, level=1).rename_axis(["field", "change"])
 
 
 def attempt(method: Method, model: Seasonal, **changes: float) -> pd.DataFrame:
@@ -226,12 +225,6 @@ def label(name: str) -> str:
     return LABELS.get(name, name)
 
 
-def _as_table4(frame: pd.DataFrame) -> pd.DataFrame:
-    """As printed: the input, and its change in percent."""
-    axes = frame.index.str.extract(r"(\w+)([+-].*)").replace(INPUTS)
-    return frame.set_axis(pd.MultiIndex.from_frame(axes, names=["input", "change (%)"]))
-
-
 def _as_list(frame: pd.DataFrame) -> pd.DataFrame:
     """The text's totals one under another, since each case has its own."""
     own = {
@@ -275,7 +268,8 @@ SOURCES = {
             "I": "all that the season orders (units)",
             "ETCU": "the season's expected cost",
         },
-        layout=_as_table4,
+        layout=by_input,
+        labels=INPUTS,
     ),
     "text": _source(
         "The totals of Tables 1 to 3, and how the three cases compare.",

@@ -123,15 +123,11 @@ def _recipe(source: str, row: str) -> str:
     return "amended: the paper's crossed cuts at a fixed cycle, two signs mended, the balances imposed"
 
 
-def _warning(inputs: Inputs) -> str:
-    whose = "our repaired inputs, not the paper's" if inputs.at_defaults else "other inputs than the paper's"
-    return f"These values belong to {whose}. They cannot be compared with the three that it prints."
-
-
 EXAMPLE = Table(
     title="The compromise, on our inputs",
     caption="By the paper's crossed cuts (the recipe), and by proper cuts (exact).",
-    note=_warning,
+    note="Our repaired inputs are the defaults. These values are not for the paper's inputs, and cannot be "
+    "compared with the three that it prints.",
     rows="inputs",
     labels={"TVC+": "TVC⁺", "TVC-": "TVC⁻"},
     key={

@@ -108,6 +108,12 @@ class Table:
             )
 
 
+def by_input(frame: pd.DataFrame, setting: str = "change (%)") -> pd.DataFrame:
+    """A layout for rows such as "C1-40" and "h=40": the input, and beside it its `setting`."""
+    parts = frame.index.str.extract(r"(\w+)=?(.*)")
+    return frame.set_axis(pd.MultiIndex.from_frame(parts, names=["input", setting]))
+
+
 def title_of(source: str) -> str:
     """`table1` as Table 1, and `cost_curve` as Cost curve."""
     if numbered := re.fullmatch(r"(table|figure|example)(\d+|[A-Z])", source):

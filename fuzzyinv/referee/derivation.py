@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzyinv.models.base import Model
+from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.models.policy import Result, html_table
 from fuzzyinv.models.space import without
@@ -192,11 +193,12 @@ def check_derivation(
     try:
         best = exact.solve()
         loss = abs(getattr(exact.solve(**decisions), best.goal) / getattr(best, best.goal) - 1)
+        share = "less than 0.01%" if loss < 0.0001 else f"{loss:.2%}"
         consequence = (
-            f"In the stated model, the printed optimum is {loss:.2%} worse than the best policy. "
+            f"In the stated model, the printed optimum is {share} worse than the best policy. "
             f"The formula gives {_optimum(policy, decisions)}; the model gives {_optimum(best, decisions)}."
         )
-    except ValueError as error:
+    except ItemError as error:
         loss = math.nan
         consequence = f"What the printed optimum loses could not be found: in the stated model, {error}."
     return Derivation(verdicts, loss, exact, notes, table, consequence)

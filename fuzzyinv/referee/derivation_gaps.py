@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzyinv.numerics.values import Array
 
-SCALES = np.geomspace(8, 1 / 8192, 17).tolist()
+SCALES = np.geomspace(8, 1 / 1024, 14).tolist()
 """Multiples of the small inputs, each half the last. Those above 1 lift a third-order gap out of rounding."""
 AS_PRINTED = 3  # the place of 1 among them
 

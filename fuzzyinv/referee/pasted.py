@@ -71,8 +71,8 @@ def split_cells(text: str) -> tuple[Grid, list[str]]:
         skipped.append(lines.pop(0))
     if len(lines) < 2 or len((grid := _split_lines(lines))[0]) < 2:
         raise ValueError(
-            "a pasted table needs a header with two or more columns, and under it a row a line; "
-            f"this one starts {text.strip()[:40]!r}"
+            "a pasted table needs a header with two or more columns, and under it a row a line, as in "
+            f"'Q* TC*' over '353.55 565.69'; this one starts {text.strip()[:40]!r}"
         )
     header, *rows = _rectangle(*(list(map(without_markup, row)) for row in grid))
     if skipped and len(set(header)) < len(header):

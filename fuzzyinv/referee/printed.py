@@ -132,7 +132,7 @@ def _from_wide(
     _check_distinct(rows, names, labels)
     texts = frame.iloc[:, labels:].to_numpy(dtype=object).ravel()
     cells = pd.DataFrame(product(rows, names), columns=["row", "column"]).assign(printed=texts)
-    if lone_number and labels:
+    if lone_number and labels and not inputs:  # with `inputs`, the label is known to be one
         skipped.append(f"{first} = {columns[0][0]}, the row's label")
     if skipped:
         cells.attrs["reading"] = f"These parts of the table get no verdict: “{'”; “'.join(skipped)}”."

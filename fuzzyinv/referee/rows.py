@@ -67,8 +67,8 @@ def _pick(found: Any, row: Hashable, column: Hashable) -> Any:
         gives = ", ".join(map(str, values)) if isinstance(values, Mapping) else repr(found)
         raise ValueError(
             f"the table has a column {column!r}, and the row {row!r} gives only {gives}. Return a mapping "
-            "with that column too, as None if the method does not give it; or rename the column. If it "
-            "labels the rows, say how many columns do: labels= in audit, or label_columns= in a Table"
+            "with that column too, as None if the method does not give it; or rename or delete the column. "
+            "If it labels the rows, say how many columns do: labels= in audit, or label_columns= in a Table"
         ) from None
 
 
