@@ -290,9 +290,7 @@ def test_a_printed_optimum_that_breaks_a_stated_constraint_has_no_loss():
             return [80 - policy.quantity]
 
     found = check(plain, Cramped, ["theta"])
-    assert (
-        math.isnan(found.loss) and "could not be found" in found.summary() and "constraint" in found.notes[0]
-    )
+    assert math.isnan(found.loss) and re.search("could not be found.*constraint", found.consequence())
     assert FuzzyModel(found.exact, A="40~50~70").solve().T == approx(0.8)
 
 
