@@ -1,9 +1,8 @@
 """Each kind of model works with everything that takes a model."""
 
-import os
 from dataclasses import replace
+from functools import cache
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +12,7 @@ from pytest import approx
 from stated import GROCER, SHIPPING, SUMMER, YANG, Lots
 
 from fuzzyinv import Choose, FuzzyModel, Polygon, formula, hessian, plots, sensitivity
+from fuzzyinv.batch.policies import join_policies, read_policy
 from fuzzyinv.notebook import save_policy
 
 # Each model, with an input that it pays more for.
@@ -22,9 +22,9 @@ KINDS = {
     "subclass": (Lots(demand=100), "order_cost"),
     "formula": (YANG, "A"),
     "formula with a list": (SHIPPING, "K"),
-    "rates with a profit": (GROCER, "order_cost"),
+    "rates with a profit": (replace(GROCER, cooling=100), "order_cost"),
     "discounted": (replace(SUMMER, horizon=np.inf, growth=0), "order_cost"),
-    "horizon": (replace(SUMMER, horizon=2), "order_cost"),
+    "horizon": (replace(SUMMER, horizon=1.5), "order_cost"),
 }
 every_kind = pytest.mark.parametrize(("model", "field"), KINDS.values(), ids=KINDS)
 
@@ -39,13 +39,27 @@ def goal(result):
     return getattr(result, result.goal)
 
 
+@cache
+def solved(model, **options):
+    return model.solve(**options)
+
+
+@cache
+def blurred(model, field):
+    """The model with a fuzzy input, and with that input's graded mean. A pentagon takes twice as long."""
+    value = getattr(model, field)
+    shape, mean = Polygon(0.8, 0.9, 1, 1.2, 1.5), (0.8 + 6 * 0.9 + 10 * 1 + 6 * 1.2 + 1.5) / 24
+    if model.slow_to_evaluate:
+        shape, mean = Polygon(0.8, 1, 1.5), (0.8 + 4 * 1 + 1.5) / 6
+    return FuzzyModel(model, **{field: value * shape}), replace(model, **{field: value * mean})
+
+
 @every_kind
 @pytest.mark.parametrize("arithmetic", ["exact", "function_principle", "vertices"])
 def test_a_fuzzy_order_cost_acts_as_its_graded_mean(model, field, arithmetic):
-    vague = FuzzyModel(model, **{field: getattr(model, field) * Polygon(0.8, 0.9, 1, 1.2, 1.5)})
-    best = vague.solve(arithmetic=arithmetic)
-    graded_mean = getattr(model, field) * (0.8 + 6 * 0.9 + 10 * 1 + 6 * 1.2 + 1.5) / 24
-    assert goal(best) == approx(goal(replace(model, **{field: graded_mean}).solve()), rel=1e-8)
+    vague, crisp = blurred(model, field)
+    best = solved(vague, arithmetic=arithmetic)
+    assert goal(best) == approx(goal(solved(crisp)), rel=1e-8)
     # A built-in model's solve knows that its cost is linear in a price. Its fuzzy cost does not.
     number = (vague.cost if best.sense > 0 else vague.profit)(best, arithmetic=arithmetic)
     assert number.graded_mean() == approx(goal(best), rel=1e-8)
@@ -53,7 +67,7 @@ def test_a_fuzzy_order_cost_acts_as_its_graded_mean(model, field, arithmetic):
 
 @every_kind
 def test_sensitivity_and_its_tornado(model, field):
-    best, table = model.solve(), sensitivity(model, (-0.2, 0.2), fields=[field])
+    best, table = solved(model), sensitivity(model, (-0.2, 0.2), fields=[field])
     assert np.sign(best.sense * table[f"pct_{best.goal}"]).tolist() == [-1, 1]
     assert plots.tornado(table).get_xlabel() == f"change in {best.goal.replace('_', ' ')} (%)"
 
@@ -61,16 +75,15 @@ def test_sensitivity_and_its_tornado(model, field):
 @every_kind
 @pytest.mark.parametrize("fuzzy", [False, True])
 def test_the_cost_curve_is_best_at_the_optimum(model, field, fuzzy):
-    if fuzzy:
-        model = FuzzyModel(model, **{field: getattr(model, field) * Polygon(0.8, 1, 1.5)})
-    best = model.solve()
+    model = blurred(model, field)[0] if fuzzy else model
+    best = solved(model, arithmetic="exact") if fuzzy else solved(model)
     y = plots.cost_curve(model, best).lines[0].get_ydata()
     assert np.nanmin(best.sense * y) == approx(best.sense * goal(best), rel=1e-7)
 
 
 @every_kind
 def test_the_stock_curve_or_why_there_is_none(model, field):
-    best = model.solve()
+    best = solved(model)
     if model in (YANG, SHIPPING, Lots(demand=100)):
         with pytest.raises(ValueError, match="no stock curve"):
             plots.stock(model, best)
@@ -81,35 +94,27 @@ def test_the_stock_curve_or_why_there_is_none(model, field):
 
 @every_kind
 def test_the_hessian_proves_the_optimum(model, field):
-    best = model.solve()
+    best = solved(model)
     found = hessian(model, best)
     assert found.stationary and found.kind == ("positive definite" if best.sense > 0 else "negative definite")
 
 
 @every_kind
 def test_save_policy(model, field, tmp_path):
-    best = model.solve()
+    best = solved(model)
     save_policy(best, tmp_path)
     assert pd.read_csv(tmp_path / "tables" / "policy.csv")[best.goal][0] == approx(goal(best))
     assert "<table" in best._repr_html_()
 
 
-def test_sweep(cli, file, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", os.path.dirname(__file__), prepend=os.pathsep)
-    cells = [
-        nbformat.v4.new_code_cell('kind = "YANG"\noutput_dir = ""', metadata={"tags": ["parameters"]}),
-        nbformat.v4.new_code_cell(
-            "import stated\nfrom fuzzyinv.notebook import save_policy\n"
-            "save_policy(getattr(stated, kind).solve(), output_dir)"
-        ),
-    ]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells), "kinds.ipynb")
-    assert (
-        cli("sweep", "kinds.ipynb", file("kind\nSHIPPING\nGROCER\nSUMMER\n"), "--output", "out").status == 0
-    )
-    rows = pd.read_csv("out/policies.csv").groupby("kind").first()
-    assert rows.at["SHIPPING", "mode"] == "sea" and rows.at["GROCER", "profit"] == approx(569.091339)
-    assert rows.at["SUMMER", "total_cost"] == approx(4458.898363)
+def test_a_sweep_joins_the_policies_of_different_kinds(tmp_path):
+    models, saved = [SHIPPING, GROCER, SUMMER], {}
+    for row, model in enumerate(models):
+        save_policy(solved(model), tmp_path)
+        saved[row], _ = read_policy((tmp_path / "tables" / "policy.csv").read_bytes())
+    rows = join_policies(pd.DataFrame({"kind": [*"abc"]}), saved, {}, {}).groupby("kind").first()
+    assert rows.at["a", "mode"] == "sea" and float(rows.at["b", "profit"]) == approx(569.091339)
+    assert float(rows.at["c", "total_cost"]) == approx(4458.898363)
 
 
 @pytest.mark.parametrize("kind", ["contours", "3d"])

@@ -133,8 +133,9 @@ def test_twelve_fuzzy_inputs():
 
 @pytest.mark.parametrize("arithmetic", ["exact", "vertices"])
 def test_a_fuzzy_profit_is_maximised(arithmetic):
-    vague = FuzzyModel(GROCER, unit_cost="16~20~30")  # the profit is linear in it
-    best, expected = vague.solve(arithmetic=arithmetic), replace(GROCER, unit_cost=21).solve()
+    shop = replace(GROCER, cooling=100, backlog_cost=inf)
+    vague = FuzzyModel(shop, unit_cost="16~20~30")  # the profit is linear in it
+    best, expected = vague.solve(arithmetic=arithmetic), replace(shop, unit_cost=21).solve()
     assert (best.price, best.profit) == approx((expected.price, expected.profit), rel=1e-6)
     assert vague.profit(best, arithmetic=arithmetic).graded_mean() == approx(best.profit)
     assert vague.cost(best).graded_mean() == approx(expected.cost, rel=1e-6)

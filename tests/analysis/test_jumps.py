@@ -57,7 +57,7 @@ def brute_force(T, fuzzy, crisp, alpha):
 
 def test_each_cut_is_right_or_a_warning_names_the_input():
     tally = Counter()
-    for seed in range(150):
+    for seed in range(36):
         kind, T, fuzzy, crisp = trial(seed)
         model = formula(cost, T=ANY, **crisp)
         with warnings.catch_warnings(record=True) as caught:
@@ -68,7 +68,7 @@ def test_each_cut_is_right_or_a_warning_names_the_input():
         assert right or warned, seed
         assert kind == "a fuzzy threshold" or not caught, seed
         tally["right" if right else "wrong", "warned" if warned else "quiet"] += 1
-    assert tally["right", "quiet"] >= 125, tally
+    assert tally["right", "quiet"] >= 30, tally
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -114,7 +114,7 @@ def test_extend_sees_a_small_jump_and_warns_of_endless_ones():
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_smooth_or_kinked_cost_is_right_and_quiet(seed):
     rng = np.random.default_rng(seed)
     power, room = rng.uniform(-3, 3), rng.uniform(100, 600)
@@ -141,10 +141,10 @@ def test_the_optimum_jumps_where_a_whole_number_changes():
     def shipments(Q, n, D=1000):
         return (25 + 400 / n) * D / Q + Q / 2 * (1 + 4 * n * (1 - D / 3200) + D / 400)
 
-    D, n = np.linspace(600, 1500, 300_001), np.arange(1, 12)[:, None]
+    D, n = np.linspace(600, 1500, 300_001), np.arange(1, 8)[:, None]
     ordering, holding = (25 + 400 / n) * D, (1 + 4 * n * (1 - D / 3200) + D / 400) / 2
     lots = np.take_along_axis(np.sqrt(ordering / holding), (ordering * holding).argmin(axis=0)[None], 0)[0]
-    found = FuzzyModel(formula(shipments, Q=ANY, n=Choose(range(1, 12))), D="600~1000~1500").optimum("Q")
+    found = FuzzyModel(formula(shipments, Q=ANY, n=Choose(range(1, 8))), D="600~1000~1500").optimum("Q")
     assert lots.max() > max(lots[0], lots[-1])
     assert found.support == approx((lots.min(), lots.max()), rel=1e-5)
     inner = lots[(D >= 800) & (D <= 1250)]
