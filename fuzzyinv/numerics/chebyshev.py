@@ -5,7 +5,7 @@ finds the cause and subdivides: at a jump or a kink, ever more finely towards a 
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
@@ -20,12 +20,7 @@ TOLERANCE = 1e-11  # of a piece's last coefficients, beside what it adds to
 ROUNDING = 4e-16  # of a time. A steep rate, such as (t − 1)^−½ near 1, is no more exact than that allows
 NARROW = 1e-10  # a share of a span that is too short to matter, unless a rate is singular there
 AT_END = 1e-4  # a share of a span: what is still rough so near to an end is taken for a singularity there
-GRADES = (
-    0.2,
-    0.04,
-    0.008,
-    0.0016,
-)  # shares of the way from a singular time; one piece can span a factor of 5
+GRADES = (0.2, 0.04, 0.008, 0.0016)  # of the way from a singular time; a piece can span a factor of 5
 SHORTEST = 1e-12  # so near to time 0, a singular rate is its leading power alone
 STIFF = 5  # a level that would shrink by more than e to this power in one piece needs implicit steps
 MOST_PASSES = 14  # of Newton's method. Demand that is linear in the stock takes 3, and √stock about 7
@@ -36,7 +31,8 @@ NO_LIMITS = (-math.inf, math.inf)
 DOMAIN_ERRORS = (ValueError, LookupError, ArithmeticError)
 
 _X = -np.cos(np.linspace(0, np.pi, POINTS))
-_ONES, _IDENTITY = np.ones(POINTS), np.eye(POINTS)
+_ZEROS, _ONES, _IDENTITY = np.zeros(POINTS), np.ones(POINTS), np.eye(POINTS)
+_SIZE = 2 * _ONES / POINTS  # twice a row's mean stands for its largest value, which is slower to find
 _NODES = np.clip((_X + 1) / 2, TOLERANCE, 1 - TOLERANCE)  # a rate may jump, or be infinite, at either end
 _SERIES = np.linalg.inv(chebyshev.chebvander(_X, POINTS - 1)).T  # from values to coefficients
 _TAIL = _SERIES[:, -4:].copy()
@@ -55,6 +51,7 @@ def _integrals(used: slice) -> Array:
 
 _OPEN = _integrals(slice(1, -1))  # Fejér's second rule, which a singular end cannot spoil
 _DAMPING = _integrals(slice(1, None))  # like Radau's, it lets a stiff level settle
+_DAMPING[:, 0] = 0  # the first level is given. Summed from very stiff terms, it would be rounding error
 
 
 class TooRough(Exception):
@@ -65,16 +62,14 @@ class Terms(NamedTuple):
     """The equation at some times. The flows are asked for only once the levels are right."""
 
     loss: Array
-    at: Callable[
-        [Array], tuple[Array, Callable[[], Mapping[str, Array]]]
-    ]  # from levels to the gain and the flows
+    at: Callable[[Array], tuple[Array, Callable[[], Mapping[str, Array]]]]  # from levels to gain and flows
 
 
 Equation = Callable[[Array], Terms]
 
 
 class Piece(NamedTuple):
-    """The solution at the nodes from `start` to `end`. Rates are per piece, and not per unit time."""
+    """The solution at the nodes from `start` to `end`."""
 
     start: float
     end: float
@@ -105,9 +100,9 @@ class Curve(NamedTuple):
         totals: dict[str, float] = {}
         for piece in self.pieces:
             last = (until - piece.start) * (until - piece.end) <= 0
-            amounts = piece.rows[3:] @ (_OPEN @ piece.between(until) if last else _OPEN[:, -1])
-            for name, amount in zip(piece.names, amounts.tolist(), strict=True):
-                totals[name] = totals.get(name, 0.0) + amount
+            means = piece.rows[3:].dot(_OPEN @ piece.between(until) if last else _OPEN[:, -1])
+            for name, mean in zip(piece.names, means.tolist(), strict=True):
+                totals[name] = totals.get(name, 0.0) + mean * abs(piece.end - piece.start)
             if last:
                 break
         return totals
@@ -120,9 +115,9 @@ def follow(
     end: float,
     *,
     scale: float,
-    cuts: Iterable[float] = (),
+    cuts: Sequence[float] = (),
     limits: tuple[float, float] = NO_LIMITS,
-    linear: bool = False,
+    plain: bool = False,
 ) -> Curve:
     """Solve `equation` from a level of 0 at `start`, forwards or backwards in time.
 
@@ -139,8 +134,8 @@ def follow(
         Times at which a rate is thought to break. A wrong one costs only time.
     limits
         The solution ends with the first piece that takes the level outside these.
-    linear
-        Whether the gain is known not to read the level.
+    plain
+        Whether the level is a plain integral: there is no loss, and the gain does not read the level.
 
     Returns
     -------
@@ -149,12 +144,12 @@ def follow(
     level, pieces, breaks, splits = 0.0, [], [], 0
     length, singular = abs(end - start), set[float]()
     shortest = SHORTEST * min(length, 1)
-    waiting = _parts(start, end, *cuts)
+    waiting = _parts(start, end, *cuts) if cuts else [(start, end)]
     while waiting and limits[0] <= level <= limits[1]:
         a, b = waiting.pop()
-        fault = next((t for t in (a, b) if t in singular), None)
+        fault = a if a in singular else b if b in singular else None
         try:
-            piece = _solve(equation, a, b, level, linear)
+            piece = _solve(equation, a, b, level, plain)
             worst = _unresolved(piece, scale)
             # Far past its limit, a polynomial has too few digits where it crosses the limit.
             if worst is None and piece.settled and piece.rows[0, -1] <= 1e3 * limits[1]:
@@ -165,7 +160,7 @@ def follow(
                 fault = _locate(equation, piece, worst)
         except DOMAIN_ERRORS:  # perhaps only at the levels of a poor polynomial, or at a singular time
             if fault is None:
-                if abs(b - a) <= NARROW * length or (linear and limits == NO_LIMITS):
+                if abs(b - a) <= NARROW * length or (plain and limits == NO_LIMITS):
                     raise
                 _frozen(equation, a + TOLERANCE * (b - a), 0, level)  # raises if no step at all can be taken
         splits += 1
@@ -191,12 +186,16 @@ def _parts(start: float, end: float, *cuts: float) -> list[tuple[float, float]]:
     return list(pairwise(edges))[::-1]
 
 
-def _solve(equation: Equation, a: float, b: float, first: float, linear: bool = False) -> Piece:
+def _solve(equation: Equation, a: float, b: float, first: float, plain: bool = False) -> Piece:
     """One polynomial from the level `first`: by an integrating factor, then by Newton's method if need be."""
     width, level = abs(b - a), _ONES * (first or 1.0)
     loss, at = equation(a + (b - a) * _NODES)
-    (gain, flows), feedback = at(level), 0 * level  # the slope of the gain by the level
+    gain, flows = at(level)
+    feedback = _ZEROS  # the slope of the gain by the level
     for passes in range(MOST_PASSES):
+        if settled := plain:
+            level = first + width * gain.dot(_OPEN)
+            break
         damping = (loss - feedback) * width
         lost = damping.dot(_OPEN)
         stiff = lost[lost.argmax()] > STIFF
@@ -205,21 +204,17 @@ def _solve(equation: Equation, a: float, b: float, first: float, linear: bool = 
             residual = first + width * (gain - loss * level).dot(integrals) - level
             better = level + np.linalg.solve(_IDENTITY + integrals.T * damping, residual)
         else:
-            kept = np.exp(np.minimum(-lost, 700))  # no overflow, so that a level of 0 stays 0
+            kept = np.exp(-lost) if first or np.count_nonzero(gain) else _ONES  # 0 stays 0, with no overflow
             better = kept * (first + width * (gain / kept).dot(_OPEN))
         step, level, before = better - level, better, gain
-        if settled := linear:
-            break
         gain, flows = at(level)
         # Newton's method has settled once the level stays. The first pass is exact if the gain stays.
         change, size = (step, level) if passes else (gain - before, gain)
-        if settled := _largest(change) <= 0.1 * TOLERANCE * _largest(size):
+        if settled := not np.count_nonzero(change) or _largest(change) <= 0.1 * TOLERANCE * _largest(size):
             break
         feedback = np.where(np.abs(step) > TOLERANCE * np.abs(level), (gain - before) / step, feedback)
     named = flows()
-    rows = np.array([level, gain, loss, *named.values()])
-    rows[1:] *= width
-    return Piece(a, b, rows, list(named), settled)
+    return Piece(a, b, np.array([level, gain, loss, *named.values()]), list(named), settled)
 
 
 def _largest(values: Array) -> float:
@@ -230,12 +225,13 @@ def _largest(values: Array) -> float:
 
 def _unresolved(piece: Piece, scale: float) -> int | None:
     """The row that its polynomial fits worst, unless all fit well enough."""
-    sizes = np.abs(piece.rows).max(axis=1)
-    beside = [1e-280, 1e-280 + sizes[0], 1] + [scale] * len(piece.names)
-    allowed = (TOLERANCE + ROUNDING * abs(piece.start / (piece.end - piece.start))) * (sizes + beside)
-    excess = np.abs(piece.rows.dot(_TAIL).T) / allowed
-    worst = excess.argmax()
-    return None if excess.flat[worst] <= 1 else int(worst) % len(sizes)
+    width, sizes = abs(piece.end - piece.start), np.abs(piece.rows).dot(_SIZE)
+    beside = [1e-280, (1e-280 + sizes[0]) / width, 1 / width] + [scale / width] * len(piece.names)
+    errors = np.abs(piece.rows.dot(_TAIL).T) / (sizes + beside)
+    worst = int(errors.argmax())
+    return (
+        None if errors.item(worst) <= TOLERANCE + ROUNDING * abs(piece.start) / width else worst % len(sizes)
+    )
 
 
 def _locate(equation: Equation, piece: Piece, row: int) -> float | None:
@@ -273,7 +269,9 @@ def _sliver(equation: Equation, fault: float, a: float, b: float, first: float) 
     power = math.log2(np.fmax.reduce(np.minimum(near / middle, middle / far), initial=1))
     if power > 0.999:
         raise TooRough(fault)
-    return _frozen(equation, fault + reach, abs(reach) / (1 - power), first)._replace(start=a, end=b)
+    piece = _frozen(equation, fault + reach, abs(reach) / (1 - power), first)
+    piece.rows[1:] /= 1 - power
+    return piece._replace(start=a, end=b)
 
 
 def _frozen(equation: Equation, time: float, width: float, first: float) -> Piece:

@@ -15,6 +15,8 @@ from fuzzyinv.numerics.values import Array
 
 MOST_STOCK = 1e250
 SLACK = 1e-7  # a share of the stock by which production may seem to fall short by rounding
+STOCKS = (1.0, 1e20 * LEAST_STOCK, LEAST_STOCK)  # from which the power of the stock in demand is read
+SHORT = "production_rate falls short of demand_rate: there is no stock at time t = {t:.6g}"
 
 Follow = Callable[..., Curve]
 """`follow`, with the scale and the cuts that suit the phase."""
@@ -77,18 +79,22 @@ def stock_phase(rates: Rates, follow: Follow, s: float) -> Phase:
         """The stock that lasts from `t` until `s`."""
         return max(drained.level_at(t), 0) ** (1 / power)
 
+    def drain_to(most: float) -> Curve:
+        return follow(terms, s, 0.0, limits=(-math.inf, most**power))
+
     if not rates.produces(s / 2):
-        drained = follow(terms, s, 0.0, limits=(-math.inf, MOST_STOCK**power))
+        drained = drain_to(MOST_STOCK)
         if drained.level > MOST_STOCK**power:
             raise RateError(f"the stock needed to last until {s:.6g} overflows a float")
         quantity = max(drained.level, 0) ** (1 / power)
         return Phase(drained.totals() | {"quantity": quantity, "purchasing": unit_cost * quantity}, left)
 
-    dry = -SLACK * s * rates.call("production_rate", s / 2, 1.0)
-    built = follow(partial(terms, building=True), 0.0, s, limits=(dry, math.inf))
-    peak = _peak(built, "production_rate falls short of demand_rate: there is no stock at time t = {t:.6g}")
-    drained = follow(terms, s, 0.0, limits=(-math.inf, (2 * peak) ** power))
-    stop = _root(lambda t: left(t) - max(built.level_at(t), 0), drained.pieces[-1].end, s)
+    dry, enough = -SLACK * s * rates.call("production_rate", s / 2, 1.0), math.inf
+    if "amelioration_rate" in rates.methods:  # such stock would soar, long after production has to stop
+        enough = 2 * _peak(drain_to(MOST_STOCK), SHORT) ** (1 / power)
+    built = follow(partial(terms, building=True), 0.0, s, limits=(dry, enough))
+    drained = drain_to(2 * _peak(built, SHORT))
+    stop = _root(lambda t: left(t) - max(built.level_at(t), 0), drained.pieces[-1].end, built.pieces[-1].end)
     totals = added(built.totals(stop), drained.totals(stop), {"stop": stop})
     return Phase(totals, lambda t: built.level_at(t) if t < stop else left(t))
 
@@ -102,7 +108,7 @@ def shortage(rates: Rates, follow: Follow, s: float, T: float) -> Phase:
     model = rates.model
 
     def terms(t: Array, clearing: bool = False) -> Terms:
-        none, wait = 0 * t, T - t
+        none, wait = np.zeros(len(t)), T - t
         demand = rates.sample("demand_rate", t, none)
         sales = demand * rates.sample("backlog_fraction", wait)
         waiting = model.backlog_cost * rates.annuity(wait)  # the cost of a unit that is owed from now on
@@ -115,14 +121,14 @@ def shortage(rates: Rates, follow: Follow, s: float, T: float) -> Phase:
             gain, flows = sales, rates.money(t, none, sales, shortage=cost)
         return Terms(none, lambda level: (gain, lambda: flows))
 
-    owed = follow(terms, s, T, linear=True)
+    owed = follow(terms, s, T, plain=True)
     quantity = owed.level
     totals = owed.totals() | {"quantity": quantity}
     if not (rates.produces(T / 2) and quantity > 0):
         totals["purchasing"] = model.unit_cost * quantity * float(rates.worth(T))
         return Phase(totals, lambda t: -owed.level_at(t))
 
-    cleared = follow(partial(terms, clearing=True), T, s, linear=True, limits=(-math.inf, quantity))
+    cleared = follow(partial(terms, clearing=True), T, s, plain=True, limits=(-math.inf, quantity))
     _peak(cleared, f"production_rate cannot clear the backlog between times {s:.6g} and {T:.6g}")
     restart = _root(lambda t: cleared.level_at(t) - owed.level_at(t), cleared.pieces[-1].end, T)
     totals = added(totals, cleared.totals(restart), {"restart": restart})
@@ -134,11 +140,8 @@ def _peak(curve: Curve, complaint: str) -> float:
     levels = np.array([piece.rows[0] for piece in curve.pieces])
     if levels.min() <= -SLACK * levels.max():
         dry = curve.pieces[levels.min(axis=1).argmin()]
-        raise ItemError(
-            complaint.format(
-                t=_root(curve.level_at, *sorted([dry.start + SLACK * (dry.end - dry.start), dry.end]))
-            )
-        )
+        ends = sorted([dry.start + SLACK * (dry.end - dry.start), dry.end])
+        raise ItemError(complaint.format(t=_root(curve.level_at, *ends)))
     return levels.max()
 
 
@@ -151,9 +154,8 @@ def _root(falling: Callable[[float], float], low: float, high: float) -> float:
 
 def _elasticity(rates: Rates, s: float) -> float:
     """The power of the stock in demand as stock runs out: at `s`, or earlier if demand has ceased by then."""
-    stocks = np.array([1.0, 1e20 * LEAST_STOCK, LEAST_STOCK])
     for share in (1 - 1e-11, 0.7, 0.4, 0.1, 0.01):
-        usual, scarce, scarcer = rates.sample("demand_rate", np.full(3, s * share), stocks).tolist()
+        usual, scarce, scarcer = (rates.call("demand_rate", s * share, stock) for stock in STOCKS)
         if not usual:
             continue
         beta = round(math.log10(scarce / scarcer) / 20, 12) if scarce and scarcer else 1
