@@ -33,6 +33,10 @@ class Linear(HorizonModel):
         return self.makes
 
 
+class Limited(Linear):
+    decisions = {"cycle": Choose(0, 0.3)}
+
+
 def by_rates(season):
     return Linear(**asdict(season))
 
@@ -183,6 +187,7 @@ def test_a_fuzzy_rate_agrees_with_seasonal():
         (lambda: SUMMER.solve(cycle=Choose(0, 1)), "give orders a Choose"),
         (lambda: replace(SUMMER, order_cost=1e-6).solve(), "500 orders or more"),
         (lambda: Linear(demand=-1, order_cost=1, horizon=1).solve(), "demand_rate gives -1"),
+        (lambda: Limited(order_cost=1, horizon=1), "use solve.orders="),
         (lambda: FuzzyModel(SUMMER, horizon="3~4~5"), "cannot be fuzzy"),
     ],
 )

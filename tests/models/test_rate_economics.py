@@ -176,7 +176,7 @@ def test_a_method_that_no_rate_calls_gets_a_warning(name, meant):
 def test_a_method_that_a_rate_calls_gets_none():
     class Called(Steady):
         def deterioration_rate(self, t):
-            return 0.1
+            return self.theta
 
         def decay_rate(self, t):
             return self.deterioration_rate(t)
@@ -196,7 +196,8 @@ def test_a_field_may_have_the_name_of_a_later_method():
         revenue_rate: float = 3
         shape: float = 2
 
-    assert Older(order_cost=200).solve().cost == approx(sqrt(800_000))
+    with pytest.warns(UserWarning, match="revenue_rate is ignored"):
+        assert Older(order_cost=200).solve().cost == approx(sqrt(800_000))
 
 
 @pytest.mark.parametrize("start", [0.05, 0.4, 0.487, 0.9])

@@ -11,10 +11,10 @@ from by_scipy import by_scipy
 from examples import PERISHABLE, from_rates
 from pytest import approx
 from scipy.integrate import quad
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 from stated import GROCER, SUMMER
 
-from fuzzyinv import Choose, HorizonModel, RateModel, stock_balance
+from fuzzyinv import Choose, FuzzyModel, HorizonModel, NoOptimumError, RateModel, stock_balance
 
 
 class Base(RateModel):
@@ -168,6 +168,36 @@ def test_a_rate_may_read_the_cycle_and_the_stockout_beside_a_shortage():
     assert Late(order_cost=100, backlog_cost=3).solve().cost == approx(expected, rel=1e-8)
 
 
+@pytest.mark.parametrize("n", [0.25, 0.7, 10])
+def test_power_demand_of_any_pattern_with_a_shortage(n):
+    class Pattern(Base):
+        def demand_rate(self, t, stock):
+            return 100 / n * (t / self.cycle) ** (1 / n - 1)
+
+    # Of the demand 100·T, the share (t/T)^(1/n) has come by t.
+    held = quad(lambda t: 0.7 ** (1 / n) - (t / 2) ** (1 / n), 0, 1.4)[0]
+    owed = quad(lambda t: (t / 2) ** (1 / n) - 0.7 ** (1 / n), 1.4, 2)[0]
+    found = Pattern(order_cost=8, backlog_cost=3).evaluate(cycle=2, stockout=1.4)
+    assert (found.quantity, found.holding, found.shortage) == approx((200, 100 * held, 300 * owed), rel=1e-8)
+
+
+def test_a_markdown_in_each_cycle_of_a_horizon():
+    best = type("Season", (Markdown, HorizonModel), {})(order_cost=100, horizon=4).solve()
+    assert best.total_cost == approx(min(n * (100 + 66 * (4 / n) ** 2) for n in range(1, 9)))
+
+
+def test_a_fuzzy_markdown_at_a_share_of_the_cycle():
+    @dataclass(frozen=True, kw_only=True)
+    class Lifted(Base):
+        lifted: float = 150
+
+        def demand_rate(self, t, stock):
+            return self.lifted if t > 0.6 * self.cycle else 100
+
+    best = FuzzyModel(Lifted(order_cost=100), lifted="120~150~240").solve()
+    assert best.cost == approx(2 * sqrt(100 * (18 + 0.32 * (120 + 4 * 150 + 240) / 6)))
+
+
 def test_each_cycle_of_a_horizon_reads_its_own_times():
     class Own(HorizonModel):
         @cached_property
@@ -244,6 +274,38 @@ def test_amelioration():
     best = Fish(order_cost=500, unit_cost=5).solve(cycle=Choose(0, 3))
     assert (best.cycle, best.quantity, best.cost) == approx((0.834022, 752.814, 6242.143), rel=2e-6)
     assert Fish(order_cost=500, unit_cost=5).solve().cost == approx(best.cost, rel=1e-9)
+
+
+def test_stock_that_grows_ever_faster_has_only_a_local_minimum():
+    class Weibull(Base):
+        def amelioration_rate(self, t):
+            return 0.4 * t
+
+    def cost(T):
+        held = quad(lambda u: quad(lambda t: exp(0.2 * (t * t - u * u)), 0, u)[0], 0, T)[0]
+        return (8 + 100 * held) / T
+
+    least = minimize_scalar(cost, bounds=(0.1, 1)).fun
+    with pytest.raises(NoOptimumError, match=f"as the cycle grows.*against {least:.6g} at the best local"):
+        Weibull(order_cost=8).solve()
+
+
+@pytest.mark.parametrize("cycle", [0.7, 1e4, 1e6])
+def test_production_of_stock_that_grows(cycle):
+    class Hatchery(Fish):
+        def production_rate(self, t, stock):
+            return 2500
+
+    stop = brentq(lambda t: 6000 * (exp(t / 4) - 1) - 4000 * (1 - exp((t - cycle) / 4)), 0, 3, xtol=1e-14)
+    found = Hatchery(order_cost=500).evaluate(cycle=cycle)
+    area = 4 * (1000 * cycle - 2500 * stop)  # what is sold and was not made has grown, at the net rate 1/4
+    assert (found.stop, found.holding) == approx((stop, 2.9 * area / cycle), rel=1e-8)
+
+
+@pytest.mark.parametrize("cycle", [1e4, 1e6, 1e9])
+def test_decay_over_a_very_long_cycle_overflows(cycle):
+    with pytest.raises(ValueError, match="overflows a float"):
+        from_rates(lambda t, q: 100, lambda t, q: q, lambda t: 0.5, order_cost=8).evaluate(cycle=cycle)
 
 
 def test_growth_has_a_cost_of_its_own_and_does_not_offset_spoilage():
@@ -333,6 +395,8 @@ def test_production_that_reads_the_stock_with_discounting():
     [
         lambda self, t, sales, stock: {"carbon": 0.5 * stock},
         lambda self, inventory, t, sales: {"carbon": 0.5 * inventory},
+        lambda self, sold, inventory, time: {"carbon": 0.5 * inventory},
+        lambda self, t, sold, inventory: {"carbon": 0.5 * inventory},
         lambda self, time, inventory, sold, rate=0.5: {"carbon": rate * inventory},
         staticmethod(lambda sales, stock, t: {"carbon": 0.5 * stock}),
         cache(lambda self, t, q, sales: {"carbon": 0.5 * q}),
@@ -341,6 +405,37 @@ def test_production_that_reads_the_stock_with_discounting():
 def test_an_argument_gets_what_its_name_says(method):
     model = type("Swapped", (Base,), {"other_cost_rates": method})(order_cost=8)
     assert model.solve().cost == approx(sqrt(2400))
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "message"),
+    [
+        ("revenue_rate", lambda self, t, stock: stock, "stock of revenue_rate is given the value of sales"),
+        ("decay_rate", lambda self, stock: stock, "stock of decay_rate is given the value of t"),
+        ("backlog_fraction", lambda self, t: 1, "t of backlog_fraction is given the value of wait"),
+    ],
+)
+def test_an_argument_that_cannot_get_what_its_name_says_gets_a_warning(name, method, message):
+    with pytest.warns(UserWarning, match=message):
+        type("Misnamed", (Base,), {name: method})(order_cost=8)
+
+
+def test_a_rate_may_be_a_built_in_function_and_be_added_to_a_class_later():
+    class Late(Base):
+        pass
+
+    assert Late(order_cost=8).evaluate(cycle=1).quantity == approx(100)
+    Late.decay_rate = np.expm1
+    expected = quad(lambda t: 100 * exp(exp(t) - 1 - t), 0, 1)[0]
+    assert Late(order_cost=8).evaluate(cycle=1).quantity == approx(expected)
+
+
+def test_an_inherited_field_may_be_declared_again_as_a_whole_number():
+    @dataclass(frozen=True, kw_only=True)
+    class Declared(Base):
+        backlog_cost: float = 3
+
+    assert Declared(order_cost=8).solve().cost == approx(sqrt(1200))
 
 
 def test_one_dict_may_be_updated_and_returned():

@@ -93,6 +93,7 @@ def test_a_minimum_at_a_jump_is_found():
     [
         ({"demand": lambda t, q: 1 - t}, r"demand_rate gives -.* at time t = "),
         ({"decay": flat(math.nan)}, "decay_rate gives nan at time t = "),
+        ({"decay": lambda t: (t - 0.2) ** -0.5}, r"decay_rate gives \S+j at time t = "),
         ({"holding": lambda t, q: math.log(-q)}, "holding_cost_rate fails"),
         ({"waiting": flat(2)}, "backlog_fraction gives 2"),
         ({"demand": per_unit}, "never runs out"),

@@ -28,6 +28,7 @@ class Hints:
 
     ages: list[float] = field(default_factory=list)  # the breaks, from a cycle's start
     dates: list[float] = field(default_factory=list)  # the same, on the calendar
+    shares: list[float] = field(default_factory=list)  # the same, over the cycle's length, if a rate reads it
     marks: dict[float, int] = field(default_factory=dict)  # how rough the rates are before each time
 
 
@@ -67,9 +68,8 @@ class Cycles:
         given = {"start": start} if start else {}
         if start not in self._copies:
             self._copies[start] = dated(self.model, given) if start else self.model
-        return self.rates_class(
-            self._copies[start], self.methods, self.interest, given, {"stockout": s, "cycle": T}
-        )
+        offered = {"stockout": s, "cycle": T}
+        return self.rates_class(self._copies[start], self.methods, self.interest, given, offered)
 
     def totals(self, start: float, s: float, T: float, owed: float | None = None) -> dict[str, float]:
         """A cycle's money by name, as worth at time 0, and those of `NOT_MONEY` that it has.
@@ -116,7 +116,6 @@ class Cycles:
 
     def order_costs_jump(self, quantity: float) -> bool:
         """Whether `other_order_costs` has a jump or a kink, within a factor of eight of `quantity`."""
-
         rates = self.rates(0.0, 1.0, 1.0)
 
         def costs(powers: Array) -> Array:
@@ -169,8 +168,9 @@ class Cycles:
 
     def _phase(self, rates: Rates, low: float, high: float, stocked: bool) -> Phase:
         """The phase from `low` to `high`, cut where breaks are known and round where a pulse may be."""
-        start, hints = rates.given.get("start", 0.0), self.hints or Hints()
-        known = [t for t in (*self._ages, *(date - start for date in hints.dates if start)) if low < t < high]
+        start, T, hints = rates.given.get("start", 0.0), rates.offered["cycle"], self.hints or Hints()
+        moved = [date - start for date in hints.dates if start] + [share * T for share in hints.shares]
+        known = [t for t in self._ages + moved if low < t < high]
         cuts, found = list(known), set()
         reach = 2 ** math.ceil(math.log2(max(high, 1))) if self.horizon == math.inf else self.horizon
         # One jump or kink cannot hide, since both ends of a piece are sampled.
@@ -191,4 +191,6 @@ class Cycles:
             new = [] if known else found
             self._ages = hints.ages = [t for t in self._ages if not low < t < high] + [*new]
             hints.dates = [t for t in hints.dates if not low < t - start < high] + [t + start for t in new]
+            if "cycle" in rates.given:
+                hints.shares = [x for x in hints.shares if not low < x * T < high] + [t / T for t in new]
         return phase

@@ -56,12 +56,14 @@ class Rates:
     def sample(self, name: str, *arguments: Array) -> Array:
         """The rate `name` at each of the points. Raises `RateError` at the first that makes no sense."""
         if name not in self.methods:  # ours is a constant
-            return 0 * arguments[0] + self._method(name)(1.0)
+            return np.zeros(len(arguments[0])) + getattr(self.model, name)(1.0)
         columns, (least, most, _) = list(map(np.ndarray.tolist, arguments)), RANGES.get(name, RATE)
-        with suppress(Exception):  # the second round meets it again, and says where
+        try:
             values = np.fromiter(map(self._method(name), *columns), float, len(columns[0]))
             if least <= values[values.argmin()] and values[values.argmax()] <= most:  # either finds a nan
                 return values
+        except Exception:  # the second round meets it again, and says where
+            pass
         return np.array([self.call(name, *point) for point in zip(*columns, strict=True)])
 
     def call(self, name: str, *point: float) -> Any:
@@ -74,13 +76,13 @@ class Rates:
                 if math.isfinite(sum(value.values())):
                     return value
                 problem = f"gives {value}"
-            elif least <= value <= most:
+            elif not isinstance(value, complex) and least <= value <= most:
                 return float(value)
             else:
                 problem = f"gives {value:.6g}"
         except Exception as error:
-            if isinstance(error, AttributeError) and error.name in self.offered:
-                self.given[error.name] = self.offered.pop(error.name)
+            if isinstance(error, AttributeError) and error.name in self.offered.keys() - self.given:
+                self.given[error.name] = self.offered[error.name]
                 self.model = dated(self.model, self.given)
                 return self.call(name, *point)
             if not leaves_domain(error):
@@ -92,16 +94,17 @@ class Rates:
 
     def produces(self, t: float) -> bool:
         """Whether stock is made at a finite rate, at a time `t` within the cycle."""
-        with suppress(Exception):  # a rate that fails is met again, where it is needed
+        try:
             return self._method("production_rate")(t, LEAST_STOCK) != math.inf
-        return True
+        except Exception:  # a rate that fails is met again, where it is needed
+            return True
 
     def shrinkage(self, t: Array) -> tuple[Array, Array]:
         """The fraction of the stock that spoils per unit time, and the same less the fraction that grows."""
         decay = self.sample("decay_rate", t)
-        return decay, decay - self.sample(
-            "amelioration_rate", t
-        ) if "amelioration_rate" in self.methods else decay
+        if "amelioration_rate" in self.methods:
+            return decay, decay - self.sample("amelioration_rate", t)
+        return decay, decay
 
     def money(self, t: Array, stock: Array, sales: Array, **usual: Array) -> Flows:
         """The `usual` costs, the revenue and the other costs per unit time, as worth at the cycle's start."""
@@ -124,8 +127,8 @@ class Rates:
 
     def _method(self, name: str) -> Callable[..., Any]:
         """The model's method, taking its arguments in our order."""
-        method, order = getattr(self.model, name), self.methods.get(name, [])
-        return method if order == sorted(order) else lambda *point: method(*(point[k] for k in order))
+        method, order = getattr(self.model, name), self.methods.get(name)
+        return (lambda *point: method(*(point[k] for k in order))) if order else method
 
     def _other_costs(self, t: Array, stock: Array, sales: Array) -> Flows:
         columns = t.tolist(), stock.tolist(), sales.tolist()

@@ -1,7 +1,7 @@
 """A model stated by its rates, with a value of money, and a horizon that may be finite."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
@@ -69,6 +69,9 @@ class HorizonModel(RateModel):
         if "horizon" in self.chosen_fields or "start" in {field.name for field in fields(self)}:
             raise ValueError("horizon must be a number, and start is set by the model; it cannot be a field")
         if self.horizon < math.inf:
+            stated = type(self).decisions
+            if isinstance(stated, Mapping) and stated.keys() & {"cycle", "stockout", "orders"}:
+                raise ValueError("with a horizon, decisions cannot limit the cycles; use solve(orders=…)")
             others = [name for name in self.decisions if name not in ("cycle", "stockout")]
             object.__setattr__(self, "decisions", ("times", "stockouts", *others))
         elif "discount_rate" not in self.chosen_fields:

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import numpy as np
-
 from fuzzyinv.models.cycles import check_stockout, within_cycle
 from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import check_names
@@ -132,10 +130,8 @@ class RateModel(StatedRates):
         """Words to follow "the cost keeps falling as the cycle grows", given a policy `far` out."""
         if far.stop is not None and far.stop > far.cycle / 2:
             return ": never stopping production is cheapest"
-        rates, wait = (
-            self._cycles_at(self.decisions_of(far)).rates(0.0, far.stockout, far.cycle),
-            (far.cycle - far.stockout) / 2,
-        )
+        rates = self._cycles_at(self.decisions_of(far)).rates(0.0, far.stockout, far.cycle)
+        wait = (far.cycle - far.stockout) / 2
         if (
             wait > far.cycle / 4
             and rates.call("backlog_fraction", wait) < 1e-3
@@ -151,7 +147,7 @@ class RateModel(StatedRates):
         cycles.fineness *= FINER
         finer = as_result(cycles(**without(decisions, *self.chosen_fields)), decisions)
         found, true = getattr(best, best.goal), getattr(finer, best.goal)
-        if abs(found - true) > AGREEMENT * (abs(true) + np.abs([*finer.parts.values()]).sum()):
+        if abs(found - true) > AGREEMENT * np.abs([true, *finer.parts.values()]).sum():
             raise ValueError(
                 f"the best policy that the search found has a {best.goal} of {found:.9g}, but {true:.9g} on "
                 f"a closer look: a rate has a pulse too short for the search to see. Put probe_fineness = "
@@ -177,7 +173,7 @@ class RateModel(StatedRates):
     def _policy(self, cycles: Cycles, cycle: float, stockout: float | None) -> Policy:
         T = self._decision("cycle", cycle)
         s = T if stockout is None else self._decision("stockout", stockout, zero=True)
-        s = check_stockout(s, T, cycles.model.backlog_cost)
+        s = float(check_stockout(s, T, cycles.model.backlog_cost))
         money, span = cycles.totals(0.0, s, T), cycles.rates(0.0, s, T).annuity(T)
         plan: Decisions = {name: money.pop(name, None) for name in NOT_MONEY}
         parts = {name: amount / span for name, amount in money.items()}

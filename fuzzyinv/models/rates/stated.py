@@ -3,7 +3,7 @@
 import inspect
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import ClassVar
@@ -15,9 +15,12 @@ from fuzzyinv.models.names import names_in, own_members
 NEEDED = ("demand_rate", "holding_cost_rate")
 ALWAYS_CALLED = (*NEEDED, "decay_rate", "production_rate", "backlog_fraction")
 MONEY = ("holding_cost_rate", "revenue_rate", "other_cost_rates", "other_order_costs")
+RATES = (*ALWAYS_CALLED, *MONEY, "amelioration_rate")
 TIMES = ("cycle", "stockout")
+ARGUMENTS = {"t", "stock", "sales", "cycle"}  # a method that names one of these expects to get it
+SPELLINGS = {"time": "t", "inventory": "stock", "I": "stock", "level": "stock", "sold": "sales"}
 
-_STATED: dict[type, dict[str, list[int]]] = {}  # `stated_methods` by class, since signatures are slow to read
+_STATED: dict[Hashable, dict[str, list[int]]] = {}  # `stated_methods`, since signatures are slow to read
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -194,23 +197,33 @@ class StatedRates(Model):
 
 
 def stated_methods(model: StatedRates) -> dict[str, list[int]]:
-    """The rates that a model's class defines, each with the order in which it takes our arguments."""
+    """The rates that a model's class defines, each with the order of our arguments if it takes another."""
     kind = type(model)
-    if kind not in _STATED:
-        names = [*ALWAYS_CALLED, *MONEY, *([] if _grows_by_hand(kind) else ["amelioration_rate"])]
-        own = [name for name in names if getattr(kind, name) is not getattr(StatedRates, name)]
-        _STATED[kind] = {name: _order(model, name) for name in own if callable(getattr(model, name))}
-    return _STATED[kind]
+    own = [name for name in RATES if getattr(kind, name) is not getattr(StatedRates, name)]
+    key = kind, *own  # a notebook may add a rate to a class later
+    if key not in _STATED:
+        if _grows_by_hand(kind):
+            own.remove("amelioration_rate")
+        _STATED[key] = {name: _order(model, name) for name in own if callable(getattr(model, name))}
+    return _STATED[key]
 
 
 def _order(model: StatedRates, name: str) -> list[int]:
     """An argument that has one of our names gets that value, wherever it stands. The others go in order."""
     _, *usual = inspect.signature(getattr(StatedRates, name)).parameters
-    if len(usual) == 1:  # such a method may be a built-in function, which has no signature
+    try:
+        words = inspect.signature(getattr(model, name)).parameters
+    except ValueError:  # a built-in function may have no signature
         return []
-    given = list(inspect.signature(getattr(model, name)).parameters)[: len(usual)]
+    given = [SPELLINGS.get(word, word) for word in words][: len(usual)]
     unnamed = (place for place, argument in enumerate(usual) if argument not in given)
-    return [usual.index(argument) if argument in usual else next(unnamed) for argument in given]
+    order = [usual.index(argument) if argument in usual else next(unnamed) for argument in given]
+    for argument, place in zip(given, order, strict=True):
+        if argument in ARGUMENTS.difference(usual):
+            warnings.warn(
+                f"the argument {argument} of {name} is given the value of {usual[place]}", stacklevel=2
+            )
+    return [] if order == sorted(order) else order
 
 
 def _grows_by_hand(kind: type) -> bool:
