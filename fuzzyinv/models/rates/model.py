@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+import numpy as np
+
 from fuzzyinv.models.cycles import check_stockout, within_cycle
 from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import check_names
