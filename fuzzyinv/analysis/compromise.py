@@ -11,6 +11,7 @@ from fuzzyinv.analysis.search import DecisionSearch
 from fuzzyinv.models.fields import Spec
 from fuzzyinv.models.policy import html_table
 from fuzzyinv.models.space import Decisions
+from fuzzyinv.numerics.optimize import TIE
 from fuzzyinv.numerics.values import Array
 
 POWER, SCALE = Spec(least=1, infinite=True), Spec(choices=("range", "ideal"))
@@ -64,7 +65,7 @@ class Compromise:
         table = np.array(list(map(self._losses, self._extremes)))
         self._least, self._spread = table.min(axis=0), np.ptp(table, axis=0)
         self.ideal = tuple((self._sense * self._least).tolist())
-        agree = self._spread <= 100 * search.model.noise * np.abs(self._least)
+        agree = self._spread <= TIE * search.model.noise * np.abs(self._least)
         self.conflict = not agree.any()
         self._unit = self._spread if scale == "range" else np.abs(self._least)
         self._chosen, self.criterion = self._extremes[int(agree[0])], 0.0
@@ -112,7 +113,7 @@ class Compromise:
                 found.append(self._weighted(weights, [start], scan=False))
         front = pd.DataFrame(map(self._row, found)).sort_values(["low", "high"], ascending=self._sense > 0)
         high = self._sense * front["high"]
-        dominated = high >= high.cummin().shift() - 1e-12 * high.abs()
+        dominated = high >= high.cummin().shift() - 1e-12 * high.abs()  # or equal, but for rounding
         return front[~dominated].reset_index(drop=True)
 
     def to_frame(self) -> pd.DataFrame:

@@ -21,6 +21,8 @@ from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import Array
 
 STATIONARY = 1e-4  # the relative distance from a stationary point within which a policy counts as on it
+SINGULAR = 1e-7  # an eigenvalue below this share of the greatest is 0, as for (x - y)²
+NUDGE = 1e-6  # the relative move that shows whether an order's time can change at all
 KINDS = {(1, 1): "positive definite", (-1, -1): "negative definite", (-1, 1): "indefinite"}
 Entry = tuple[str, tuple[int, ...]]  # a decision, and the place in it if it is a list
 
@@ -166,7 +168,7 @@ def hessian(
 def _kind(matrix: Array, rounding: float) -> str:
     """By the signs of the eigenvalues, of which one within the rounding error has none."""
     eigenvalues = np.linalg.eigvalsh(matrix)
-    clear = np.abs(eigenvalues) > max(rounding, 1e-7 * np.abs(eigenvalues).max())
+    clear = np.abs(eigenvalues) > max(rounding, SINGULAR * np.abs(eigenvalues).max())
     signs = np.sign(eigenvalues) * clear  # rising
     return KINDS.get((signs[0], signs[-1]), "singular")
 
@@ -174,7 +176,7 @@ def _kind(matrix: Array, rounding: float) -> str:
 def _entries(near: NearbyObjective, name: str) -> Iterator[Entry]:
     """The numbers of one decision, but for any of a list that cannot move, as the first order's time."""
     for place, here in np.ndenumerate(near.decisions[name]):
-        nudged = here + np.array([[-1e-6], [1e-6]]) * (here or 1)
+        nudged = here + np.array([[-NUDGE], [NUDGE]]) * (here or 1)
         if not (place and all(math.isnan(_value(near, [(name, place)], at)) for at in nudged)):
             yield name, place
 

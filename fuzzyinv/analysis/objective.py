@@ -27,6 +27,7 @@ from fuzzyinv.models.space import Decisions
 from fuzzyinv.numerics.values import Array
 
 SLACK = 1e-8  # by which, relative to its size, rounding may break a constraint that binds
+CORNERS, FEW_CORNERS = 64, 16  # of the support; twelve inputs have 4,096, too many to try for each policy
 
 Point = dict[str, float]
 """A value for each fuzzy input."""
@@ -89,7 +90,7 @@ class FuzzyObjective:
         self.doubtful: list[Any] = []  # the inputs with jumps that may be missed, at the last review
         self.box = supports(self.numbers)
         # Where a policy is first checked to be feasible: the vertices, or else corners of the support.
-        is_high = corners(len(inputs), 16 if model.slow_to_evaluate else 64)
+        is_high = corners(len(inputs), FEW_CORNERS if model.slow_to_evaluate else CORNERS)
         points: Any = self.vertices.points if self.vertices else np.where(is_high, *self.box[::-1])
         self.corners = list(map(self.named, points.tolist()))
         self.takes_arrays = model.vectorised and model.has_exact_solver

@@ -18,6 +18,7 @@ Function = Callable[[Array], Array]
 """Maps an array of points, one a row, to their values."""
 
 FIRST_STEP, SHORTEST_STEP = 1e-2, 1e-11  # of a box's side; a kink is found to about the second
+LONGER, SHORTER = 1.2, 0.25  # the next step, after one that gained and one that did not
 MOST_STEPS = 300  # ends a crawl along a curved kink
 
 
@@ -91,7 +92,7 @@ def least(function: Function, low: Array, high: Array, free: Array, sampling: Sa
         gained = found.min(axis=1) < reached[rows]
         best = gained, found.argmin(axis=1)[gained]
         x[rows[gained]], reached[rows[gained]] = trials[best], found[best]
-        step[rows] *= np.where(gained, 1.2, 1 / 4)
+        step[rows] *= np.where(gained, LONGER, SHORTER)
     result = values.min(axis=1)
     np.minimum.at(result, boxes, reached)
     return result

@@ -194,7 +194,7 @@ class GivenCuts:
                 if not math.isfinite(value):
                     raise ValueError(f"it gives {value}")
             except (ArithmeticError, TypeError, ValueError) as error:
-                hint = ". Cut off an endless tail, as with max(α, 0.001)" if alpha == 0 else ""
+                hint = ". Cut off an infinite tail, as with max(α, 0.001)" if alpha == 0 else ""
                 raise ValueError(f"{name} has no finite value at α = {alpha:g}: {error}{hint}") from error
             values.append(value)
         return np.array(values)

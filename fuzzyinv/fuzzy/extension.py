@@ -21,6 +21,8 @@ from fuzzyinv.numerics.values import Array
 MOST_ARGUMENTS = 6
 """So many arguments can be searched together. Those in which the function is monotone need no search."""
 
+INSIDE = 1e-5  # of a support; a function that turns farther than this from an end is seen to turn
+SAME_PLACE = 1e-7  # a jump that other arguments move by less than this share is taken to be fixed
 MANY_LEVELS = 150  # a smooth side takes 9 to 70, and one with a jump 200 or more
 
 
@@ -47,7 +49,7 @@ def find_trends(function: Function, box: Array, sampling: Sampling) -> Array:
     low, high = box
     count, sizes = len(low), sampling.support_points
     shares = np.linspace(0, 1, sizes[count - 1] if count <= len(sizes) else 3)
-    edge = max(1e-5, 10 * math.sqrt(sampling.noise))
+    edge = max(INSIDE, 10 * math.sqrt(sampling.noise))
     marks = np.union1d(shares, [edge, 1 - edge])
 
     def trend(argument: int, through: Array) -> int:
@@ -86,7 +88,11 @@ def survey(function: Function, box: Array, sampling: Sampling) -> tuple[Behaviou
     for argument, trend in enumerate(trends):
         paths = np.where(np.arange(len(trends)) < argument, ends, ends[::-1])
         first, last = (find_jumps(function, box, argument, point, sampling) for point in paths)
-        if jumping is None and 0 < len(first) == len(last) and np.allclose(first[:, 0], last[:, 0], 1e-7, 0):
+        if (
+            jumping is None
+            and 0 < len(first) == len(last)
+            and np.allclose(first[:, 0], last[:, 0], SAME_PLACE, 0)
+        ):
             jumping = argument
         elif not (np.vstack([first, last])[:, 2] * trend > 0).all():
             doubtful.append(argument)

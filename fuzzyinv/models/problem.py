@@ -12,7 +12,18 @@ from fuzzyinv.models.interface import Searchable
 from fuzzyinv.models.policy import Result
 from fuzzyinv.models.space import Decisions, Ranges, Space
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.optimize import LEAN, LOCAL, NO_VALUE, WIDE, Effort, Minimum, Outcome, minimise, moved
+from fuzzyinv.numerics.optimize import (
+    LEAN,
+    LOCAL,
+    NO_VALUE,
+    TIE,
+    WIDE,
+    Effort,
+    Minimum,
+    Outcome,
+    minimise,
+    moved,
+)
 
 T = TypeVar("T")
 Objective = Callable[[Decisions], Outcome]
@@ -73,7 +84,7 @@ class Problem:
                 f"{_spelt(nearest)}, where constraint {missed.index(min(missed)) + 1} is {min(missed):.6g}"
             )
         true = next((m for m in found if not m.violation and not self._runs_on(objective, m)), None)
-        if true is None or true.value > first.value + 100 * self.noise * abs(first.value):
+        if true is None or true.value > first.value + TIE * self.noise * abs(first.value):
             why = self._why_none(objective, first, true)
             # A faulty rate, such as a demand under which stock never runs out, may be the real cause.
             for error in [] if true else refusals:

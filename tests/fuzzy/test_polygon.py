@@ -140,7 +140,7 @@ def test_a_function_is_a_defuzzifier():
         (lambda: FuzzyNumber.from_cuts(lambda a: 1 - a, lambda a: 3 - a), "low falls"),
         (lambda: FuzzyNumber.from_cuts(lambda a: a, lambda a: 3 + a), "high rises"),
         (lambda: FuzzyNumber.from_cuts(lambda a: 2 * a, lambda a: 2 - a), "low is above high at α = 0.667"),
-        (lambda: FuzzyNumber.from_cuts(math.log, lambda a: 1), "endless tail"),
+        (lambda: FuzzyNumber.from_cuts(math.log, lambda a: 1), "infinite tail"),
         (lambda: FuzzyNumber.from_cuts(1, 2), "two functions"),
     ],
 )

@@ -11,7 +11,7 @@
 
 from fuzzyinv.numerics.optimize.limits import Limit
 from fuzzyinv.numerics.optimize.newton import Slopes, differences
-from fuzzyinv.numerics.optimize.objective import NO_VALUE, Outcome, moved
+from fuzzyinv.numerics.optimize.objective import NO_VALUE, TIE, Outcome, moved
 from fuzzyinv.numerics.optimize.search import (
     LEAN,
     LOCAL,
@@ -29,6 +29,7 @@ __all__ = [
     "LOCAL",
     "MEDIUM",
     "NO_VALUE",
+    "TIE",
     "WIDE",
     "Effort",
     "Limit",

@@ -20,6 +20,7 @@ Term = tuple[list[int], Callable[[Point], float]]
 MOST_ROUNDS = 25
 MOST_POINTS = 200_000  # along one kink; two curved kinks at once take some tens of thousands
 MARGIN = 1e-11  # SLSQP aims this far inside the constraints, so that its answer meets them
+PENALTY = 1e3  # times the value, for a point that has none: SLSQP cannot take inf, and backs away from this
 PROBE = 0.01  # the step in the coordinates by which the value and the constraints are scaled for SLSQP
 
 
@@ -128,6 +129,7 @@ def _follow_kink(objective: Objective, x: Point, axis: int, depth: int) -> tuple
             return NO_VALUE
         return Outcome(objective.value(line_minimum(objective, y, axis)))
 
+    # A line search leaves its result with two digits fewer.
     along_kink = Objective(on_the_kink, objective.axes, 100 * objective.noise)
     along_kink.free = [other for other in objective.free if other != axis]
     y, converged = descend(along_kink, x, depth - 1)
@@ -152,7 +154,7 @@ def _slsqp(objective: Objective, x: Point, axes: Sequence[int], margin: float) -
     coordinates, first = Coordinates(objective, x, axes), objective.outcome(x)
     at_start = np.array([first.value, *first.constraints])
 
-    def outcome(u: Array, worse: float = 1e3 * (abs(first.value) + 1)) -> Array:
+    def outcome(u: Array, worse: float = PENALTY * (abs(first.value) + 1)) -> Array:
         """The value and the constraints. Where there is no value, they are as at the start, but `worse`."""
         value, constraints = objective.outcome(coordinates.point(u))
         # A formula may list a constraint in one branch only. The line searches can cross to the other.

@@ -27,10 +27,11 @@ class Limit(NamedTuple):
 
 def limit_of(objective: Objective, x: Point) -> Limit | None:
     """Why the feasible point `x`, at which a descent ended, is no true minimum; None if it is one."""
-    endless = objective.infinite_axes(x)
+    infinite = objective.infinite_axes(x)
     # Each alone, and then all together, as when a cycle's stock and its shortage both grow.
-    for axes in (*([axis] for axis in endless), endless):
-        if axes and (_runs_away(objective, x, axes) or (axes is endless and objective.value(x) < UNBOUNDED)):
+    for axes in (*([axis] for axis in infinite), infinite):
+        if axes and (_runs_away(objective, x, axes) or (axes is infinite and objective.value(x) < UNBOUNDED)):
+            # The message names the axis whose shrinking by 1% costs most.
             axis = max(axes, key=lambda i: objective.outcome(objective.stretched(x, [i], 0.99)).value)
             return Limit(axis, x[axis] * math.inf)
     limits = (
@@ -56,7 +57,7 @@ def _runs_away(objective: Objective, x: Point, axes: list[int]) -> bool:
     # It is flat here. Bisect for where that begins: 5 + exp(-x) flattens gradually, and has no minimum,
     # while max(3 - x, 0) flattens all at once, and has one.
     sloping, flat = 1 / FARTHEST**2, 1.0
-    while flat > 1.02 * sloping:
+    while flat > 1.02 * sloping:  # to 2%; the rise is then taken 5% before that place
         middle = math.sqrt(sloping * flat)
         sloping, flat = (middle, flat) if rise(middle) > tolerance else (sloping, middle)
     return tolerance < rise(0.95 * sloping) < 100 * tolerance

@@ -17,7 +17,9 @@ STRIDE = 30.0  # the ratio of a scan's steps beyond those that it is given
 TURN_BACK = 1e3  # a scan ends where values rise to this many times the least; fading demand peaks below it
 BISECTIONS = 6  # of a gap that may hide a price break; they narrow the widest to a few percent
 FINEST = 0.005  # a narrower gap is left alone; two price breaks may be a few percent apart
+WORTH = 1e-9  # a gap is bisected only if it may gain this share; the noise of a flat stretch cannot
 NEAR_EDGE = 10  # times the least value; a falling demand can make the cost rise so, and then fall to its end
+LAST_DIGITS = 1e-14  # a jump is located to this share, beyond which a float cannot go
 ROUND_DIGITS = 8  # a minimum on a jump is often a round number, such as a price break at 800
 
 
@@ -25,7 +27,7 @@ def scan(objective: Objective, x: Point, axis: int, steps: Sequence[float]) -> P
     """The values at the ratios `steps` on both sides of `x`, and farther for as long as they fall."""
     start, scale = x[axis], objective.scale(x, axis)
     profile = {start: objective.value(x)}
-    ratios = [*steps, *(steps[-1] * STRIDE**k for k in range(1, 25))]
+    ratios = [*steps, *(steps[-1] * STRIDE**k for k in range(1, 25))]  # enough to cross any range
     for side in (1, -1):
         previous = profile[start]
         for ratio in ratios:
@@ -56,7 +58,7 @@ def line_minimum(objective: Objective, x: Point, axis: int) -> Point:
 
 def _golden(value: Callable[[float], float], left: float, best: float, right: float, noise: float) -> float:
     """Golden-section search. Unlike SciPy's, it takes a best point that is an end of its bracket."""
-    while right - left > 1e-14 * abs(best) + 1 / FARTHEST**2:
+    while right - left > LAST_DIGITS * abs(best) + 1 / FARTHEST**2:
         trial = best + GOLDEN * (right - best if right - best > best - left else left - best)
         if math.isclose(value(trial), value(best), rel_tol=noise):
             break
@@ -100,7 +102,7 @@ def _doubtful_gaps(profile: Profile) -> list[float]:
     before, after = np.roll(slope, 1), np.roll(slope, -1)
     falling, rising = np.fmin(before, np.roll(slope, 2)), np.fmax(after, np.roll(slope, -2))
     hope = np.fmin(y[:-1] + falling * width, y[1:] - rising * width)
-    jump = ((before > slope) | (slope > after)) & (hope < least - 1e-9 * abs(least))
+    jump = ((before > slope) | (slope > after)) & (hope < least - WORTH * abs(least))
     # An edge counts if the values beside it are like the least: a very long cycle merely fails to integrate.
     edge = np.isinf(slope) & (left * right != 0) & (np.fmin(y[:-1], y[1:]) < least + NEAR_EDGE * abs(least))
     middles = np.where(left > 0, np.sqrt(left * right), left + width / 2)

@@ -16,6 +16,7 @@ LONGEST_WAY = 5.0  # a start that has gone so far may be running away
 MOST_STEPS = 30
 SETTLED = STEP / 30  # after a step this short, the next would be in the ninth digit
 SHORTENINGS = 0.25 ** np.arange(6)  # of a step that does not gain
+FLAT = 1e-12  # the least curvature, as a share of the greatest; a decision may change nothing
 KINK = 1 / 30  # for exp(u) the cubic term is 1/3000 of the square one; at a kink they are alike
 
 OFFSETS = np.array([[1, -1, 2, -2], [1, 2, 3, 4], [-1, -2, -3, -4]])
@@ -105,6 +106,7 @@ def newton(
         converged[rows] = length < SETTLED
         # Comparing values cannot judge a move that gains less than the noise, as with hundreds of orders.
         slight = np.abs((gradient * move).sum(axis=1)) < 10 * error
+        # A short move may lose as much as the noise; any other must gain more than that.
         bar = value[rows] + np.where(length < np.where(slight, 30 * STEP, STEP), 10, -1) * error
         trying = rows
         for share in SHORTENINGS:
@@ -124,6 +126,6 @@ def _move(x: Array, gradient: Array, hessian: Array, low: Array, high: Array, st
     free = ~((x <= low) & (gradient >= 0) | (x >= high) & (gradient <= 0))
     curvature, basis = np.linalg.eigh(hessian * free[:, None, :] * free[:, :, None])
     slope = np.einsum("mij,mi->mj", basis, gradient * free)
-    floor = 1e-12 * np.abs(curvature).max(axis=1, keepdims=True, initial=0) + 1e-300
+    floor = FLAT * np.abs(curvature).max(axis=1, keepdims=True, initial=0) + 1e-300
     along = slope / np.maximum(np.abs(curvature), np.abs(slope) / stride + floor)
     return -np.einsum("mij,mj->mi", basis, along) * free

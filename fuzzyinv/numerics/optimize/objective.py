@@ -18,6 +18,7 @@ UNBOUNDED = -1e30  # a value below this, as of a profit exp(x), would soon overf
 MISS = 1e-12  # by which rounding may miss a constraint, as in 0.3 - 0.1 - 0.2
 LINEAR = 0.03  # below this share of a number its scale is linear, so that a descent can reach 0
 ON_END = 1e-10  # a coordinate this near an end is on it; SLSQP stops just short of a bound
+TIE = 100  # times the noise; values of two descents that differ by less are one minimum
 
 # Yang's eq. 8 divides by θ², and near θ = 0 its wrong digits would be the best values.
 SMALL, NUDGE, SWAMPED = 1e-3, 1e-9, 1e-7

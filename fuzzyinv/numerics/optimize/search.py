@@ -27,6 +27,10 @@ SAMPLED = (
     "the search tried {:,} of the {:,} combinations of whole numbers and listed choices, so a better one may "
     "exist. It tries them all if you narrow their ranges to {:,} combinations"
 )
+SAMPLED_ONE_IN = 8  # of the cases that could all be searched; the rest of that time goes to the neighbours
+POINTS_A_DESCENT = 12  # so a slow function of one or two ranges gets one descent from its scatter
+WIDER = 8  # times as many points are scattered if none has led to a minimum, as in a shop that barely profits
+WAYPOINTS = 6  # on the straight way from a start to a known minimum, to see a ridge between them
 SAME = 1e-6  # points this near to each other, relatively, are one minimum
 
 
@@ -210,7 +214,9 @@ class _Search:
                 self._explore(case, self.effort, afresh=True)
         else:
             # The sample is even in the logarithm, since the best whole number is more often small than large.
-            sample = (np.add(self.sizes, 1) ** scatter(most // 8, len(self.sizes)) - 1).astype(int)
+            sample = (np.add(self.sizes, 1) ** scatter(most // SAMPLED_ONE_IN, len(self.sizes)) - 1).astype(
+                int
+            )
             found = sorted(
                 self._explore(case, self.effort, afresh=True) for case in set(map(tuple, sample.tolist()))
             )
@@ -295,7 +301,9 @@ class _Case:
         scanned = math.nan
         while effort.scans:
             best = min(self._true() or self.found)
-            if math.isclose(best.value, scanned, rel_tol=1000 * objective.noise):
+            if math.isclose(
+                best.value, scanned, rel_tol=1000 * objective.noise
+            ):  # the last scan gained nothing
                 break
             scanned = best.value
             starts = [
@@ -312,12 +320,12 @@ class _Case:
         objective.farthest = effort.reach * max(typical, 1.0)
         count = min(effort.sample * len(objective.free) ** 2, MOST_SCATTERED)
         self._descend(start, effort)
-        descents = min(effort.descents, math.ceil(count / 12))
+        descents = min(effort.descents, math.ceil(count / POINTS_A_DESCENT))
         self._descend_if_new(scattered(objective, case, count, typical, effort.decades), descents, effort)
         # The feasible set may be small, or the prices and cycles that make a profit may be few.
         if not self._true():
             best = min(self.found)
-            wider = scattered(objective, case, 8 * count, typical, effort.decades + 2)
+            wider = scattered(objective, case, WIDER * count, typical, effort.decades + 2)
             better = [x for x in wider if best.violation or objective.value(x) < best.value]
             self._descend_if_new(better, effort.descents, effort)
 
@@ -339,7 +347,7 @@ class _Case:
     def _leads_to_known(self, x: Point) -> bool:
         """Whether `x` is a known minimum, or the straight way to one is all downhill."""
         for minimum in self._true():
-            way = [self.objective.value(tuple(y)) for y in np.linspace(x, minimum.point, 6).tolist()]
+            way = [self.objective.value(tuple(y)) for y in np.linspace(x, minimum.point, WAYPOINTS).tolist()]
             if way == sorted(way, reverse=True) or np.allclose(x, minimum.point, SAME, 0):
                 return True
         return False

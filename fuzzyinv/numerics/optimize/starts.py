@@ -8,9 +8,10 @@ import numpy as np
 
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.optimize.line import local_minima, scan
-from fuzzyinv.numerics.optimize.objective import Objective, Outcome, Point
+from fuzzyinv.numerics.optimize.objective import TIE, Objective, Outcome, Point
 from fuzzyinv.numerics.values import Array
 
+WIDE_RANGE = 100  # the ratio of its ends beyond which evenly spread points would all be too large
 SIZE_STEPS = (3.0, 10.0, 30.0, 100.0, 1000.0)  # the ratios to 1 at which the size of the decisions is sought
 
 
@@ -20,7 +21,7 @@ def scatter(count: int, dimensions: int) -> Array:
     They are the same in every release, and do not need `scipy.stats`, which is slow to import.
     """
     ratio = 2.0
-    for _ in range(40):
+    for _ in range(40):  # the ratio has all its digits by then
         ratio = (1 + ratio) ** (1 / (dimensions + 1))
     return (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, dimensions + 1))) % 1
 
@@ -54,7 +55,7 @@ def central(objective: Objective, case: Point) -> tuple[Point, float]:
     ends = profile[min(profile)], profile[max(profile)]
     minima = local_minima(objective, profile)
     size = next(
-        (at for at in minima if not np.isclose(ends, profile[at], 100 * objective.noise, 0).any()), 1.0
+        (at for at in minima if not np.isclose(ends, profile[at], TIE * objective.noise, 0).any()), 1.0
     )
     return _placed(objective, case, repeat(0.5), size), size
 
@@ -65,7 +66,7 @@ def scattered(objective: Objective, case: Point, count: int, size: float, decade
     # The optimum in Choose(0, 1e9) may lie very near its low end, so every other point is spread by ratios.
     for column, axis in enumerate(objective.free):
         low, high = objective.axes[axis].ends
-        if 0 <= low < high / 100 < math.inf:
+        if 0 <= low < high / WIDE_RANGE < math.inf:
             shares[1::2, column] = (10**decades * max(high, 1)) ** (shares[1::2, column] - 1)
     return sorted(
         (_placed(objective, case, row, size, decades) for row in shares.tolist()), key=objective.rank
