@@ -21,7 +21,8 @@ ROUNDING = 4e-16  # of a time. A steep rate, such as (t − 1)^−½ near 1, is 
 NARROW = 1e-10  # a share of a span that is too short to matter, unless a rate is singular there
 AT_END = 1e-4  # a share of a span: what is still rough so near to an end is taken for a singularity there
 GRADES = (0.2, 0.04, 0.008, 0.0016)  # of the way from a singular time; a piece can span a factor of 5
-SHORTEST = 1e-12  # so near to time 0, a singular rate is its leading power alone
+DEPTHS = (1e-4, 1e-9, 1e-16, 1e-27, 1e-45, 1e-80)  # the same from time 0, where t^0.1 dies out only so late
+WIDE = 100  # near a singular time 0, a piece whose ends have a greater ratio is a polynomial in log t
 STIFF = 5  # a level that would shrink by more than e to this power in one piece needs implicit steps
 MOST_PASSES = 14  # of Newton's method. Demand that is linear in the stock takes 3, and √stock about 7
 FIRST_SPLITS, MOST_SPLITS = 150, 1000  # at the outset, and in all; a year of daily figures takes about 400
@@ -76,10 +77,12 @@ class Piece(NamedTuple):
     rows: Array  # the level, the gain, the loss, and then the flows
     names: list[str]  # of the flows
     settled: bool  # whether the levels agree with the gains that they cause
+    in_logs: bool = False  # whether the nodes are spread over log t
 
     def between(self, t: float) -> Array:
         """The weights that interpolate between the nodes, at the time `t`."""
-        angle = math.acos(2 * (t - self.start) / (self.end - self.start) - 1)
+        t, start, end = np.log([t, self.start, self.end]) if self.in_logs else (t, self.start, self.end)
+        angle = math.acos(2 * (t - start) / (end - start) - 1)
         return _SERIES @ np.cos(np.arange(POINTS) * angle)
 
 
@@ -143,20 +146,20 @@ def follow(
     """
     level, pieces, breaks, splits = 0.0, [], [], 0
     length, singular = abs(end - start), set[float]()
-    shortest = SHORTEST * min(length, 1)
     waiting = _parts(start, end, *cuts) if cuts else [(start, end)]
     while waiting and limits[0] <= level <= limits[1]:
         a, b = waiting.pop()
         fault = a if a in singular else b if b in singular else None
+        in_logs = 0 in singular and 0 < WIDE * min(a, b) < max(a, b)
         try:
-            piece = _solve(equation, a, b, level, plain)
+            piece = _solve(_in_logs(equation, a, b) if in_logs else equation, a, b, level, plain)
             worst = _unresolved(piece, scale)
             # Far past its limit, a polynomial has too few digits where it crosses the limit.
             if worst is None and piece.settled and piece.rows[0, -1] <= 1e3 * limits[1]:
-                pieces.append(piece)
+                pieces.append(piece._replace(in_logs=True) if in_logs else piece)
                 level = float(piece.rows[0, -1])
                 continue
-            if fault is None and worst is not None:
+            if fault is None and worst is not None and not in_logs:
                 fault = _locate(equation, piece, worst)
         except DOMAIN_ERRORS:  # perhaps only at the levels of a poor polynomial, or at a singular time
             if fault is None:
@@ -167,11 +170,11 @@ def follow(
         if splits > FIRST_SPLITS + MOST_SPLITS * abs(a - start) / length:
             raise TooRough(a)
         if fault is None:
-            waiting += _parts(a, b, (a + b) / 2)
+            waiting += _parts(a, b, math.sqrt(a * b) if in_logs else (a + b) / 2)
         elif fault not in (a, b):
             breaks.append(fault)
             waiting += _parts(a, b, (a + b) / 2, fault)  # halving too keeps many breaks from piling up
-        elif graded := [g for g in GRADES if g * abs(b - a) > NARROW * abs(fault) + shortest]:
+        elif graded := _grades(fault, abs(b - a), fault in singular):
             singular.add(fault)
             waiting += _parts(a, b, *(fault + (a + b - 2 * fault) * grade for grade in graded))
         else:
@@ -184,6 +187,29 @@ def _parts(start: float, end: float, *cuts: float) -> list[tuple[float, float]]:
     """The spans between `start`, those `cuts` that lie within, and `end`; the last one first."""
     edges = sorted({start, end, *(t for t in cuts if (t - start) * (t - end) < 0)}, reverse=start > end)
     return list(pairwise(edges))[::-1]
+
+
+def _grades(fault: float, width: float, again: bool) -> Sequence[float]:
+    """The shares of `width` at which to cut on the way from the singular time `fault`; none for a sliver."""
+    if fault:
+        return [grade for grade in GRADES if grade * width > NARROW * abs(fault)]
+    return () if again else DEPTHS
+
+
+def _in_logs(equation: Equation, a: float, b: float) -> Equation:
+    """`equation` on a clock that runs from `a` to `b`, but evenly in log t, so that t^p is smooth."""
+
+    def changed(clock: Array) -> Terms:
+        t = a * (b / a) ** ((clock - a) / (b - a))
+        pace, (loss, at) = t * math.log(b / a) / (b - a), equation(t)
+
+        def paced(level: Array) -> tuple[Array, Callable[[], Mapping[str, Array]]]:
+            gain, flows = at(level)
+            return pace * gain, lambda: {name: pace * flow for name, flow in flows().items()}
+
+        return Terms(pace * loss, paced)
+
+    return changed
 
 
 def _solve(equation: Equation, a: float, b: float, first: float, plain: bool = False) -> Piece:

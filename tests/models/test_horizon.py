@@ -1,4 +1,5 @@
 from dataclasses import asdict, dataclass, replace
+from itertools import count
 from math import cos, exp, inf, pi, sin
 
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 from examples import SEASON
 from pytest import approx
 from scipy.integrate import quad
-from scipy.optimize import brentq, minimize
+from scipy.optimize import brentq, minimize, minimize_scalar
 from stated import SUMMER, Summer
 
 from fuzzyinv import Choose, FuzzyModel, HorizonModel, Perishable, Seasonal
@@ -123,6 +124,25 @@ def test_demand_with_two_peaks_against_every_schedule_on_a_fine_grid():
         held = moment[j] - moment[:j] - t[:j] * (sold[j] - sold[:j])
         least.append(np.min(least + 2 * held) + 30)
     assert Peaks(order_cost=30, horizon=2).solve().total_cost == approx(least[-1], rel=2e-5)
+
+
+def test_rounding_where_demand_touches_zero_does_not_stall_the_search():
+    calls = count()
+
+    class Swinging(Linear):
+        def demand_rate(self, t, stock):
+            assert next(calls) < 1e6
+            return 844 * (1 + cos(2 * pi * (self.start + t)))
+
+    def cost(x):
+        def held(a, b):
+            return quad(lambda t: (t - a) * 844 * (1 + cos(2 * pi * t)), a, b)[0]
+
+        return 800 + 2 * (held(0, x) + held(x, 1))
+
+    least = minimize_scalar(cost, bounds=(0.6, 1)).fun
+    assert Swinging(order_cost=400, horizon=1).solve(orders=2).total_cost == approx(least)
+    assert Swinging(order_cost=400, horizon=1).solve().total_cost <= least + 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import dataclass
 from functools import cache, cached_property
-from math import exp, inf, sqrt
+from math import exp, factorial, inf, sqrt
 
 import numpy as np
 import pytest
@@ -254,6 +254,22 @@ def test_weibull_decay_of_any_shape_against_quadrature(shape, delay):
     found = delayed_weibull(shape, delay).evaluate(cycle=1)
     assert found.quantity == approx(200 * (delay + later), rel=2e-8)
     assert found.spoilage == approx(10 * (found.quantity - 200), rel=1e-6)
+
+
+@pytest.mark.parametrize(("n", "shape"), [(4, 0.1), (4, 0.5), (2, 0.3), (20, 0.2)])
+def test_power_demand_with_weibull_decay_against_its_series(n, shape):
+    model = from_rates(
+        lambda t, q: 400 / n * t ** (1 / n - 1),
+        lambda t, q: q,
+        lambda t: 0.1 * shape * t ** (shape - 1),
+        order_cost=1,
+        spoilage_cost=1,
+    )
+    spoiled = sum(400 * 0.1**k / factorial(k) / (1 + n * shape * k) for k in range(1, 20))
+    found = model.evaluate(cycle=1)
+    assert (found.spoilage, found.quantity) == approx((spoiled, 400 + spoiled), rel=1e-9)
+    left = quad(lambda t: 400 / n * t ** (1 / n - 1) * exp(0.1 * (t**shape - 0.01**shape)), 0.01, 1)[0]
+    assert model.stock(0.01, found) == approx(left, rel=1e-9)
 
 
 class Fish(RateModel):

@@ -17,6 +17,8 @@ from fuzzyinv.numerics.values import Array
 USUAL = dict.fromkeys(["holding", "spoilage", "shortage", "purchasing"], 0.0)
 NOT_MONEY = ("quantity", "stop", "restart")
 TOO_ROUGH = "the rates are too rough or too large to be integrated near time t = {:.6g}"
+# A phase may have the few breaks, and its share of the most. More are rounding, as in 1 + cos t near its 0.
+FEW_BREAKS, MOST_BREAKS = 8, 4000
 
 CALLER: ContextVar["Cycles | None"] = ContextVar("CALLER", default=None)
 """The `Cycles` whose call is under way. So it reaches our `evaluate` even through a user's override."""
@@ -188,7 +190,8 @@ class Cycles:
         phase = stock_phase(rates, follow, high) if stocked else shortage(rates, follow, low, high)
         if found:
             # If known breaks did not suffice, they may move with a field. The next phase finds all anew.
-            new = [] if known else found
+            noise = len(found) > FEW_BREAKS + MOST_BREAKS * (high - low) / reach
+            new = [] if known or noise else found
             self._ages = hints.ages = [t for t in self._ages if not low < t < high] + [*new]
             hints.dates = [t for t in hints.dates if not low < t - start < high] + [t + start for t in new]
             if "cycle" in rates.given:

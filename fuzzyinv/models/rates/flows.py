@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -37,10 +39,13 @@ class RateError(OutOfRangeError):
 
 def dated(model: StatedRates, times: Mapping[str, float]) -> StatedRates:
     """A copy of `model` for one cycle, with these attributes. No `cached_property` holds another's value."""
-    model = replace(model)
+    twin = copy(model)  # `replace` would check the fields again, in a quarter of a horizon's time
+    for name in vars(model).keys() - model.__dataclass_fields__.keys():
+        if isinstance(getattr(type(model), name, None), cached_property):
+            object.__delattr__(twin, name)
     for name, time in times.items():
-        object.__setattr__(model, name, time)
-    return model
+        object.__setattr__(twin, name, time)
+    return twin
 
 
 @dataclass
