@@ -1,9 +1,11 @@
 """Noticing what a user wrote in a model's class, and that nothing reads."""
 
 import difflib
+import dis
 import inspect
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import Field, fields
 from functools import cache, cached_property
 from types import CodeType, FunctionType
@@ -21,8 +23,8 @@ SYNONYMS = {
     "evaluate": "",
     "decisions": "bounds ranges decision_variables",
     "constraints": "subject_to restrictions capacity_constraint",
-    "demand_rate": "demand",
-    "holding_cost_rate": "holding_cost holding_rate",
+    "demand_rate": "",
+    "holding_cost_rate": "",
     "decay_rate": "deterioration deterioration_rate deterioration_function decay decay_function theta "
     "decay_fraction spoilage spoilage_rate perishing_rate",
     "backlog_fraction": "backlog backlogging backlog_rate backlogging_rate backorder backorder_rate "
@@ -44,14 +46,20 @@ class Copied:
     """A base for a frozen dataclass that `replace` copies. A subclass with no decorator is not frozen."""
 
     def __setattr__(self, name: str, value: Any) -> None:
-        made = names_in(vars(base).get("__post_init__") for base in type(self).__mro__)
-        if not (name.startswith("_") or name in made):
+        kind: type = type(self)
+        if not (name.startswith("_") or name in _set_in_each_copy(kind)):
             warnings.warn(
-                f"{type(self).__name__}.{name} is not a field, so it is lost when the model is copied, as "
+                f"{kind.__name__}.{name} is not a field, so it is lost when the model is copied, as "
                 "for a fuzzy input or a horizon. Declare it under @dataclass(frozen=True, kw_only=True)",
                 stacklevel=2,
             )
         super().__setattr__(name, value)
+
+
+@cache
+def _set_in_each_copy(kind: type) -> set[Any]:
+    """The names in a user's `__post_init__`, which runs again in a copy."""
+    return names_in(own_members(base).get("__post_init__") for base in kind.__mro__)
 
 
 def warn_of_ignored(kind: Any) -> None:
@@ -77,18 +85,28 @@ def own_members(kind: type) -> dict[str, Any]:
 
 
 def names_in(members: Iterable[Any]) -> set[Any]:
-    """The names that the code of these methods and properties mentions, also as text.
+    """The attributes that the code of these methods and properties mentions, also as text.
 
-    A method may hand the model to a function of its module, so that function's names count too.
+    A method may hand the model to a plain function, so those of that function count too.
     """
     found: set[Any] = set()
     for member in members:
         function = inspect.unwrap(getattr(member, "fget", getattr(member, "func", member)))
         if isinstance(code := getattr(function, "__code__", member), CodeType):
-            called = map(getattr(function, "__globals__", {}).get, code.co_names)
-            inner = [*code.co_consts, *(helper.__code__ for helper in called if inspect.isfunction(helper))]
-            found.update(code.co_names, code.co_consts, names_in(inner))
+            # A notebook often has a global variable `h`, and a rate that reads it does not read `self.h`.
+            steps = (step for step in dis.get_instructions(code) if step.opcode in dis.hasname)
+            found.update(s.argval for s in steps if s.opname != "LOAD_GLOBAL" or s.argval in READ_ALL)
+            found.update(code.co_consts, names_in([*code.co_consts, *_helpers(function)]))
     return found
+
+
+def _helpers(function: Any) -> list[CodeType]:
+    """The code of the plain functions that `function` names."""
+    with suppress(TypeError, ValueError):  # it is no function, or names a variable that has no value yet
+        outer = inspect.getclosurevars(function)
+        named = [*outer.globals.values(), *outer.nonlocals.values()]
+        return [helper.__code__ for helper in named if inspect.isfunction(helper)]
+    return []
 
 
 @cache
@@ -96,11 +114,11 @@ def _ignored(kind: Any) -> dict[str, str]:
     """Each name in a user's class that has no effect, with the reason."""
     own, ours = own_members(kind), library_base(kind)
     read = names_in(member for base in kind.__mro__ for member in own_members(base).values())
-    # `decay_rate = deterioration_rate` gives a method a second name, which is then no slip.
-    read |= {getattr(own[name], "__name__", "") for name in own.keys() & dir(ours)}
     declared = {field.name: field.default for field in fields(kind)}
     usual = [field.name for field in fields(ours)]
     known = {*dir(ours), *ours.__dataclass_fields__}
+    # `decay_rate = deterioration_rate` gives a method a second name, which is then no slip.
+    read |= {getattr(own[name], "__name__", "") for name in own.keys() & known} - known
     meant = {
         word: name for name in known & {*SYNONYMS, *usual} for word in [name, *SYNONYMS.get(name, "").split()]
     }
@@ -111,8 +129,11 @@ def _ignored(kind: Any) -> dict[str, str]:
         elif name in read:
             continue
         elif name in known:
-            if name in SYNONYMS and callable(getattr(ours, name, None)) and not callable(member):
+            default = getattr(ours, name, None)
+            if name in SYNONYMS and callable(default) and not callable(member):
                 ignored[name] = "that must be a method"
+            elif callable(default) and getattr(kind, name) is default is not member:
+                ignored[name] = f"its class stands after {ours.__name__} among the bases"
         elif near := difflib.get_close_matches(name.lower(), meant, 1, LIKENESS):
             ignored[name] = f"nothing reads it. Did you mean {meant[near[0]]}?"
         elif _needs_a_reader(name, member, name in declared) and read.isdisjoint(READ_ALL):
@@ -125,4 +146,4 @@ def _needs_a_reader(name: str, member: Any, is_field: bool) -> bool:
     if isinstance(member, FunctionType):
         return set() < inspect.signature(member).parameters.keys() - {"self"} <= RATE_ARGUMENTS
     numeric = is_number(member) or member is float
-    return isinstance(member, Choose | Field) or (numeric and (is_field or name[0].islower()))
+    return isinstance(member, Choose | Field | bool) or (numeric and (is_field or name[0].islower()))

@@ -164,6 +164,30 @@ def test_a_colon_is_no_assignment_and_a_number_is_no_rate():
     }
 
 
+h = 1
+
+
+def test_a_rate_that_reads_a_global_variable_in_place_of_the_field_gets_a_warning():
+    @dataclass(frozen=True, kw_only=True)
+    class Meant(Base):
+        h: float
+
+        def holding_cost_rate(self, t, stock):
+            return h * stock
+
+    with pytest.warns(UserWarning, match="Meant.h is ignored"):
+        Meant(order_cost=8, h=2)
+
+
+def test_a_mix_in_that_stands_last_gets_a_warning():
+    class Spoiling:
+        def decay_rate(self, t):
+            return 0.1
+
+    with pytest.warns(UserWarning, match="decay_rate is ignored, since its class stands after RateModel"):
+        type("Meant", (Base, Spoiling), {})(order_cost=8)
+
+
 def test_an_attribute_that_a_copy_would_lose_gets_a_warning():
     class Own(Base):
         def __init__(self, h=1, **fields):
@@ -208,15 +232,19 @@ def spoilage(model):
 
 @pytest.mark.filterwarnings("error")
 def test_a_right_program_gets_no_warning():
+    def more(model):
+        return model.extra
+
     @dataclass(frozen=True, kw_only=True)
     class Shop(Base):
         theta: float = 0.1
         decay: float = 0.2
+        extra: float = 0.3
         LONGEST, paper = 3, "Smith (2020)"
         decisions = {"cycle": Choose(0, LONGEST)}
 
         def decay_rate(self, t):
-            return spoilage(self) + self.decay
+            return spoilage(self) + self.decay + more(self)
 
         def total_cost(self, T):
             return self.evaluate(cycle=T).cost
