@@ -23,7 +23,7 @@ KINDS = {
     "formula": (YANG, "A"),
     "formula with a list": (SHIPPING, "K"),
     "rates with a profit": (replace(GROCER, cooling=100), "order_cost"),
-    "discounted": (replace(SUMMER, horizon=np.inf, growth=0), "order_cost"),
+    "discounted": (replace(SUMMER, horizon=np.inf, growth=0, backlog_cost=np.inf), "order_cost"),
     "horizon": (replace(SUMMER, horizon=1.5), "order_cost"),
 }
 every_kind = pytest.mark.parametrize(("model", "field"), KINDS.values(), ids=KINDS)
