@@ -78,7 +78,7 @@ def test_a_chosen_field_can_be_fixed_or_narrowed():
 
 def test_a_shop_that_cannot_profit_has_no_optimum():
     with pytest.raises(NoOptimumError, match="the profit keeps rising"):
-        replace(GROCER, unit_cost=49).solve()
+        replace(GROCER, unit_cost=49, cooling=100).solve()
 
 
 def test_a_discount_on_all_units():
@@ -319,5 +319,6 @@ def test_a_lull_in_demand_against_a_scan(start):
     model = from_rates(
         lambda t, q: 20 if start < t < 1.25 * start else 1000, lambda t, q: 2 * q, order_cost=190
     )
-    least = min(model.evaluate(cycle=T).cost for T in [*np.linspace(0.3, 1.2, 91), 1.25 * start])
-    assert model.solve().cost <= least * (1 + 1e-8)
+    T = np.append(np.linspace(0.3, 1.2, 90001), 1.25 * start)
+    costs = (190 + 1000 * T**2 - 980 * (np.clip(T, start, 1.25 * start) ** 2 - start**2)) / T
+    assert model.solve().cost == approx(costs.min(), rel=1e-8)

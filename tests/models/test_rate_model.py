@@ -47,7 +47,8 @@ def test_stated_as_rates_a_model_gives_its_own_optimum(model):
 
 
 def test_a_fixed_cycle():
-    assert as_rates(PRODUCTION).solve(cycle=7).cost == approx(PRODUCTION.solve(cycle=7).cost, rel=1e-7)
+    model = replace(PERISHABLE, backlog_cost=5, production_rate=1700)
+    assert as_rates(model).solve(cycle=0.4).cost == approx(model.solve(cycle=0.4).cost, rel=1e-7)
 
 
 def test_ramp_demand_with_partial_backlog_against_quadrature():
@@ -95,7 +96,7 @@ def test_a_minimum_at_a_jump_is_found():
         ({"decay": flat(math.nan)}, "decay_rate gives nan at time t = "),
         ({"decay": lambda t: (t - 0.2) ** -0.5}, r"decay_rate gives \S+j at time t = "),
         ({"holding": lambda t, q: math.log(-q)}, "holding_cost_rate fails"),
-        ({"waiting": flat(2)}, "backlog_fraction gives 2"),
+        ({"waiting": flat(2), "backlog_cost": 2}, "backlog_fraction gives 2"),
         ({"demand": per_unit}, "never runs out"),
         ({"production": flat(0.5)}, "falls short"),
         ({"holding": None}, "must define holding_cost_rate"),
@@ -103,7 +104,7 @@ def test_a_minimum_at_a_jump_is_found():
 )
 def test_a_bad_rate_is_named(rates, message):
     with pytest.raises(ValueError, match=message):
-        from_rates(**{"demand": flat(1), "holding": per_unit, **rates}, order_cost=30, backlog_cost=2).solve()
+        from_rates(**{"demand": flat(1), "holding": per_unit, **rates}, order_cost=30).solve()
 
 
 @pytest.mark.parametrize(
