@@ -1,6 +1,6 @@
 """A sensitivity table, which a paper can take as LaTeX."""
 
-import re
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -21,13 +21,13 @@ USUAL_SYMBOLS = {
     "revenue": "TR",
 }
 SIZES = {
-    r"\small": 71,
-    r"\footnotesize\setlength{\tabcolsep}{3pt}": 79,
-    r"\scriptsize\setlength{\tabcolsep}{2pt}": 87,
+    8: r"\small",
+    9: r"\footnotesize\setlength{\tabcolsep}{3pt}",
+    10: r"\scriptsize\setlength{\tabcolsep}{2pt}",
 }
-"""How many digits a line of LaTeX's article holds in each size of type, counting two between columns."""
+"""The size of type in which so many columns fit a page of LaTeX's article, and `ROWS` times as many rows."""
 
-ROW_HEIGHT = 1.8  # a page holds that many times fewer rows
+ROWS, TINY = 4.5, r"\tiny\setlength{\tabcolsep}{2pt}"
 MOST_COLUMNS = 10  # with more, the type would be too small to read
 
 
@@ -44,7 +44,7 @@ class SensitivityTable(pd.DataFrame):
         r"""The table for a journal: in one piece, with aligned decimals, and symbols with a key to them.
 
         The type shrinks until the table fits the page. With more than 10 columns, the only changes in
-        percent that it keeps are those of the cost and the profit.
+        percent that it keeps are those of the cost and the profit. A row with no answer has dashes.
 
         Parameters
         ----------
@@ -65,8 +65,7 @@ class SensitivityTable(pd.DataFrame):
         """
         if options.keys() - {"caption"}:
             return super().to_latex(buf, **{"escape": True, **options})
-        frame = pd.DataFrame(self).reset_index(drop=not any(self.index.names))
-        errors = frame.pop("error") if "error" in frame else {}
+        frame = self.reset_index(drop=not any(self.index.names)).drop(columns="error", errors="ignore")
         if len(frame.columns) > MOST_COLUMNS:
             frame = frame.filter(regex="^(?!pct_)|^pct_(total_)?(cost|profit)$")
         results = [name.removeprefix("pct_") for name in frame if name not in ("field", "change", "value")]
@@ -77,10 +76,9 @@ class SensitivityTable(pd.DataFrame):
             for name, symbol in known.items()
             if symbol != math_symbol(name)
         ]
-        notes = ["; ".join(key)]
-        notes += [escape(f"Row {row + 1} has no answer: {error}.") for row, error in errors.items() if error]
         table = tabular(list(zip(*columns, strict=True)), "r" * len(columns))
-        text = with_caption([table], escape(options.get("caption", "")), notes, _size(columns))
+        size = SIZES.get(max(len(columns), math.ceil(len(frame) / ROWS), min(SIZES)), TINY)
+        text = with_caption([table], escape(options.get("caption", "")), ["; ".join(key)], size)
         if buf is None:
             return text
         if hasattr(buf, "write"):
@@ -94,10 +92,8 @@ class SensitivityTable(pd.DataFrame):
         found = {name: given[name].strip("$") if name in given else math_symbol(name) for name in names}
         declared = USUAL_SYMBOLS | self.attrs.get("symbols", {})
         for name in sorted(found, key=lambda name: name not in declared):
-            options = map(
-                math_symbol, [declared.get(name.removeprefix("total_"), ""), name[0], name[:2].upper()]
-            )
-            unused = (symbol for symbol in options if symbol not in found.values())
+            options = declared.get(name.removeprefix("total_"), ""), name[0], name[:2].upper()
+            unused = (symbol for symbol in map(math_symbol, options) if symbol not in found.values())
             found[name] = found[name] or next(unused, rf"\mbox{{{escape(name)}}}")
         return found
 
@@ -125,11 +121,3 @@ def _aligned(values: pd.Series, digits: int, sign: str = "") -> list[str]:
         decimals = next((k for k in range(15) if not (values.round(k) - values).abs().max() > error), 15)
         cells = values.map(lambda value: f"{value:{sign}z.{decimals}f}")
     return list(cells.map(escape, "ignore").where(values.notna(), "--"))
-
-
-def _size(columns: list[list[str]]) -> str:
-    """The largest type in which these columns fit on a page."""
-    bare = [[re.sub(r"\\[a-z]+|[{}$. ]", "", cell) for cell in column[1:]] for column in columns]
-    across = sum(2 + max(map(len, ["head", *column])) for column in bare)
-    need = max(across, ROW_HEIGHT * len(bare[0]))
-    return next((size for size, room in SIZES.items() if need <= room), r"\tiny\setlength{\tabcolsep}{2pt}")

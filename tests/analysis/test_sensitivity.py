@@ -78,7 +78,7 @@ def test_tables_of_each_kind_compile_and_fit_the_page(tmp_path):
         sensitivity(WAREHOUSES).to_latex(),
         sensitivity(PRODUCTION).set_index("field").to_latex(),
     ]
-    assert r"$\eta_0$" in tables[1] and r"$\beta$" in tables[1] and "has no answer" in tables[1]
+    assert r"$\eta_0$" in tables[1] and r"$\beta$" in tables[1] and "-- & --" in tables[1]
     assert "$p$: price" in tables[4] and not re.search(
         "price|cooling", tables[4].partition(r"\bottomrule")[0]
     )

@@ -9,7 +9,7 @@ from fuzzyinv.models.rates.flows import Flows, Rates
 from fuzzyinv.models.rates.model import RateModel
 from fuzzyinv.numerics.values import Array
 
-ZOOMS = 4  # each narrows the time of a peak a hundredfold. With growth, it need not be where production stops
+MOMENTS = 2001  # with growth, a peak need not be where production stops; so many find it to six digits
 
 
 class UnitFlows(Rates):
@@ -59,14 +59,7 @@ def stock_balance(model: RateModel, policy: Policy) -> pd.Series:
     _, cycles = Evaluator(model).prepared({name: decisions[name] for name in model.chosen_fields})
     cycles.rates_class, cycles.has_order_costs = UnitFlows, False
     totals = cycles.totals(0.0, s, T)
-    balance = {"ordered": totals["quantity"]} | {
-        name: totals[name] for name in ("grown", "sold", "spoiled", "lost")
-    }
-    for name, sign in (("peak_stock", 1), ("peak_backlog", -1)):
-        low, high = (0, s) if sign > 0 else (s, T)
-        for _ in range(ZOOMS):
-            t = np.linspace(low, high, 201)
-            levels = sign * cycles.stock(0.0, s, T, t)
-            low, high = t[np.clip(levels.argmax() + np.array([-1, 1]), 0, 200)]
-        balance[name] = abs(levels.max())
-    return pd.Series(balance)
+    levels = cycles.stock(0.0, s, T, np.append(np.linspace(0, T, MOMENTS), checked.moments()))
+    flows = {name: totals[name] for name in ("grown", "sold", "spoiled", "lost")}
+    peaks = {"peak_stock": levels.max(), "peak_backlog": abs(levels.min())}
+    return pd.Series({"ordered": totals["quantity"], **flows, **peaks})

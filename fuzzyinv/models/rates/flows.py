@@ -40,11 +40,10 @@ class RateError(OutOfRangeError):
 def dated(model: StatedRates, times: Mapping[str, float]) -> StatedRates:
     """A copy of `model` for one cycle, with these attributes. No `cached_property` holds another's value."""
     twin = copy(model)  # `replace` would check the fields again, in a quarter of a horizon's time
-    for name in vars(model).keys() - model.__dataclass_fields__.keys():
+    for name in vars(model):
         if isinstance(getattr(type(model), name, None), cached_property):
-            object.__delattr__(twin, name)
-    for name, time in times.items():
-        object.__setattr__(twin, name, time)
+            del vars(twin)[name]
+    vars(twin).update(times)
     return twin
 
 

@@ -16,7 +16,7 @@ from fuzzyinv.numerics.values import Array
 MOST_STOCK = 1e250
 SLACK = 1e-7  # a share of the stock by which production may seem to fall short by rounding
 STOCKS = (1.0, 1e20 * LEAST_STOCK, LEAST_STOCK)  # from which the power of the stock in demand is read
-SHORT = "production_rate falls short of demand_rate: there is no stock at time t = {t:.6g}"
+SHORT = "production_rate falls short of demand_rate: the stock runs dry before time t = {t:.6g}"
 
 Follow = Callable[..., Curve]
 """`follow`, with the scale and the cuts that suit the phase."""
@@ -136,12 +136,10 @@ def shortage(rates: Rates, follow: Follow, s: float, T: float) -> Phase:
 
 
 def _peak(curve: Curve, complaint: str) -> float:
-    """The highest level of a curve that production raises. If it falls below 0 at `t`, the `complaint`."""
+    """The highest level of a curve that production raises. If it falls below 0 by `t`, the `complaint`."""
     levels = np.array([piece.rows[0] for piece in curve.pieces])
     if levels.min() <= -SLACK * levels.max():
-        dry = curve.pieces[levels.min(axis=1).argmin()]
-        ends = sorted([dry.start + SLACK * (dry.end - dry.start), dry.end])
-        raise ItemError(complaint.format(t=_root(curve.level_at, *ends)))
+        raise ItemError(complaint.format(t=curve.pieces[-1].end))
     return levels.max()
 
 
