@@ -10,8 +10,6 @@ from fuzzyinv.numerics.roots import root_between
 from fuzzyinv.numerics.special import clustered_rule
 from fuzzyinv.numerics.values import Array, Values
 
-FLATTENING = 6  # time from 0 runs as this power, which makes t^0.9 as good as a polynomial
-
 
 @dataclass(frozen=True)
 class Weibull:
@@ -39,17 +37,13 @@ class Weibull:
         """
         if length <= 0:
             return np.array([[0.0, 1.0], [0.0, 0.0], [0.0, 0.0]])
-        power = 1 if start else FLATTENING
 
-        def equation(u: Array) -> Terms:
-            since, pace = length * u**power, length * power * u ** (power - 1)
-            inflow, decay = pace * np.exp(self.growth * (start + since)), pace * self.rate(start + since)
-            kept = pace * np.exp(-self.hazard(start, since))
-            return Terms(
-                decay, lambda y: (inflow, lambda: {"area": pace * y, "lost": decay * y, "kept": kept})
-            )
+        def equation(since: Array) -> Terms:
+            inflow, decay = np.exp(self.growth * (start + since)), self.rate(start + since)
+            kept = np.exp(-self.hazard(start, since))
+            return Terms(decay, lambda y: (inflow, lambda: {"area": y, "lost": decay * y, "kept": kept}))
 
-        curve, hazard = follow(equation, 0, 1, scale=1e-30 * length), self.hazard(start, length)
+        curve, hazard = follow(equation, 0, length, scale=1e-30 * length), self.hazard(start, length)
         area, lost, kept = curve.totals().values()
         return np.array([[curve.level, np.exp(-hazard)], [area, kept], [lost, -np.expm1(-hazard)]])
 

@@ -22,7 +22,8 @@ def integrate(demand, decay, start, end, stock, holding=lambda t, q: q):
 
     def slopes(t, y):
         q = max(y[0], 0)
-        return [-demand(t, q) - decay(t) * q, holding(t, q), decay(t) * q]
+        spoiling = q and decay(t) * q  # Weibull's rate may be infinite at 0, where there is no stock yet
+        return [-demand(t, q) - spoiling, holding(t, q), spoiling]
 
     if start == end:
         return np.array([stock, 0, 0])
@@ -87,7 +88,7 @@ def test_two_warehouse(x, y):
 
 
 @pytest.mark.parametrize("decay", DECAYS)
-@pytest.mark.parametrize("shape", [1, 1.9])
+@pytest.mark.parametrize("shape", [0.6, 1, 1.9])
 def test_production(decay, shape):
     model = replace(PRODUCTION, decay=decay, decay_shape=shape)
     policy, rates = model.evaluate(stop=2, cycle=7), as_rates(model)
