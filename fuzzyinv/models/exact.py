@@ -70,7 +70,7 @@ class ExactModel(Model):
     def has_exact_solver(self) -> bool:
         """Whether `_solve` was written for this `evaluate`, these ranges and these constraints."""
         kind, solved = type(self), self._solved
-        same = kind.evaluate is solved.evaluate and kind._stated_ranges() == solved._stated_ranges()
+        same = kind.evaluate is solved.evaluate and kind.decisions == solved.decisions
         return same and not (self.has_constraints or self._choices)
 
     @property
