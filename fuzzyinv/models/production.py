@@ -1,7 +1,7 @@
 """Production at several rates, with Weibull decay, growing demand and full backlog."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
@@ -9,17 +9,20 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from fuzzyinv.models.base import Model
 from fuzzyinv.models.cycles import FREE_BACKLOG, FREE_STOCK, KEEPS_FALLING, check_stockout, within_cycle
-from fuzzyinv.models.errors import ItemError, NoOptimumError, refuse
-from fuzzyinv.models.exact import ExactModel
-from fuzzyinv.models.fields import declare, positive, price
+from fuzzyinv.models.errors import ItemError, NoOptimumError, OutOfRangeError, refuse
+from fuzzyinv.models.fields import declare, positive, price, specs
 from fuzzyinv.models.policy import Policy
 from fuzzyinv.models.space import ANY_TIME, Ranges, Space, StockPhase
+from fuzzyinv.numerics.chebyshev import TooRough
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.roots import NOT_CONVERGED, rising_root, root_between
+from fuzzyinv.numerics.roots import root_between
 from fuzzyinv.numerics.special import e1, e2, l1
 from fuzzyinv.numerics.values import Array, Values
 from fuzzyinv.numerics.weibull import Weibull
+
+ENDLESS = ": never stopping production is cheapest"
 
 
 class Phases(NamedTuple):
@@ -29,12 +32,10 @@ class Phases(NamedTuple):
     building: float  # area under the stock curve until production stops
     draining: float  # and from then on
     spoiled: float
-    more_held: float  # the derivatives of the whole area, and of `spoiled`, by the stock-out time
-    more_spoiled: float
 
 
 @dataclass(frozen=True, kw_only=True)
-class Production(ExactModel):
+class Production(Model):
     """Demand is `demand * exp(growth * t)`, and production a multiple of it (after Sarkar & Chakrabarti).
 
     Production moves to its next multiple at each of `switch_times`, and ends at `stop`. Stock runs out,
@@ -85,8 +86,11 @@ class Production(ExactModel):
 
     decisions = ("stop", "cycle")
     noise = 1e-12
+    slow_to_evaluate = True
 
     def _check(self) -> None:
+        for name in self._choices.keys() & specs(Production):
+            raise ValueError(f"Production takes a number for {name}; to decide it, use RateModel or formula")
         rates, switches = list(self.rate_multiples), list(self.switch_times)
         if len(rates) != len(switches) + 1:
             raise ValueError(
@@ -108,7 +112,10 @@ class Production(ExactModel):
         refuse(
             self.growth * stop > 600, "demand overflows a float by the time production stops, {y:.6g}", y=stop
         )
-        return _phases(self._weibull, self.rate_multiples, self.switch_times, stop)
+        try:
+            return _phases(self._weibull, self.rate_multiples, self.switch_times, stop)
+        except TooRough:
+            raise OutOfRangeError(f"stock decays too fast to be integrated until {stop:.6g}") from None
 
     def backlog(self, stockout: float, cycle: float) -> tuple[float, float]:
         """When production restarts, and the area under the backlog curve per unit of a."""
@@ -177,43 +184,22 @@ class Production(ExactModel):
                 f"cycle is {cycle:.12g}; it must be at least {shortest:.9g}, "
                 "when the stock made by the last of switch_times runs out"
             )
-        return _root(lambda y: self.phases(y).stockout - cycle, z, cycle)
+        return root_between(lambda y: self.phases(y).stockout - cycle, z, cycle, xtol=1e-15 * cycle)
 
-    def _solve(self, cycle: Any) -> Policy:
-        if cycle is not None and self.backlog_cost == np.inf:
-            return self.evaluate(stop=self.latest_stop(cycle), cycle=cycle)
-        z = self._last_switch
-        stops = self._scan() if cycle is None else np.linspace(z, self.latest_stop(cycle), 17)
-        slopes = [self._slope(y, cycle) for y in stops]
-        minima = [z] if slopes[0] >= 0 else []
-        for (low, falling), (high, rising) in pairwise(zip(stops, slopes, strict=True)):
-            if falling < 0 <= rising:
-                minima.append(_root(lambda y: self._slope(y, cycle), low, high))
-        if cycle is not None and slopes[-1] < 0:
-            minima.append(stops[-1])
-        policies = [self.evaluate(stop=y, cycle=cycle or self._best_cycle(y)) for y in minima]
-        best = min(policies, key=lambda policy: policy.cost, default=None)
-        endless = np.inf if cycle else self._endless_cost()
-        if best is not None and best.cost <= endless:
-            return best
-        message = KEEPS_FALLING
-        if endless < np.inf:
-            message += f": never stopping production is cheapest, at {endless:.6g} per unit time"
-            if best is not None:
-                message += f", against {best.cost:.6g} at the best local minimum (cycle {best.cycle:.6g})"
-        raise NoOptimumError(message)
-
-    def _scan(self) -> Array:
-        """Stops from the last switch on, a factor of 1.5 apart, up to a million natural cycles."""
+    def _search(self, asked: Ranges) -> Any:
+        """The general search. Never stopping may pay only beyond its reach, so that is checked apart."""
+        if asked or type(self) is not Production:
+            return super()._search(asked)
         refuse(self.backlog_cost == 0, FREE_BACKLOG, NoOptimumError)
-        free = self.holding_cost == 0 and self.decay * self.spoilage_cost == 0
+        free = self.holding_cost == self.decay * self.spoilage_cost == 0
         refuse(free, FREE_STOCK + KEEPS_FALLING, NoOptimumError)
-        K, z = np.float64(self.order_cost / self.demand), self._last_switch
-        by_spoilage = (K / (self.decay * self.spoilage_cost)) ** (1 / (1 + self.decay_shape))
-        natural = min(np.sqrt(K / self.holding_cost), by_spoilage, 1 / np.float64(self.growth))
-        first = 1e-3 * natural / max(self.rate_multiples)
-        last = min(1e6 * max(natural, z), 100 / np.float64(self.growth))
-        return z + np.append(0, np.geomspace(first, last, int(np.log(last / first) / np.log(1.5))))
+        best: Any = super()._search(asked)
+        if self._endless_cost() < best.cost:
+            raise NoOptimumError(
+                f"{KEEPS_FALLING}{ENDLESS}, at {self._endless_cost():.6g} per unit time, "
+                f"against {best.cost:.6g} at the best local minimum (cycle = {best.cycle:.6g})"
+            )
+        return best
 
     def _endless_cost(self) -> float:
         """The cost per unit time of never stopping. It is finite only if decay keeps up with production."""
@@ -222,39 +208,8 @@ class Production(ExactModel):
         held = self.holding_cost / self.decay if self.decay_shape == 1 else 0.0
         return self.demand * (self.rate_multiples[-1] - 1) * (held + self.spoilage_cost)
 
-    def _stock_cost(self, phases: Phases) -> float:
-        held = phases.building + phases.draining
-        return self.order_cost / self.demand + self.holding_cost * held + self.spoilage_cost * phases.spoiled
-
-    def _best_cycle(self, stop: float) -> float:
-        """The cycle at which the marginal cost of backlog, which rises with it, equals the mean cost."""
-        phases, C2, net = self.phases(stop), self.backlog_cost, self.rate_multiples[0] - 1
-        t1, cost = phases.stockout, self._stock_cost(phases)
-        if C2 == np.inf:
-            return t1
-
-        def excess(w: Array) -> tuple[Values, Values]:
-            unmet = w * e1(self.growth * w) * np.exp(-self.growth * w) / (net + 1)
-            marginal = C2 * net * np.exp(self.growth * (t1 + w)) * unmet * l1(-self.growth * unmet)
-            return np.log((t1 + w) * marginal / (cost + C2 * self.backlog(t1, t1 + w.item())[1])), 1.0
-
-        area = 2 * cost * (net + 1) / (net * C2 * np.exp(self.growth * t1))
-        guess = area / (t1 + np.sqrt(t1 * t1 + area))  # exact without growth
-        if not self.growth:
-            return t1 + guess
-        wait, converged = rising_root(excess, guess, secant=True)
-        refuse(~converged, NOT_CONVERGED)
-        return t1 + float(wait)
-
-    def _slope(self, stop: float, cycle: float | None) -> float:
-        """A number with the sign of the cost's derivative by `stop`."""
-        phases = self.phases(stop)
-        t1 = phases.stockout
-        marginal = self.holding_cost * phases.more_held + self.spoilage_cost * phases.more_spoiled
-        if self.backlog_cost == np.inf:
-            return marginal * t1 - self._stock_cost(phases)
-        restart, _ = self.backlog(t1, max(cycle, t1) if cycle else self._best_cycle(stop))
-        return marginal - self.backlog_cost * math.exp(self.growth * t1) * (restart - t1)
+    def why_unbounded(self, far: Any) -> str:
+        return ENDLESS if far.stop > far.cycle / 2 else ""
 
     def tied_decisions(self) -> tuple[str, ...]:
         return ("cycle",) if self.backlog_cost == np.inf else ()
@@ -274,10 +229,6 @@ class Production(ExactModel):
         return phase.space(self.decision_ranges() | dict(asked), shortage=not self.tied_decisions())
 
 
-def _root(function: Callable[[float], float], low: float, high: float) -> float:
-    return root_between(function, low, high, xtol=1e-15 * high, rtol=1e-13)
-
-
 def _produce(weibull: Weibull, rates: Sequence[float], switches: Sequence[float], until: float) -> Array:
     """The stock at `until`, the area under it and the amount spoiled, per unit of a."""
     totals = np.zeros(3)
@@ -294,8 +245,5 @@ _flow = lru_cache(maxsize=64)(Weibull.flow)
 def _phases(weibull: Weibull, rates: tuple[float, ...], switches: tuple[float, ...], stop: float) -> Phases:
     peak, building, spoiled = _produce(weibull, rates, switches, stop)
     length = weibull.lasts(stop, peak)
-    drain = weibull.flow(stop, length)
-    _, draining, more = drain @ [-1, peak]
-    # A later stock-out needs this much more stock at `stop`, and that stock is kept throughout the drain.
-    extra = math.exp(weibull.growth * (stop + length)) / drain[0, 1]
-    return Phases(stop + length, building, draining, spoiled + more, extra * drain[1, 1], extra * drain[2, 1])
+    _, draining, more = weibull.flow(stop, length) @ [-1, peak]
+    return Phases(stop + length, building, draining, spoiled + more)

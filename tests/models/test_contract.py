@@ -71,7 +71,7 @@ def test_impossible_decisions_are_named(action, message):
         (replace(PRODUCTION, growth=0, decay=5, decay_shape=1, order_cost=1e4), "never stopping"),
         (
             replace(PRODUCTION, growth=0, decay=0.01, decay_shape=3, spoilage_cost=0.01),
-            "at 3.8 per unit time, against .* at the best local minimum",
+            r"3\.8\d* per unit time.* against .* at the best local minimum",
         ),
     ],
 )

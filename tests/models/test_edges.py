@@ -9,6 +9,7 @@ from pytest import approx
 from fuzzyinv import (
     AgingCost,
     Choose,
+    NoOptimumError,
     Perishable,
     Production,
     Seasonal,
@@ -163,3 +164,18 @@ def test_a_range_in_a_subclass_of_a_built_in_model_is_obeyed(kind, fields, name)
     assert getattr(best, name) == approx(0.2)
     assert best.cost == approx(kind(**fields).solve(**{name: 0.2}).cost)
     assert model.evaluate(**model.decisions_of(best)).cost == approx(best.cost)
+
+
+def test_a_plant_that_should_stop_at_its_last_switch_is_not_drawn_to_the_far_plateau():
+    costs = {"order_cost": 4.6, "holding_cost": 0.08, "spoilage_cost": 0.49, "backlog_cost": inf}
+    plant = {"rate_multiples": (2.76, 1.89, 1.37), "switch_times": (0.05, 0.18)}
+    model = Production(demand=618, decay=1.2, decay_shape=1.9, **plant, **costs)
+    scanned = [model.evaluate(stop=stop).cost for stop in np.geomspace(0.18, 1e4, 20)]
+    assert model.solve().cost == approx(min(scanned))
+
+
+def test_never_stopping_is_seen_to_pay_however_long_it_takes():
+    costs = {"order_cost": 509, "holding_cost": 9.5, "spoilage_cost": 0.59, "backlog_cost": 0.1}
+    model = Production(demand=6.9, decay=0.06, decay_shape=1.01, rate_multiples=(5,), **costs)
+    with pytest.raises(NoOptimumError, match=f"never stopping production is cheapest, at {6.9 * 4 * 0.59:g}"):
+        model.solve()

@@ -53,7 +53,8 @@ def central(objective: Objective, case: Point) -> tuple[Point, float]:
     profile = scan(Objective(at_size, [Choose(0, math.inf)], objective.noise), (1.0,), 0, SIZE_STEPS)
     # A minimum that is level with an end of the scan shows no scale: the values may fall for ever.
     ends = profile[min(profile)], profile[max(profile)]
-    minima = local_minima(objective, profile)
+    # Nor does one that is worse than the least size, as on the plateau of production that never stops.
+    minima = [at for at in local_minima(objective, profile) if profile[at] < ends[0]]
     size = next(
         (at for at in minima if not np.isclose(ends, profile[at], TIE * objective.noise, 0).any()), 1.0
     )
