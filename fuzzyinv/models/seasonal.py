@@ -20,7 +20,7 @@ from fuzzyinv.models.season import Season, bent_seasons
 from fuzzyinv.models.space import Ranges, Space, without
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.roots import MOST_STEPS, NOT_CONVERGED
-from fuzzyinv.numerics.special import e1, e2, e2_moment, l1
+from fuzzyinv.numerics.special import e1, e2, e2_moment
 from fuzzyinv.numerics.values import Array, Values
 
 MOST_ORDERS = 10_000
@@ -127,13 +127,13 @@ class Seasonal(ExactModel):
         """The cheapest schedule of `count` orders.
 
         At the optimum, each order equals the stock saved by moving it: Q(i+1) = D(tᵢ)(exp(θTᵢ) − 1)/θ.
-        These equations are tridiagonal, and Newton's method solves them from the square-root rule.
+        These equations are tridiagonal, and Newton's method solves them from equal cycles.
         """
         if Spec(least=1, below=MOST_ORDERS + 2).check("count", count) % 1:
             raise ValueError(f"count is {count}; it must be a whole number")
         if count == 1:
             return self.evaluate(times=[0])
-        t = self._square_root_rule(int(count))
+        t = np.linspace(0, self.horizon, int(count) + 1)
         for _ in range(MOST_STEPS):
             step = self._newton_step(t)
             change = np.abs(np.diff(step) / np.diff(t)).max()
@@ -143,18 +143,6 @@ class Seasonal(ExactModel):
             if change < 1e-8:
                 return self.evaluate(times=t[:-1])
         raise ValueError(NOT_CONVERGED.format(at=f" for {count:g} orders"))
-
-    def _square_root_rule(self, count: int) -> Array:
-        """Order times, and the horizon, with each cycle about in proportion to 1/√demand."""
-        first = self.demand
-        last = max(first + self.trend * self.horizon, 0)
-        even = np.linspace(0, self.horizon, count + 1)
-        t = even.copy()
-        if abs(last - first) > 1e-6 * first:
-            demands = np.linspace(np.power(first, 1.5), np.power(last, 1.5), count + 1) ** (2 / 3)
-            t[1:-1] = (demands[1:-1] - first) / self.trend
-        # Strong decay evens the cycles out, whatever the demand.
-        return t + (even - t) * (1 - l1(self.decay * self.horizon / count))
 
     def _newton_step(self, t: Array) -> Array:
         """How far Newton's method moves each of the times `t`. The first and the horizon stay."""
