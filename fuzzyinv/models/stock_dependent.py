@@ -145,21 +145,9 @@ class StockDependent(ExactModel):
     def _best_cycle(self) -> Values:
         K, terms = self.order_cost, self._terms()
         refuse((terms.h == 0) & (terms.c == 0), FREE_STOCK + KEEPS_FALLING, NoOptimumError)
-        T, converged = rising_root(_excess, _first_guess(K, terms), K, *terms, secant=True)
+        T, converged = rising_root(_excess, 1.0, K, *terms, secant=True)
         refuse(~converged, NOT_CONVERGED)
         return T
-
-
-def _first_guess(K: Values, terms: _StockTerms) -> Values:
-    """Roughly the best cycle. If x fell along a line, it would be explicit for each cost alone."""
-    m, p, n = terms.m, terms.p, terms.age + 1
-    log_speed = np.log(terms.speed)
-    log_beta = n * np.log(n / (m + n + 1)) + (m + 1) * np.log((m + 1) / (m + n + 1))  # Stirling's, roughly
-    by_holding = np.exp((np.log(K) - np.log(terms.h) - log_beta - m * log_speed) / (m + n))
-    by_spoilage = terms.fresh + np.exp((np.log(K) - np.log(terms.c) - p * log_speed) / (p + 1))
-    cycle = np.minimum(by_holding, by_spoilage)
-    decaying = np.maximum(cycle - terms.fresh, 0)
-    return cycle - decaying + decaying * l1(terms.k * decaying / 2)
 
 
 def _excess(T: Values, K: Values, *terms: Values) -> tuple[Values, Values]:
