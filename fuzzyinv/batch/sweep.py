@@ -3,7 +3,6 @@
 import json
 import shutil
 import tempfile
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import inf
@@ -127,15 +126,10 @@ def _keep_failure(
 
 def _policies(folders: Mapping[int, str], output: Path, notes: list[str]) -> dict[int, pd.DataFrame]:
     """The policy that each finished scenario wrote, by its row."""
-    policies, remarks = {}, defaultdict(list)
+    policies = {}
     for row, name in folders.items():
         said = [f"the notebook wrote no {POLICY} into output_dir, so there is no policy to join"]
         if content := Folder(output / name).unchanged(POLICY):
             policies[row], said = read_policy(content)
-        for remark in said:
-            remarks[remark].append(row)
-    for remark, (first, *others) in remarks.items():
-        notes.append(
-            f"row {first} and {len(others):,} more: {remark}" if others else f"row {first}: {remark}"
-        )
+        notes += [f"row {row}: {remark}" for remark in said]
     return policies

@@ -19,7 +19,10 @@ from fuzzyinv.models.policy import Schedule
 from fuzzyinv.numerics.values import Array, is_number
 
 BY_PERIOD = ("demand", "order_cost", "holding_cost")
-UNREACHABLE = "no delivery can reach the demand of {d:.12g}{at}: order_cost is inf then, and "
+UNREACHABLE = (
+    "no delivery can reach the demand of {d:.12g}{at}: order_cost is inf then, "
+    "and in every earlier period from which shelf_life and decay let stock last"
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -95,7 +98,7 @@ class Periods:
                 first = t - int(totals[::-1].argmin())  # of equals, the latest
                 source[t], least = first, total[first]
                 if least == math.inf:
-                    self._unreachable(t)
+                    refuse(np.arange(count) == t, UNREACHABLE, d=wanted)
             units = unit[first : t + 1]
             if growth != 1:
                 units *= growth
@@ -107,13 +110,6 @@ class Periods:
                 times.append(t)
             t -= 1
         return np.array(times[::-1], dtype=int)
-
-    def _unreachable(self, t: int) -> None:
-        here, start = np.arange(len(self.demand)) == t, max(t + 1 - self._life, 0)
-        if np.isfinite(self.order_cost[start : t + 1]).any():
-            refuse(here, "so much decays before the demand{at} that its cost overflows a float")
-        reach = "in the earlier periods within shelf_life" if start else "in every earlier period"
-        refuse(here, UNREACHABLE + reach, d=self.demand)
 
     def trace(self, times: Array) -> dict[str, Array]:
         """By period, for orders at `times` that each last just until the next: the flows and their costs."""
