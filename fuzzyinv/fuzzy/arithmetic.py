@@ -18,9 +18,22 @@ Cut = tuple[Any, ...]
 
 FOUR_RULES = {np.add, np.subtract, np.multiply, np.divide}
 TURNING_AT_ZERO = {np.absolute, np.fabs, np.square, np.power}
-LOGARITHMS = {np.log, np.log2, np.log10}
-RISING = {np.sqrt, np.cbrt, np.exp, np.exp2, np.expm1, np.log1p, np.tanh, np.arctan, np.minimum, np.maximum}
-EXACT = FOUR_RULES | TURNING_AT_ZERO | LOGARITHMS | RISING
+RISING = {
+    np.exp,
+    np.exp2,
+    np.expm1,
+    np.log,
+    np.log2,
+    np.log10,
+    np.log1p,
+    np.sqrt,
+    np.cbrt,
+    np.tanh,
+    np.arctan,
+    np.minimum,
+    np.maximum,
+}
+EXACT = FOUR_RULES | TURNING_AT_ZERO | RISING
 
 
 def range_over(function: np.ufunc, *cuts: Cut) -> tuple[Any, Any]:
@@ -38,24 +51,15 @@ def range_over(function: np.ufunc, *cuts: Cut) -> tuple[Any, Any]:
     return reduce(np.minimum, values), reduce(np.maximum, values)
 
 
-def outside_domain(function: np.ufunc, supports: list[tuple[float, float]]) -> str:
-    """Why `function` has no finite real value somewhere on these supports; or "" if it always has."""
-    low, high = supports[0]
-    if function in LOGARITHMS and low <= 0:
-        return "its support must lie above 0"
-    if function is np.log1p and low <= -1:
-        return "its support must lie above -1"
-    if function is np.sqrt and low < 0:
-        return "its support must not go below 0"
+def is_defined(function: np.ufunc, supports: list[tuple[float, float]]) -> bool:
+    """Whether `function` has a finite real value everywhere on these supports."""
     if function is np.power:
-        least, most = supports[1]
-        if low < 0 and not (least == most and least.is_integer()):
-            return "the base goes below 0, so the power must be a crisp whole number"
-        if low <= 0 <= high and least <= 0 and (least, most) != (0, 0):
-            return "the base can be 0, so the power must lie above 0"
-    with np.errstate(over="ignore"):
-        ends = range_over(function, *supports)
-    return "" if np.isfinite(ends).all() else "the result is too large for a float"
+        (low, _), (least, most) = supports
+        # The corners do not show that (-1)^x has no value between whole x, nor that 0^x jumps at x = 0.
+        if least < most and (low < 0 or low == 0 == least):
+            return False
+    with np.errstate(all="ignore"):
+        return np.isfinite(range_over(function, *supports)).all().item()
 
 
 @dataclass(eq=False, repr=False, slots=True)

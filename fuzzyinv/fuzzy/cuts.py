@@ -166,20 +166,11 @@ class GivenCuts:
     height: float
 
     def __post_init__(self) -> None:
-        if not (callable(self.low) and callable(self.high)):
-            raise ValueError("from_cuts takes two functions of α, as in lambda a: 1 + a, lambda a: 4 - a")
         alpha = CHECKED_LEVELS * self.height
-        low, high = self._end("low", alpha), self._end("high", alpha)
-        rounding = 1e-12 * max(np.abs(low).max(), np.abs(high).max())
-        faults = {
-            "low falls": np.maximum.accumulate(low) - low,
-            "high rises": high - np.minimum.accumulate(high),
-            "low is above high": low - high,
-        }
-        for fault, excess in faults.items():
-            if excess.max() > rounding:
-                where = alpha[np.argmax(excess > rounding)]
-                raise ValueError(f"the cuts must nest as α rises, but {fault} at α = {where:.4g}")
+        # Nested cuts never move left, on the way up the low side and then down the high one.
+        outline = np.append(self._end("low", alpha), self._end("high", alpha[::-1]))
+        if (np.maximum.accumulate(outline) - outline).max() > 1e-12 * np.abs(outline).max():
+            raise ValueError("the cuts must nest: as α rises, low must not fall or pass high, nor high rise")
 
     def __call__(self, level: Array) -> tuple[Array, Array]:
         low, high = self._end("low", level * self.height), self._end("high", level * self.height)

@@ -7,7 +7,7 @@ from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
-from fuzzyinv.fuzzy.arithmetic import EXACT, FOUR_RULES, outside_domain
+from fuzzyinv.fuzzy.arithmetic import EXACT, FOUR_RULES, is_defined
 from fuzzyinv.fuzzy.cuts import REAL, Cuts
 
 Number = TypeVar("Number")
@@ -137,7 +137,8 @@ def check_domain(function: np.ufunc, operands: Sequence[Cuts | float]) -> None:
         low, high = _support(operands[1])
         if low <= 0 <= high:
             raise ValueError(f"cannot divide by {operands[1]!r}: its support contains zero")
-    elif function not in FOUR_RULES:
-        reason = outside_domain(function, [_support(operand) for operand in operands])
-        if reason:
-            raise ValueError(f"cannot take {function.__name__}({', '.join(map(repr, operands))}): {reason}")
+    elif function not in FOUR_RULES and not is_defined(function, list(map(_support, operands))):
+        raise ValueError(
+            f"cannot take {function.__name__}({', '.join(map(repr, operands))}): "
+            "it must be finite and real on the whole support"
+        )

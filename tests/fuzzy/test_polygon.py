@@ -137,11 +137,11 @@ def test_a_function_is_a_defuzzifier():
         (lambda: parse_fuzzy("1~2,5~3", "demand"), "demand is '1~2,5~3'.*decimal point"),
         (lambda: parse_fuzzy("1~2@x~3"), "a level is 'x'"),
         (lambda: parse_fuzzy("1~2@0~3"), "above 0"),
-        (lambda: FuzzyNumber.from_cuts(lambda a: 1 - a, lambda a: 3 - a), "low falls"),
-        (lambda: FuzzyNumber.from_cuts(lambda a: a, lambda a: 3 + a), "high rises"),
-        (lambda: FuzzyNumber.from_cuts(lambda a: 2 * a, lambda a: 2 - a), "low is above high at α = 0.667"),
+        (lambda: FuzzyNumber.from_cuts(lambda a: 1 - a, lambda a: 3 - a), "must nest"),
+        (lambda: FuzzyNumber.from_cuts(lambda a: a, lambda a: 3 + a), "must nest"),
+        (lambda: FuzzyNumber.from_cuts(lambda a: 2 * a, lambda a: 2 - a), "must nest"),
         (lambda: FuzzyNumber.from_cuts(math.log, lambda a: 1), "infinite tail"),
-        (lambda: FuzzyNumber.from_cuts(1, 2), "two functions"),
+        (lambda: FuzzyNumber.from_cuts(1, 2), "not callable"),
     ],
 )
 def test_bad_input_is_named(action, message):
