@@ -10,6 +10,7 @@ from fuzzyinv.fuzzy.levels import Sample
 from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, Trapezoid, Triangle, check_defuzzifier, simplest
 from fuzzyinv.fuzzy.outline import Outline
 from fuzzyinv.models.fields import Spec
+from fuzzyinv.models.spelling import short
 from fuzzyinv.numerics.values import Array
 
 ARITHMETICS = Spec(choices=("exact", "function_principle", "vertices"))
@@ -33,7 +34,7 @@ class VertexValues(Polygon):
         return level, weight, *Outline.of(self.in_order, self.levels)(level)
 
     def __repr__(self) -> str:
-        return f"VertexValues({', '.join(f'{value:.6g}' for value in self.in_order)})"
+        return f"VertexValues({', '.join(map(short, self.in_order))})"
 
 
 class Vertices:

@@ -18,6 +18,7 @@ from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.fuzzy.text import parse_fuzzy
 from fuzzyinv.models.base import Model
 from fuzzyinv.models.fields import Spec, check_names, specs
+from fuzzyinv.models.spelling import spelt
 from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import is_number
 
@@ -226,16 +227,13 @@ class FuzzyModel:
         Compromise
             The chosen `policy`, with the `payoff` table and the Pareto `front`.
         """
-        if not (is_number(alpha) and 0 <= alpha <= self.height):
-            raise ValueError(f"alpha is {alpha!r}; it must be from 0 to the height, {self.height:g}")
         objective = FuzzyObjective(self.model, self.inputs)
         with np.errstate(all="ignore"), progress("solving the fuzzy model"):
             search = FuzzySearch(objective, {"cycle": cycle, **decisions})
             return Compromise(lambda at: objective.number(at).cut(alpha), search, power, scale)
 
     def __repr__(self) -> str:
-        inputs = "".join(f", {name}={number!r}" for name, number in self.inputs.items())
-        return f"FuzzyModel({type(self.model).__name__}{inputs})"
+        return f"FuzzyModel({type(self.model).__name__}, {spelt(self.inputs, '=')})"
 
 
 def _read(model: Model, name: str, value: Any) -> Any:
@@ -243,8 +241,5 @@ def _read(model: Model, name: str, value: Any) -> Any:
     if isinstance(value, str) and "~" in value:
         return parse_fuzzy(value, name)
     if isinstance(value, tuple | list | np.ndarray) and np.ndim(value) and is_number(getattr(model, name)):
-        text = "~".join(map(str, value))
-        raise ValueError(
-            f'{name} is {value!r}; for a fuzzy number write "{text}", or use Triangle or Polygon'
-        )
+        raise ValueError(f'{name} is {value!r}; for a fuzzy number write text such as "200~400~600"')
     return value

@@ -8,8 +8,9 @@ import numpy as np
 
 from fuzzyinv.analysis.arithmetic import Method
 from fuzzyinv.analysis.fuzzy_model import FuzzyModel
-from fuzzyinv.analysis.objective import SLACK, FuzzyObjective, attempt
+from fuzzyinv.analysis.objective import SLACK, FuzzyObjective
 from fuzzyinv.models.base import Model
+from fuzzyinv.models.errors import attempt
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.policy import Result
 from fuzzyinv.models.space import Decisions, without

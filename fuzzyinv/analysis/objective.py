@@ -20,10 +20,11 @@ from fuzzyinv.fuzzy.extension import (
 )
 from fuzzyinv.fuzzy.number import FuzzyNumber, shared_levels
 from fuzzyinv.models.base import Model
-from fuzzyinv.models.errors import is_infeasible
+from fuzzyinv.models.errors import attempt
 from fuzzyinv.models.evaluator import Evaluator
 from fuzzyinv.models.policy import Result
 from fuzzyinv.models.space import Decisions
+from fuzzyinv.models.spelling import spelt
 from fuzzyinv.numerics.values import Array
 
 SLACK = 1e-8  # by which, relative to its size, rounding may break a constraint that binds
@@ -35,17 +36,7 @@ Point = dict[str, float]
 
 def located(point: Point) -> str:
     """Words that say at which inputs something happens, if there are any."""
-    return "; at " * bool(point) + ", ".join(f"{name} = {value:g}" for name, value in point.items())
-
-
-def attempt(function: Callable[..., Any], *arguments: Any) -> Any:
-    """What `function` returns; or its error, if that only says that the decisions are not feasible."""
-    try:
-        return function(*arguments)
-    except Exception as error:
-        if not is_infeasible(error):
-            raise
-        return error
+    return f"; at {spelt(point)}" if point else ""
 
 
 def _objective_of(result: Result) -> Any:

@@ -1,8 +1,11 @@
 """The errors of a model: which items of an array are at fault, and which faults a search steps around."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+
+from fuzzyinv.models.spelling import spelt
 
 # How `math` words a domain error, before Python 3.14 and since.
 _MATH_ERRORS = (
@@ -88,11 +91,21 @@ def is_infeasible(error: Exception) -> bool:
     return leaves_domain(error) or (isinstance(error, ItemError) and not isinstance(error, NoOptimumError))
 
 
+def attempt(function: Callable[..., Any], *arguments: Any) -> Any:
+    """What `function` returns; or its error, if that only says that the decisions are not feasible."""
+    try:
+        return function(*arguments)
+    except Exception as error:
+        if not is_infeasible(error):
+            raise
+        return error
+
+
 def locate(error: Exception, inputs: dict[str, Any], within: str = "") -> None:
     """Add to an error in the user's own code the `inputs` at which it happened. It keeps its type."""
     if isinstance(error, ItemError) or getattr(error, "located", False):
         return
-    where = ", ".join(f"{name} = {_shown(value)}" for name, value in inputs.items())
+    where = spelt(inputs)
     if within:  # the caller of that method adds the model's inputs
         where += f", in {within}"
     else:
@@ -101,7 +114,3 @@ def locate(error: Exception, inputs: dict[str, Any], within: str = "") -> None:
         error.args = (f"{error} (at {where})",)
     else:
         error.add_note(f"It happened at {where}.")
-
-
-def _shown(value: Any) -> str:
-    return f"{value:.9g}" if isinstance(value, float) else repr(value)

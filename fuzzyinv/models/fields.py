@@ -57,16 +57,13 @@ class Spec:
         x = _as_floats(name, value)
         if self.sequence and np.ndim(x) != 1:
             raise ValueError(f"{name} is {value!r}; it must be a list of numbers, each {self.allowed}")
-        extremes = (x,) if isinstance(x, float) else (x.min(), x.max()) if x.size else ()
-        if not all(map(self._allows, extremes)):
-            refuse(
-                np.logical_not(self._allows(x)), f"{name} is {{x:.12g}}{{at}}; it must be {self.allowed}", x=x
-            )
+        if (allowed := self._allows(x)) is not True:  # one good number, the usual case, needs no message
+            refuse(np.logical_not(allowed), f"{name} is {{x:.12g}}{{at}}; it must be {self.allowed}", x=x)
         return tuple(x.tolist()) if self.sequence else x
 
 
 def _as_floats(name: str, value: Any) -> Any:
-    if type(value) is float or is_number(value):
+    if is_number(value):
         return float(value)
     try:
         array = np.asarray(value)
@@ -75,9 +72,8 @@ def _as_floats(name: str, value: Any) -> Any:
     if array.dtype.kind not in "iuf":
         items = np.asarray(value, dtype=object)
         bad = np.vectorize(lambda item: not is_number(item), otypes=[bool])(items)
-        shown = np.vectorize(repr, otypes=[object])(items)
         hint = " (fuzzy inputs go to FuzzyModel)" if hasattr(value, "cut") else ""
-        refuse(bad, f"{name} is {{x}}{{at}}; it must be a number{hint}", x=shown)
+        refuse(bad, f"{name} is {{x!r}}{{at}}; it must be a number{hint}", x=items)
     array = array.astype(float)
     array.flags.writeable = False
     return array if array.ndim else float(array)
@@ -156,8 +152,6 @@ def check_field(field: Field[Any], value: Any) -> Any:
         return value
     if spec := field.metadata.get("spec"):
         return spec.check(field.name, value)
-    if type(value) is float and not math.isnan(value):  # the usual case, and a search makes many copies
-        return value
     fuzzy = hasattr(value, "cut") or (
         isinstance(value, str) and re.fullmatch(r"[\d.e\s@+-]+(~.+){2,}", value)
     )

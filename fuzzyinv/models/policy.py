@@ -16,7 +16,8 @@ import numpy as np
 import pandas as pd
 
 from fuzzyinv.models.errors import OutOfRangeError, refuse
-from fuzzyinv.numerics.values import Array, Values, is_number
+from fuzzyinv.models.spelling import short, spelt
+from fuzzyinv.numerics.values import Array, Values
 
 PARTS = ("ordering", "holding", "spoilage", "shortage", "rent", "purchasing")
 TURNS = ("stockout", "stop", "restart", "rented_until")
@@ -31,15 +32,9 @@ ONLY_REPORTED = '{!r} is only reported. For the search to obey it, name it "{}"'
 OBEYED = ("profit", "constraints", "subject_to", "restrictions")  # the last two are words for the second
 
 
-def _short(value: Any) -> str:
-    if isinstance(value, np.ndarray):
-        return np.array2string(value, threshold=8, edgeitems=2, separator=", ", formatter={"all": _short})
-    return f"{value:.6g}" if is_number(value) else repr(value)
-
-
 def html_table(frame: pd.DataFrame, index: bool = False) -> str:
     """A result as a notebook shows it, to six digits."""
-    return frame.to_html(index=index, max_rows=60, float_format=_short, na_rep="")
+    return frame.to_html(index=index, max_rows=60, float_format=short, na_rep="")
 
 
 def read_constraints(values: Any) -> tuple[float, ...]:
@@ -102,7 +97,7 @@ class Result:
         loose = tuple(given) if parts and cost is None else ()
         if parts:
             parts = dict.fromkeys(self._PARTS, 0.0) | parts
-            cost = _total(parts.values()) if cost is None else cost
+            cost = sum(parts.values()) if cost is None else cost
         if profit is None and revenue is not None and cost is not None:
             profit = revenue - cost
         if cost is None and profit is None:
@@ -155,12 +150,6 @@ class Result:
         """What a row of a table shows of it: no parts, and one value for each name."""
         return {name: value for name, value in self._shown.items() if name not in self.parts}
 
-    def _call(self, shown: Mapping[str, Any]) -> str:
-        """These values, written as a call of the class."""
-        return (
-            f"{type(self).__name__}({', '.join(f'{name}={_short(value)}' for name, value in shown.items())})"
-        )
-
     def moments(self) -> Array:
         """The times at which the stock curve turns or jumps. The last is where it ends, or repeats."""
         raise NotImplementedError
@@ -172,12 +161,6 @@ _RESERVED = {*Result.__dataclass_fields__, "goal", "sense", "to_dict", "to_frame
 def _refuse_names(names: list[str]) -> None:
     twice = next(name for name in names if names.count(name) > 1)
     raise ValueError(f"the name {twice!r} is used twice in the policy; give one of them another name")
-
-
-def _total(parts: Iterable[Values]) -> Values:
-    """Their sum. Adding a plain 0 to a large array would copy it for nothing."""
-    first, *rest = parts
-    return sum((part for part in rest if isinstance(part, np.ndarray) or part), first)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -261,7 +244,7 @@ class Policy(Result):
         return pd.DataFrame(columns)
 
     def __repr__(self) -> str:
-        return self._call(self.summary())
+        return f"Policy({spelt(self.summary(), '=')})"
 
     def _repr_html_(self) -> str:
         frame = self.to_frame()
@@ -339,12 +322,13 @@ class Schedule(Result):
         return pd.DataFrame({name: column for name, column in orders.items() if column is not None} | totals)
 
     def __repr__(self) -> str:
-        return self._call({"times": self.times, "quantities": self.quantities, **self._totals()})
+        shown = {"times": self.times, "quantities": self.quantities, **self._totals()}
+        return f"Schedule({spelt(shown, '=')})"
 
     def _repr_html_(self) -> str:
         totals = self._totals()
         orders = html_table(self.to_frame().drop(columns=list(totals)))
-        lines = (f"{name.replace('_', ' ').capitalize()}: {_short(value)}." for name, value in totals.items())
+        lines = (f"{name.replace('_', ' ').capitalize()}: {short(value)}." for name, value in totals.items())
         return f"{orders}<p>Orders: {self.orders}. {html.escape(' '.join(lines))}</p>"
 
 
@@ -364,14 +348,10 @@ def as_result(returned: Any, decisions: Mapping[str, Any]) -> Result:
     reported = dict(returned)
     cost, profit, constraints = (reported.pop(name, None) for name in ("cost", "profit", "constraints"))
     if cost is None and profit is None:
-        raise ValueError(
-            f'the function returns {", ".join(map(str, returned))}, but neither "cost" nor "profit"'
-        )
+        raise ValueError(f'the function returns {list(returned)}, but neither "cost" nor "profit"')
     for name in reported.keys() & decisions.keys():
         if np.any(reported[name] != decisions[name]):
             _refuse_names([name, name])
-    if "constraint" in reported:
-        raise ValueError('the function returns "constraint"; to be enforced it must be named "constraints"')
     _warn_of_misspelt(reported)
     return Policy(cost=cost, profit=profit, constraints=constraints, others={**decisions, **reported})
 
@@ -394,6 +374,4 @@ def with_decisions(result: Result, decisions: Mapping[str, Any]) -> Result:
     """`result`, with those of `decisions` that it does not hold yet. One named like a part is refused."""
     held = result._shown.keys() - result.parts.keys()
     lacking = {name: value for name, value in decisions.items() if name not in held}
-    if twice := lacking.keys() & result.parts.keys():
-        raise ValueError(f"the name {twice.pop()!r} is used twice, for a decision and for a part of the cost")
     return replace(result, others=lacking | dict(result.others)) if lacking else result

@@ -2,16 +2,18 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from fuzzyinv.models.errors import ItemError, NoOptimumError, OutOfRangeError, is_infeasible, leaves_domain
+import numpy as np
+
+from fuzzyinv.models.errors import ItemError, NoOptimumError, OutOfRangeError, attempt, leaves_domain
 from fuzzyinv.models.evaluator import Evaluator
 from fuzzyinv.models.interface import Searchable
 from fuzzyinv.models.policy import Result
 from fuzzyinv.models.space import Decisions, Ranges, Space
-from fuzzyinv.numerics.choose import Choose
+from fuzzyinv.models.spelling import short, spelt
 from fuzzyinv.numerics.optimize import (
     LEAN,
     LOCAL,
@@ -78,10 +80,9 @@ class Problem:
             raise ItemError(f"no policy that the search tried can be evaluated: {reason}")
         if first.violation:
             nearest = self.decisions(first.point)
-            missed = objective(nearest).constraints
             raise ItemError(
                 f"no policy that the search tried meets all the constraints. The nearest has "
-                f"{_spelt(nearest)}, where constraint {missed.index(min(missed)) + 1} is {min(missed):.6g}"
+                f"{spelt(nearest)}, where they are {short(np.array(objective(nearest).constraints))}"
             )
         true = next((m for m in found if not m.violation and not self._runs_on(objective, m)), None)
         if true is None or true.value > first.value + TIE * self.noise * abs(first.value):
@@ -93,7 +94,7 @@ class Problem:
             raise NoOptimumError(why)
         decisions = self.decisions(true.point)
         if not true.converged:
-            warnings.warn(f"the search did not converge; it stopped at {_spelt(decisions)}", stacklevel=2)
+            warnings.warn(f"the search did not converge; it stopped at {spelt(decisions)}", stacklevel=2)
         if true.limit and (fault := self._beyond(objective, true)) and leaves_domain(fault):
             warnings.warn(f"the optimum lies on the edge of the function's domain: {fault}", stacklevel=2)
         return decisions
@@ -107,11 +108,8 @@ class Problem:
         """What goes wrong at the minimum's limit."""
         assert minimum.limit is not None
         point = moved(minimum.point, minimum.limit.axis, minimum.limit.end)
-        try:
-            objective(self.decisions(point))
-        except Exception as error:
-            return error
-        return None
+        found = attempt(lambda: objective(self.decisions(point)))
+        return found if isinstance(found, Exception) else None
 
     def _runs_on(self, objective: Objective, minimum: Minimum) -> bool:
         """Whether this is no minimum. One may lie against a model's own refusal, or a square root's end."""
@@ -134,43 +132,30 @@ class Problem:
         if math.isinf(limit.end):
             message += ("grows" if limit.end > 0 else "falls") + self.model.why_unbounded(result)
         else:
-            end = _spelt_value(decisions[name] if limit.edge else limit.end)
+            end = short(decisions[name] if limit.edge else limit.end)
             error = self._beyond(objective, far) or SWAMPED
             message += f"nears {end}, where the model's range ends ({error})"
-        there = _spelt({name: decisions[name]})
-        message += f"; it is {result.sense * far.value:.6g} {result.UNIT} at {there}"
+        message += (
+            f"; it is {result.sense * far.value:.6g} {result.UNIT} at {name} = {short(decisions[name])}"
+        )
         if local is None:
             return message
         at = self.decisions(local.point)
         kind = "minimum" if result.sense > 0 else "maximum"
-        message += f", against {result.sense * local.value:.6g} at the best local {kind} ({_spelt(at)})"
-        narrowed = self._narrowed(objective, name, at, decisions[name], local.value)
-        return message + (f". To get that, solve with {name}={narrowed}" if narrowed else "")
-
-    def _narrowed(
-        self, objective: Objective, name: str, at: Decisions, far: Any, value: float
-    ) -> Choose | None:
-        """A range for the decision `name` that shuts out `far`, and is seen to give the minimum `at`."""
-        whole = (self.model.decision_ranges() | dict(self.asked)).get(name)
-        if whole is None or whole.options or self.space.start is not None:
-            return None
-        margin = min(abs(far - at[name]) / 2, abs(at[name]) or 1)
-        end = float(f"{at[name] + math.copysign(margin, far - at[name]):.3g}")
-        narrowed = Choose(whole.low, end) if far > at[name] else Choose(end, whole.high)
-        found = Problem.of(self.model, {**self.asked, name: narrowed}).minima(objective)[0]
-        return narrowed if math.isclose(found.value, value, rel_tol=1e-7) else None
+        return (
+            f"{message}, against {result.sense * local.value:.6g} at the best local {kind} ({spelt(at)}). "
+            "To get that, narrow the ranges with Choose"
+        )
 
 
 def or_no_value(function: Callable[[T], Outcome], at: T, refusals: list[Exception] | None = None) -> Outcome:
     """`function(at)`, or no value if that is not feasible. The first reason why not joins `refusals`."""
-    try:
-        return function(at)
-    except Exception as error:
-        if not is_infeasible(error):
-            raise
-        if refusals == []:
-            refusals.append(error)
-        return NO_VALUE
+    found = attempt(function, at)
+    if not isinstance(found, Exception):
+        return found
+    if refusals == []:
+        refusals.append(found)
+    return NO_VALUE
 
 
 def with_bounds(result: Result, ranges: Ranges) -> Result:
@@ -182,11 +167,3 @@ def with_bounds(result: Result, ranges: Ranges) -> Result:
         and any(math.isclose(value, end) for end in choice.ends)
     )
     return replace(result, at_bounds=names) if names else result
-
-
-def _spelt_value(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
-
-
-def _spelt(decisions: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} = {_spelt_value(value)}" for name, value in decisions.items())

@@ -226,8 +226,11 @@ class Untyped(Ramp):
 @pytest.mark.parametrize(
     ("action", "message"),
     [
-        (lambda: FuzzyModel(Untyped(order_cost=1, peak=5), peak=(3, 5, 7)), 'peak is .*write "3~5~7"'),
-        (lambda: FuzzyModel(AGING, demand=[3, 5, 7]), 'write "3~5~7"'),
+        (
+            lambda: FuzzyModel(Untyped(order_cost=1, peak=5), peak=(3, 5, 7)),
+            "peak is .*for a fuzzy number write",
+        ),
+        (lambda: FuzzyModel(AGING, demand=[3, 5, 7]), "for a fuzzy number write"),
         (lambda: FuzzyModel(GROCER, price="20~30~40"), "price .* cannot be fuzzy"),
         (lambda: SIX.solve(arithmetic="vertex"), "arithmetic is 'vertex'"),
         (lambda: SIX.solve((1, 4, 1)), 'weights need arithmetic="vertices"'),

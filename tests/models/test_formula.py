@@ -146,7 +146,7 @@ def test_ten_decisions_of_any_scale(seed):
         (
             lambda x: 50 / x + 50 * x - x**3,
             ANY,
-            r"best local minimum \(x = 1.03.*solve with x=Choose\(0, 2.07\)",
+            r"best local minimum \(x = 1.03.*narrow the ranges",
         ),
     ],
 )
@@ -198,11 +198,10 @@ def test_an_error_of_the_users_own_reaches_them_with_the_inputs(error):
         (lambda: formula(lambda x: {"TC": x}, x=ANY).solve(), 'neither "cost" nor "profit"'),
         (lambda: formula(lambda x: None, x=ANY).solve(), "returns None"),
         (lambda: formula(lambda x: {"cost": x, "constraints": [x <= 3]}, x=ANY).solve(), "at least 0"),
-        (lambda: formula(lambda x: {"cost": x, "constraint": [x - 3]}, x=ANY).solve(), '"constraints"'),
         (lambda: formula(lambda x: log(-1 - x), x=ANY).solve(), "no policy .* can be evaluated"),
         (
             lambda: formula(shipping, Q=Choose(1000, inf), mode="sea").solve(),
-            "meets all .* constraint 1 is -100",
+            r"meets all .* they are \[-100\]",
         ),
     ],
 )

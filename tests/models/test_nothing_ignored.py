@@ -98,6 +98,7 @@ def test_a_post_init_that_does_not_call_its_bases_is_named(base):
     ("entry", "meant"),
     [
         ("Constraints", "constraints"),
+        ("constraint", "constraints"),
         ("contraints", "constraints"),
         ("constraint_2", "constraints"),
         ("subject_to", "constraints"),
