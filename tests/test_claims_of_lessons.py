@@ -136,7 +136,8 @@ def test_the_own_model_has_the_special_case_that_its_notebook_names():
 
 def shop(until=None, **changes):
     """Run the shop at least as far as its cooling, and hold the words of those steps against its numbers."""
-    seen = read("06a_shop", solutions=False, until=until, **changes)
+    skip = ["plots.surface"] if until else []  # a whole run draws it
+    seen = read("06a_shop", solutions=False, until=until, skip=skip, **changes)
     check_any_notebook(seen)
     assert "DIFFER" not in seen.text
     # Each step of these only adds a choice, or a saving.
@@ -171,14 +172,17 @@ def check_discount(seen):
 
 
 def test_the_shop_shows_a_threshold_that_it_does_not_reach():
-    seen = shop("## 5.", threshold=400)
+    held = {
+        "InBulk(**choices)": "InBulk(**costs, price=lent.price, cooling=Choose([lent.cooling]))"
+    }  # quicker
+    seen = shop("## 5.", edits=held, threshold=400)
     check_discount(seen)
     assert seen.says("does without") and seen.says("At 400 kg") and seen.says("gains 437")
 
 
 def test_the_shop_takes_a_demand_law_of_ones_own_to_the_end():
     law = {"return market - slope * self.price": "return market * exp(-self.price / 40)"}
-    seen = shop(edits=law, decay=0, interest=0, credit=0.5, threshold=inf, order_cost=400, swing=1)
+    seen = shop(edits=law, decay=0, interest=0, credit=0.5, threshold=inf, order_cost=400, swing=0.95)
     check_discount(seen)
     assert seen.text.count("They agree") == 11 and seen.says("Cooling does not pay")
     # The first-order condition for this law. It lies above market / slope, where the linear law ends.
@@ -255,7 +259,8 @@ def paper(demand, until, **changes):
     assert seen.numeric(seen.stock)(at | {"t": 0}) == approx(true["I_0"], rel=1e-7)
     below, centre, above = (simulated(demand, 0.7, 1.3, x, seen.impatience) for x in (-1e-3, 0, 1e-3))
     tangent = {name: centre[name] + 0.1 * (above[name] - below[name]) / 2e-3 for name in true}
-    assert {name: function(at) for name, function in seen.functions.items()} == approx(tangent, rel=1e-6)
+    functions = seen.functions(*(seen.trial[name] for name in ("a", "b", "c", "delta")))
+    assert {name: function(at) for name, function in functions.items()} == approx(tangent, rel=1e-6)
     assert seen.found.verdicts == dict.fromkeys(["Q", "HC", "DC", "cost"], "truncated") | {"SC": "exact"}
     return seen
 
@@ -264,7 +269,6 @@ def paper(demand, until, **changes):
     ("changes", "demand", "remark"),
     [
         ({"demand_law": "a", "impatience": 0}, lambda t: 200, None),
-        ({"demand_law": "a*exp(b*t)"}, lambda t: 200 * np.exp(0.3 * t), None),
         (
             {"demand_law": "a + a*exp(-t**2)/(1 + t)"},
             lambda t: 200 + 200 * np.exp(-(t**2)) / (1 + t),
@@ -276,6 +280,23 @@ def test_the_paper_follows_its_demand_law(changes, demand, remark):
     seen = paper(demand, "## 6.", **changes)
     said = seen.says("no closed form|loses its digits")
     assert (said and said[0]) == remark
+
+
+def test_the_paper_stays_right_where_a_changed_input_makes_a_divisor_vanish():
+    def demand(t):
+        return 200 * np.exp(-0.4 * t)
+
+    seen = paper(demand, "## 6.", demand_law="a*exp(b*t)", growth=-0.4)
+    assert not seen.says("no closed form|loses its digits")
+    for delta in (0.4, 0.4 + 1e-9):  # the closed forms divide by b + δ
+        true = simulated(demand, 0.7, 1.3, delta=delta)
+        ours = replace(seen.printed, delta=delta).evaluate(t1=0.7, T=1.3)
+        assert ours.SC == approx(true["BC"] + true["LC"], rel=1e-8)
+
+
+def test_the_paper_refuses_inputs_at_which_no_stock_is_held():
+    with pytest.raises(ValueError, match="almost no stock; raise lost_sale_cost"):
+        read("10_write_a_paper", until="### Check it", demand_law="a", impatience=5, lost_sale_cost=0)
 
 
 def test_the_paper_does_not_compute_with_a_closed_form_that_has_lost_its_digits():
@@ -312,6 +333,12 @@ def test_the_papers_numerical_section_follows_its_numbers(written):
     assert row["cost"] == approx(np.dot(costs, [1, 4, 1]) / 6)
     by_arithmetic = seen.compared["cost"].to_numpy()[1:].reshape(3, 3).T
     assert by_arithmetic[1] == approx(by_arithmetic[2]) and (by_arithmetic[0] < by_arithmetic[1]).all()
+
+
+def test_the_paper_has_no_cost_for_a_demand_that_turns_negative(written):
+    seen, _ = written
+    with pytest.raises(ValueError, match="demand falls to 0"):
+        replace(seen.printed, b=-0.6).solve()
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

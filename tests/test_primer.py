@@ -10,7 +10,7 @@ import pytest
 import reader
 from pytest import approx
 
-from fuzzyinv import FuzzyModel, plots
+from fuzzyinv import plots
 from fuzzyinv.notebook import sliders
 
 
@@ -83,12 +83,17 @@ def test_a_students_own_names_leave_the_sliders_working(boxes):
     assert alt(boxes[2][-1]) == "At α = 1.00 the cut is [20, 20]"
 
 
+def stored_table(code):
+    """The numbers that a cell shows. nbval holds them against a fresh run."""
+    (cell,) = (cell for cell in reader.cells("00a_primer") if code in cell.source)
+    _, *rows = cell.outputs[0].data["text/plain"].splitlines()
+    return np.array([row.split()[1:] for row in rows], dtype=float)
+
+
 def test_the_lesson_on_the_three_arithmetics_is_true():
-    seen = reader.read("00a_primer", solutions=False)
-    linear = seen.least_costs(FuzzyModel(seen.cafe, order_cost="10~20~50", holding_cost="0.05~0.1~0.2"))
-    assert np.ptp(linear.to_numpy(), axis=1) == approx([0, 0, 0], abs=1e-8)
-    three = seen.least_costs(seen.market, ["graded_mean"]).loc["graded_mean"]
-    assert three.tolist() == approx([66.561807, 67.501858, 65.655846], abs=1e-6)
-    assert seen.nine["exact"].tolist() == approx([409.54, 414.63, 419.63], abs=0.005)
-    for name in ("function_principle", "vertices"):
-        assert seen.nine[name].tolist() == approx([414.625863, 419.623109, 424.535472], abs=1e-5)
+    """tests/analysis/test_arithmetic.py has the same examples to more digits."""
+    assert np.ptp(stored_table("def least_costs"), axis=1).tolist() == [0, 0, 0]
+    assert stored_table("def elastic")[0] == approx([66.561807, 67.501858, 65.655846], abs=5e-5)
+    exact, *others = stored_table("nine = ").T
+    assert exact.tolist() == [409.54, 414.63, 419.63]
+    assert [column.tolist() for column in others] == [[414.63, 419.62, 424.54]] * 2
