@@ -131,8 +131,10 @@ def test_links_lead_to_an_erratum_and_to_a_section_of_the_manual(course, page):
     page.get_by_role("link", name="Demand", exact=True).click()
     in_view(page.locator(".jp-MarkdownViewer :is(h2, h3)", has_text="Tables of demand"))
     page.get_by_role("tab", name="links.ipynb").click()
+    erratum = page.locator("strong", has_text="Erratum misra-2:")
+    erratum.wait_for(state="attached")  # JupyterLab draws a long notebook a few cells at a time
     page.locator(".paper-table td a[href='#misra-2']").first.click()
-    in_view(page.locator("strong", has_text="Erratum misra-2:"))
+    in_view(erratum)
 
 
 def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reopened(course, page):

@@ -71,9 +71,12 @@ def test_each_exercise_has_a_cell_to_work_in_and_a_solution_that_shows_its_answe
         assert LABEL in stored["gap"], "run make notebooks"
 
 
-def test_a_downloaded_notebook_runs_with_other_parameters_and_writes_nothing(five, tmp_path, monkeypatch):
+def test_a_downloaded_notebook_writes_nothing(five, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ledger.csv").write_bytes(b"mine")
-    seen = read(five / "sarkar/sarkar", **ELSEWHERE)
-    assert seen.inputs.cycle == 2 and len(seen.answers) >= 3
+    read(five / "misra/misra", solutions=False)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"ledger.csv": b"mine"}
+
+
+def test_sarkars_notebook_runs_with_one_rate_and_no_shortage():
+    assert read("05_sarkar", solutions=False, until="## Where we differ", **ELSEWHERE).inputs.cycle == 2

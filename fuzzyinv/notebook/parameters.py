@@ -5,10 +5,8 @@ fail, we remove all that was computed from them, and each cell that misses a res
 """
 
 import re
-import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from difflib import get_close_matches
 from functools import cache
 from symtable import symtable
 from typing import Any
@@ -171,14 +169,7 @@ def checked(namespace: Mapping[str, Any], names: Collection[str] | None = None) 
     ...     weekly = demand / 52
     """
     with guarded(namespace):
-        parameters = given(namespace, names, "a parameter of this notebook")
-        folder_of(parameters.get("output_dir"))
-        for name in parameters if names is None else ():
-            others = [other for other in parameters if other < name and other.isalpha() == name.isalpha()]
-            for near in get_close_matches(name, others, cutoff=0.88):
-                warnings.warn(
-                    f"the parameters cell sets both {near} and {name}; is one misspelt?", stacklevel=3
-                )
+        folder_of(given(namespace, names, "a parameter of this notebook").get("output_dir"))
         yield
 
 

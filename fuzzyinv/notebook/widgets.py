@@ -66,26 +66,17 @@ def sliders(draw: Callable[..., Axes], **ranges: tuple[float, float, float]) -> 
 
 
 def _settings(name: str, low: float, start: float, high: float) -> dict[str, Any]:
-    """A slider that can return to `start`, and whose readout tells every position from the next."""
+    """A slider whose step is the power of ten that gives it 20 to 200 positions."""
     if not (low <= start <= high and 0 < high - low < math.inf):
         raise ValueError(f"{name} is {(low, start, high)}; it must be (least, first value, most), rising")
-    step = _step(low, start, high)
-    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
     return {
         "value": start,
         "min": low,
         "max": high,
-        "step": step,
-        "readout_format": f".{decimals}f",
+        "step": 10.0 ** math.floor(math.log10((high - low) / 19.9)),  # 19.9, lest rounding lose a power
+        "readout_format": ".4g",
         "description": name,
         "continuous_update": False,
         "style": {"description_width": "7em"},
         "layout": {"width": "38em", "max_width": "95%"},
     }
-
-
-def _step(low: float, start: float, high: float) -> float:
-    """A power of ten that gives 20 to 200 positions, or the next smaller step that lands on `start`."""
-    step = 10.0 ** math.floor(math.log10((high - low) / 20) + 1e-9)
-    count = (start - low) / step
-    return step if math.isclose(count, round(count)) else (start - low) / math.ceil(count)

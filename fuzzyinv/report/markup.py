@@ -77,8 +77,7 @@ def _mathml(tex: str, display: str) -> str | None:
         return None
     if any((name.text or "").startswith("\\") for name in element.iter("mi")):  # an unknown command
         return None
-    markup = ElementTree.tostring(element, "unicode", short_empty_elements=False).replace("&amp;#x", "&#x")
-    return re.sub("<mo>(?=&#x0002F;|&#x0221E;)", '<mo lspace="0" rspace="0">', markup)  # as TeX sets / and ∞
+    return ElementTree.tostring(element, "unicode", short_empty_elements=False).replace("&amp;#x", "&#x")
 
 
 def equation(tex: str, display: str = "inline") -> str:
@@ -121,10 +120,8 @@ class Writer(mistune.HTMLRenderer):
 
     def sections(self, source: str) -> list[Markup]:
         """Markdown as safe HTML, parted after its title and before each section."""
-        # A browser would break a line between an equation and the comma after it.
-        stopped = r'<math display="inline">(?:(?!</math>).)*</math>[,.;:)]'
-        html = re.sub(stopped, r'<span class="whole">\g<0></span>', str(self._parser(source)))
-        return [self.html(section) for section in re.split("(?m)^(?=<h2 )|(?<=</h1>)", html)]
+        parts = re.split("(?m)^(?=<h2 )|(?<=</h1>)", str(self._parser(source)))
+        return [self.html(part) for part in parts]
 
     def markdown(self, source: str) -> Markup:
         """Markdown as safe HTML."""
@@ -166,11 +163,9 @@ class Writer(mistune.HTMLRenderer):
     def heading(self, text: str, level: int, **attrs: Any) -> str:
         """A heading, with an anchor of its own."""
         words = Markup(text).striptags()
-        anchor = stem = slug(words) or "section"
-        repeats = 0
+        anchor = slug(words) or "section"
         while anchor in self.taken:
-            repeats += 1
-            anchor = f"{stem}-{repeats}"
+            anchor += "-1"
         self.taken.add(anchor)
         self.headings.append(Heading(level, anchor, words))
         return super().heading(text, level, id=anchor)
@@ -184,10 +179,8 @@ class Writer(mistune.HTMLRenderer):
         return equation(text)
 
     def block_math(self, text: str) -> str:
-        """Equations that stand side by side may wrap on a narrow screen."""
-        parts = [_mathml(part, "block") for part in text.split(r"\qquad")]
-        shown = "".join(filter(None, parts)) if all(parts) else equation(text, "block")
-        return f'<div class="equations" tabindex="0">{shown}</div>'
+        """An equation on a line of its own, in a box that scrolls."""
+        return f'<div class="equations" tabindex="0">{equation(text, "block")}</div>'
 
 
 def _parse_loose_block(parser: mistune.BlockParser, found: re.Match[str], state: mistune.BlockState) -> int:

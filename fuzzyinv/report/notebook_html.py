@@ -28,12 +28,6 @@ class Block:
     name: str = ""
     anchor: str = ""  # only where it is first shown
 
-    @property
-    def label(self) -> str:
-        """The bold words with which a table or an erratum starts."""
-        bold = re.search(r"<(b|strong)>(.*?)\.?</\1>", self.html)
-        return Markup(bold[2]).striptags() if bold else ""
-
 
 class Story:
     """A notebook as written by `writer`: its `opening` blocks, and the `rest`, from its first section on."""
@@ -102,11 +96,9 @@ def _mark(output: NotebookNode) -> tuple[str, str]:
 
 
 def _plain(text: str) -> Markup:
-    return (
-        Markup('<pre class="printed">{}</pre>').format(uncoloured(text).rstrip())
-        if text.strip()
-        else Markup()
-    )
+    if not text.strip():
+        return Markup()
+    return Markup('<pre class="printed">{}</pre>').format(uncoloured(text).rstrip())
 
 
 def _picture(data: Json) -> str:
@@ -127,8 +119,8 @@ def _shown(output: NotebookNode, writer: Writer) -> Markup:
     data = output.get("data", {})
     text = data.get("text/plain") or output.get("text") or output.get("evalue", "")
     if address := _picture(data):
-        about = output.metadata.get("image/png") or output.metadata.get("image/jpeg", {})
-        words = about.get("alt") or ("A figure" if text.startswith("<") else text)
+        about = output.metadata.get("image/png", {})
+        words = about.get("alt") or "A figure"
         return Markup('<img src="{}" alt="{}" width="{}">').format(address, words, about.get("width", ""))
     forms = {"text/html": writer.html, "text/markdown": writer.markdown, "text/latex": writer.markdown}
     for kind, write in forms.items():

@@ -134,7 +134,7 @@ def _rounded(text: str) -> str:
 def _download(path: str, content: bytes, text: str = "") -> Markup:
     """A link that saves a file. It holds the content: from disk, a browser would show the file instead."""
     if path.endswith(".csv"):  # Excel needs the mark to read UTF-8. Programs read the plain file on disk.
-        content = BOM_UTF8 + content.removeprefix(BOM_UTF8)
+        content = BOM_UTF8 + content
     name, address = posixpath.basename(path), data_address("application/octet-stream", content)
     return Markup('<a href="{0}" download="{1}" title="{1}">{2}</a>').format(address, name, text or name)
 

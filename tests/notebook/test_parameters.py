@@ -96,10 +96,8 @@ def test_a_misspelt_name_is_refused(shell, cells):
     assert "Did you mean demand?" in str(run_all(shell, *cells, *PAPER)[0])
 
 
-def test_without_a_paper_a_misspelt_name_is_refused_or_doubted(shell):
+def test_without_a_paper_a_misspelt_name_from_papermill_is_refused(shell):
     assert "Did you mean demand?" in str(run_all(shell, GOOD, "# Parameters\ndemnd = 300\n", *OWN)[0])
-    with pytest.warns(UserWarning, match="both demand and demnd"):
-        run_all(shell, GOOD + "\ndemnd = 300", *OWN)
 
 
 def test_a_deleted_line_does_not_keep_its_value(shell):

@@ -218,9 +218,9 @@ def test_an_earlier_paper_is_listed_without_its_record(damage, own, tmp_path):
     assert re.search(r"<code>base_temperature</code> = <strong>39</strong>", index)
 
 
-def test_a_paper_that_was_not_run_has_contents_in_its_own_numbering(own):
+def test_a_paper_that_was_not_run_has_its_tables_and_errata_in_its_contents(own):
     page = source(own / "course/02_mahata.html")
-    assert '<a href="#table1">Table I</a>' in page and '<a href="#mahata-1">Erratum mahata-1: The' in page
+    assert '<a href="#table1">Table 1</a>' in page and '<a href="#mahata-1">Mahata-1</a>' in page
 
 
 def test_what_a_notebook_declares_and_does_not_show_is_on_its_page(own):
@@ -347,8 +347,7 @@ def test_each_equation_and_wide_table_can_be_reached_and_scrolled_by_keyboard(pa
         if tab.js("unreached.size"):
             tab.press("Tab", 10)
     assert tab.js("[...unreached].map(box => box.outerHTML.slice(0, 200))") == []
-    tab.open(five / page, *PHONE)
-    tab.js(f"(window.first = {boxes}[0]).focus()")
+    tab.js("(window.first = boxes[0]).focus(), first.scrollLeft = 0")
     tab.press("ArrowRight")
     tab.wait("first.scrollLeft > 0")
 
