@@ -50,7 +50,7 @@ class Vertices:
             if polygon.levels != self.levels:
                 raise ValueError(
                     f'arithmetic="vertices" needs inputs with equally many vertices, at the same levels; '
-                    f"{first} has {count} and {name} has {len(polygon.corners)}"
+                    f"{first} and {name} differ"
                 )
         if weights not in (0, count) and polygons:
             raise ValueError(f"method has {weights} weights, and the inputs have {count} vertices")

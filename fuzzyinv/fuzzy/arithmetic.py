@@ -42,8 +42,6 @@ def range_over(function: np.ufunc, *cuts: Cut) -> tuple[Any, Any]:
     Each is monotone in one argument while the other is held, so its extremes lie at the box's corners.
     Only |x| and even powers turn, at 0, so for them the point nearest 0 counts as a corner too.
     """
-    if function is np.add:  # the commonest, and we know which corners
-        return cuts[0][0] + cuts[1][0], cuts[0][-1] + cuts[1][-1]
     if function in TURNING_AT_ZERO:
         first, *others = cuts
         cuts = ((*first, np.clip(0.0, first[0], first[-1])), *others)
@@ -75,19 +73,13 @@ class Expression:
     known_support: tuple[float, float] | None = None
 
     def __call__(self, level: Array) -> tuple[Array, Array]:
-        parts = self._parts()
-        last_user = {id(operand): part for part in parts for operand in part.operands}
         cuts: dict[int, Cut] = {}
-        for part in parts:
+        for part in self._parts():
             for operand in part.operands:
                 if id(operand) not in cuts:
                     cuts[id(operand)] = operand(level) if callable(operand) else (operand,)
-            result = range_over(part.function, *(cuts[id(operand)] for operand in part.operands))
-            cuts[id(part)] = result
-            for operand in part.operands:
-                if last_user[id(operand)] is part:
-                    cuts.pop(id(operand), None)
-        return result
+            cuts[id(part)] = range_over(part.function, *(cuts[id(operand)] for operand in part.operands))
+        return cuts[id(self)]
 
     def support(self) -> tuple[float, float]:
         """The widest cut. Each part keeps its own, as every division and root asks for its operand's."""

@@ -142,8 +142,8 @@ class Image(FuzzyNumber):
         self._pieces = _pieces(function, supports(numbers), self._jumping, sampling)
         super().__init__(self._range, common_height(*numbers), sampling.tolerance)
 
-    def _extremes(self, level: Array) -> Array:
-        """Two rows for each piece: its least and its greatest value within the cuts at each level."""
+    def _range(self, level: Array) -> tuple[Array, Array]:
+        """The least and the greatest value of any piece, within the cuts at each level."""
         cuts = [number.cut(level * number.height) for number in self._numbers]
         bounds = np.reshape(cuts, (len(cuts), 2, len(level))).transpose(1, 2, 0)
         # A piece that lies outside a cut shrinks to the cut's nearest end.
@@ -159,10 +159,7 @@ class Image(FuzzyNumber):
             ]
         else:
             values = self._function(np.vstack([lowering, raising]))
-        return np.reshape(values, (-1, len(level)))
-
-    def _range(self, level: Array) -> tuple[Array, Array]:
-        extremes = self._extremes(level)
+        extremes = np.reshape(values, (-1, len(level)))
         return extremes.min(axis=0), extremes.max(axis=0)
 
     @cached_property
@@ -171,7 +168,7 @@ class Image(FuzzyNumber):
         if self._jumping is not None:  # a side steps at the level where a jump leaves the cut
             number = self._numbers[self._jumping]
             breaks += list(number.membership(self._pieces[..., self._jumping].ravel()) / number.height)
-        return sample_sides(self._extremes, self.tolerance, breaks)
+        return sample_sides(self.sides, self.tolerance, breaks)
 
     @property
     def is_rough(self) -> bool:

@@ -5,7 +5,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import scipy
 from numpy.polynomial import chebyshev
 
 from fuzzyinv.numerics.values import Array
@@ -17,7 +16,6 @@ Sample = tuple[Array, Array, Array, Array]
 """Levels, their weights in a quadrature, and the low and high ends of their cuts."""
 
 MOST_PANELS = 4096
-MIDPOINTS = (np.arange(4096) + 0.5) / 4096  # the midpoint rule at so many loses 1e-9 at a kink
 
 
 @cache
@@ -29,14 +27,6 @@ def clenshaw_curtis(degree: int) -> tuple[Array, Array, Array]:
     return (x + 1) / 2, (1 / (1 - even**2)) @ to_series[::2], to_series[-2:].T
 
 
-@cache
-def _to_midpoints(degree: int) -> Array:
-    """The map from a polynomial's values at the nodes to its values at `MIDPOINTS`."""
-    return scipy.interpolate.barycentric_interpolate(
-        clenshaw_curtis(degree)[0], np.eye(degree + 1), MIDPOINTS
-    ).T
-
-
 def sample_sides(sides: Callable[[Array], Any], tolerance: float, breaks: Sequence[float] = (0, 1)) -> Sample:
     """Levels, quadrature weights, and the low and high sides there, fine enough for `tolerance`.
 
@@ -44,9 +34,6 @@ def sample_sides(sides: Callable[[Array], Any], tolerance: float, breaks: Sequen
     A panel is halved until both sides are polynomials on it. The rule includes the panel's ends, so a
     kink cannot hide between the last node and the edge, as it can from a Gauss rule. Each round asks
     for all its levels in one call, which `scipy.integrate.quad` cannot do.
-
-    `sides` may give more than two curves, of which the least and the greatest are then the sides. They bend
-    where the curves cross, and the polynomials show where at no further cost.
     """
     degree = 16 if tolerance < 1e-8 else 8
     nodes, weights, to_tail = clenshaw_curtis(degree)
@@ -58,7 +45,7 @@ def sample_sides(sides: Callable[[Array], Any], tolerance: float, breaks: Sequen
         level = starts[:, None] + width[:, None] * nodes
         level[starts > 0, 0] += 4e-15  # just above a step
         level[:, -1] = np.minimum(level[:, -1], 1)
-        ends = np.reshape(sides(level.ravel()), (-1, *level.shape))
+        ends = np.reshape(sides(level.ravel()), (2, *level.shape))
         size = np.abs(ends).max(axis=0)
         scale = scale or float(size[0, len(nodes) // 2]) or float(size.mean())
         error = np.abs(ends @ to_tail).max(axis=(0, 2))
@@ -66,10 +53,7 @@ def sample_sides(sides: Callable[[Array], Any], tolerance: float, breaks: Sequen
         if rough.sum() > MOST_PANELS:
             raise ValueError("the sides of this fuzzy number are too rough to integrate")
         weight = width[:, None] * weights
-        if len(ends) > 2:
-            level, ends = level @ _to_midpoints(degree), ends @ _to_midpoints(degree)
-            weight = np.outer(width, np.ones_like(MIDPOINTS))
-        kept.append(np.array([level, weight, ends.min(axis=0), ends.max(axis=0)])[:, ~rough].reshape(4, -1))
+        kept.append(np.array([level, weight, *ends])[:, ~rough].reshape(4, -1))
         starts, halves = starts[rough], width[rough] / 2
         starts, width = np.append(starts, starts + halves), np.tile(halves, 2)
     return tuple(np.hstack(kept))

@@ -23,10 +23,6 @@ class Side(NamedTuple):
 
     def at(self, level: Array) -> Array:
         """This side's end of the cut at each level. The cut at a flat step holds the whole step."""
-        if len(self.levels) == 2:
-            foot, top = self.vertices
-            if foot + (top - foot) == top:  # then the quickest way is exact at both ends
-                return foot + (top - foot) * level
         if len(set(self.levels)) == len(self.levels):
             return np.interp(level, self.levels, self.vertices)
         levels, vertices = np.array(self.levels), np.array(self.vertices)
