@@ -120,10 +120,10 @@ def test_a_change_with_no_optimum_has_its_reason_in_the_sensitivity_table():
         "## When does fuzziness",
         edits={
             "1 / (1 + impatience * wait)": "exp(-wait)",
-            "changes=(-0.2, 0.2)": "changes=(-0.2, 0.2), fields=['lost_sale_cost']",
+            "changes=(-0.2, 0.2)": "changes=(-0.5, 0.2), fields=['lost_sale_cost']",
         },
         skip=["vague = ", "outcome = "],
-        lost_sale_cost=1.7,
+        lost_sale_cost=3,
     )
     check_sensitivity(seen)
     assert seen.says("cheapest to lose every sale")

@@ -13,6 +13,16 @@ from browsers import chromium, until
 from fuzzyinv.batch.copies import copy_notebooks
 from fuzzyinv.batch.runner import read_notebook, tagged
 
+SLOW_SOLVE = """
+import os
+from fuzzyinv.numerics import progress
+
+os.environ["FUZZYINV_PROGRESS"], progress.PATIENCE = "1", -1
+with progress.progress("Solving"):
+    progress.tick()
+print("Solved")
+"""
+
 
 @pytest.fixture(scope="module")
 def course(tmp_path_factory):
@@ -141,6 +151,7 @@ def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reop
     notebook = read_notebook(course / "00a_primer.ipynb")
     last = max(number for number, cell in enumerate(notebook.cells) if "sliders(" in cell.source)
     notebook.cells = [cell for cell in notebook.cells[: last + 1] if cell.cell_type == "code"]
+    notebook.cells.append(nbformat.v4.new_code_cell(SLOW_SOLVE))
     nbformat.write(notebook, course / "primer.ipynb")
     visit(page, "primer", 5000)  # so that the four sliders are drawn
     stills = page.get_by_text("A still.").locator("visible=true")
@@ -161,6 +172,8 @@ def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reop
         page.get_by_alt_text(f"The best order is {200 * (K / 20) ** 0.5:.6g} cartons").wait_for()
     slide(page.get_by_role("slider").nth(3), "Home", to=0)
     page.get_by_alt_text("At α = 0.00 the cut is [10, 50]").wait_for()
+    # A slow solve leaves neither its counter nor a pink box.
+    assert page.locator(".jp-OutputArea-output").last.inner_text().strip() == "Solved"
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
 
     with page.expect_response(lambda response: response.request.method == "PUT" and "primer" in response.url):

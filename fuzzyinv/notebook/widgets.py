@@ -59,7 +59,7 @@ def sliders(draw: Callable[..., Axes], **ranges: tuple[float, float, float]) -> 
         control.observe(redraw, "value")
     live = ipywidgets.VBox([*controls.values(), picture]).add_class("fuzzyinv-live")
     display(live._repr_mimebundle_() | {"text/plain": ""}, raw=True)
-    note = f"A still. Run the notebook to move {' and '.join(ranges)}."
+    note = "A still. Run the notebook to get its sliders."
     page = f'{_LIVE_OR_STILL}<p class="fuzzyinv-still"><i>{note}</i></p>'
     display({"text/html": page, "text/plain": note}, raw=True)
     show_png(*still)

@@ -213,5 +213,5 @@ def _embedded(tag: re.Match[str]) -> str:
     address = source[1] if source else ""
     if tag[1].lower() == "img" and address.startswith("data:image/"):
         return tag[0]
-    what = f'<a href="{address}">{address}</a>' if address and len(address) < 300 else "embedded content"
+    what = f'<a href="{address}">{address}</a>' if 0 < len(address) < 300 else "embedded content"
     return f'<span class="missing">Not included: {what}</span>'
