@@ -27,6 +27,8 @@ from scipy.optimize import minimize_scalar
         ("06_own_model", "class Ramp", {"ramp_time": 0}),
         ("06_own_model", "class Ramp", {"impatience": -1}),
         ("06_own_model", "class Ramp", {"holding_cost": (0, 5)}),
+        ("06_own_model", "class Ramp", {"ordr_cost": 300}),
+        ("06a_shop", "class Shop", {"treshold": 400}),
         ("06a_shop", "class Shop", {"slope": 0}),
         ("06a_shop", "class Shop", {"rebate": 3}),
         ("06a_shop", "class Shop", {"credit": -0.1}),
