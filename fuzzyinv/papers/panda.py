@@ -18,7 +18,7 @@ from fuzzyinv.numerics.values import Array, Values
 from fuzzyinv.papers.paper import Paper, Tables
 from fuzzyinv.papers.parameters import CHANGES, Inputs
 from fuzzyinv.papers.table import Table, by_input
-from fuzzyinv.referee.rows import reason_for, table
+from fuzzyinv.referee.rows import places, reason_for, table
 
 CASES = {"table1": "discrete", "table2": "none", "table3": "continuous"}
 VARIED = {"a": "demand", "b": "trend", "theta": "decay", "C1": "order_cost", "C2": "holding_cost"}
@@ -227,14 +227,9 @@ def label(name: str) -> str:
 
 def _as_list(frame: pd.DataFrame) -> pd.DataFrame:
     """The text's totals one under another, since each case has its own."""
-    own = {
-        "discrete": ["ETC", "I"],
-        "none": ["TC", "I", "pct_cost_vs_discrete", "pct_I_vs_discrete"],
-        "continuous": ["ETC", "I", "pct_cost_vs_none", "pct_I_below_none"],
-    }
-    places = [(case, name) for case in own for name in ["n", "K_last", "T_last", "horizon", *own[case]]]
-    index = pd.MultiIndex.from_tuples(places, names=["case", "total"])
-    return pd.DataFrame({"value": [frame.at[place] for place in places]}, index)
+    printed = places(PAPER.printed("text"))
+    index = pd.MultiIndex.from_tuples(printed, names=["case", "total"])
+    return pd.DataFrame({"value": [frame.at[place] for place in printed]}, index)
 
 
 def _source(caption: str, key: dict[str, str], **more: Any) -> Table:

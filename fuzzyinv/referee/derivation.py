@@ -196,7 +196,8 @@ def check_derivation(
         share = "less than 0.01%" if loss < 0.0001 else f"{loss:.2%}"
         consequence = (
             f"In the stated model, the printed optimum is {share} worse than the best policy. "
-            f"The formula gives {_optimum(policy, decisions)}; the model gives {_optimum(best, decisions)}."
+            f"The formula's optimum is {_optimum(policy, decisions)}; "
+            f"the model's is {_optimum(best, decisions)}."
         )
     except ItemError as error:
         loss = math.nan

@@ -186,6 +186,7 @@ def test_a_derivation_gives_the_exact_values_also_at_other_inputs(slipped, tmp_p
     run.save()
     answers = json.loads((tmp_path / "paper.json").read_bytes())["answers"]
     assert " ".join(answers) == paper.summary() and len(answers) == 3
+    assert "Not compared" in answers[1] and "T = 0.5, cost = 200" in answers[2]
     assert run.derivation().at["cost", "verdict"] == "differs"
 
 

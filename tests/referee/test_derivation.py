@@ -271,6 +271,8 @@ def test_the_loss_is_that_of_the_printed_optimum_in_the_stated_model():
     assert found.to_frame().loc["cost", ["printed", "stated", "gap"]].tolist() == approx(
         [printed.fun, paid, printed.fun - paid]
     )
+    said = [float(number) for number in re.findall(r"= ([\d.]+\d)", found.consequence())]
+    assert said == approx([printed.x, printed.fun, best.x, best.fun], rel=1e-4)
 
 
 def test_a_loss_of_profit_is_positive_too():
@@ -291,7 +293,7 @@ def test_a_printed_optimum_that_breaks_a_stated_constraint_has_no_loss():
 
     found = check(plain, Cramped, ["theta"])
     assert math.isnan(found.loss) and re.search("could not be found.*constraint", found.consequence())
-    assert FuzzyModel(found.exact, A="40~50~70").solve().T == approx(0.8)
+    assert FuzzyModel(found.exact, A="40~50~70").solve(arithmetic="vertices").T == approx(0.8)
 
 
 def test_a_formula_for_one_case_is_unclear_until_it_says_where_it_holds():
@@ -368,7 +370,7 @@ def test_the_exact_model_has_the_papers_names_and_follows_its_inputs():
     best = minimize_scalar(lambda T: 90 / T + closed(T, 100, 1, 0.5, 0), (0.1, 1), tol=1e-12)
     expected = {"T": best.x, "HC": best.fun - 90 / best.x, "cost": best.fun}
     assert replace(exact, A=90).solve().to_dict() == approx(expected)
-    assert FuzzyModel(exact, A="60~90~120").solve().to_dict() == approx(expected)
+    assert FuzzyModel(exact, A="60~90~120").solve(arithmetic="vertices").to_dict() == approx(expected)
     assert exact.solve(T=2).HC == exact.evaluate(T=2).HC == approx(closed(2, 100, 1, 0.5, 0))
 
 
@@ -402,7 +404,29 @@ def test_a_slip_of_the_referees_is_refused_and_not_laid_on_the_author(options, m
 def test_a_formula_with_no_optimum_needs_a_range():
     with pytest.raises(NoOptimumError):
         check(lambda **x: -plain(**x), T=Choose(0, inf))
-    assert wrong(check(lambda **x: -plain(**x))) == {"HC", "cost"}
+    found = check(lambda **x: -plain(**x))
+    assert wrong(found) == {"HC", "cost"} and "has T at an end of its range" in found.summary()
+
+
+def test_a_term_that_differs_under_a_sound_objective_may_be_per_cycle():
+    def printed(T, A=50, a=400, h=1):
+        HC = h * a * T**2 / 2
+        return {"cost": (A + HC) / T, "HC": HC}
+
+    found = check_derivation(formula(printed, T=Choose(0, 9)), Shop, names=BASIC)
+    assert re.search("mean the same by HC.*per cycle", found.summary())
+    assert "less than 0.01% worse" in found.consequence()
+
+
+def test_a_decision_that_only_the_stated_model_takes_is_named():
+    def printed(T, A=50, a=400, h=1, s=3):
+        t1 = T / 2
+        return {"cost": (A + a * (h * t1**2 + s * (T - t1) ** 2) / 2) / T, "t1": t1}
+
+    names = {"T": "cycle", "A": "order_cost", "t1": "stockout", "s": "backlog_cost"}
+    found = check_derivation(formula(printed, T=Choose(0, 9)), Shop, names=names)
+    assert found.verdicts == {"cost": "exact"} and "also chooses t1" in found.summary()
+    assert found.loss == approx(math.sqrt(4 / 3) - 1)  # a unit's carrying cost is 1, and at best hs/(h + s)
 
 
 def test_a_profit_needs_a_revenue_in_the_stated_model():
