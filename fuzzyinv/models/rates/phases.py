@@ -102,8 +102,8 @@ def stock_phase(rates: Rates, follow: Follow, s: float) -> Phase:
 def shortage(rates: Rates, follow: Follow, s: float, T: float) -> Phase:
     """The phase from the stock-out at `s` to the cycle's end at `T`.
 
-    The backlog is followed on from `s`. With production it is also followed back from `T`, and production
-    restarts where the two curves meet.
+    The sales are added up back from `T`, so that the few who wait very long need no digits of their own.
+    Production restarts where what it can still clear equals what is owed.
     """
     model = rates.model
 
@@ -121,18 +121,22 @@ def shortage(rates: Rates, follow: Follow, s: float, T: float) -> Phase:
             gain, flows = sales, rates.money(t, none, sales, shortage=cost)
         return Terms(none, lambda level: (gain, lambda: flows))
 
-    owed = follow(terms, s, T, plain=True)
-    quantity = owed.level
-    totals = owed.totals() | {"quantity": quantity}
+    to_come = follow(terms, T, s, plain=True)
+    quantity = to_come.level
+    totals = to_come.totals() | {"quantity": quantity}
+
+    def stock(t: float) -> float:
+        return to_come.level_at(t) - quantity
+
     if not (rates.produces(T / 2) and quantity > 0):
         totals["purchasing"] = model.unit_cost * quantity * float(rates.worth(T))
-        return Phase(totals, lambda t: -owed.level_at(t))
+        return Phase(totals, stock)
 
     cleared = follow(partial(terms, clearing=True), T, s, plain=True, limits=(-math.inf, quantity))
     _peak(cleared, f"production_rate cannot clear the backlog between times {s:.6g} and {T:.6g}")
-    restart = _root(lambda t: cleared.level_at(t) - owed.level_at(t), cleared.pieces[-1].end, T)
+    restart = _root(lambda t: cleared.level_at(t) + stock(t), cleared.pieces[-1].end, T)
     totals = added(totals, cleared.totals(restart), {"restart": restart})
-    return Phase(totals, lambda t: -(cleared if t > restart else owed).level_at(t))
+    return Phase(totals, lambda t: -cleared.level_at(t) if t > restart else stock(t))
 
 
 def _peak(curve: Curve, complaint: str) -> float:
