@@ -110,14 +110,18 @@ def test_orders_times_and_the_cycle_can_be_fixed():
     assert SUMMER.solve(cycle=0.8).total_cost == approx(4510.165175)
 
 
-def test_demand_with_two_peaks_against_every_schedule_on_a_fine_grid():
+@pytest.mark.parametrize(
+    "rate",
+    [lambda t: 10 + 1000 * np.sin(pi * t) ** 8, lambda t: 10 + 3e4 * np.exp(-(((t - 0.4) / 0.06) ** 2))],
+)
+def test_demand_with_peaks_against_every_schedule_on_a_fine_grid(rate):
     class Peaks(Linear):
         def demand_rate(self, t, stock):
-            return 10 + 1000 * sin(pi * (self.start + t)) ** 8
+            return rate(self.start + t)
 
     t = np.linspace(0, 2, 2001)
     middles = (t[1:] + t[:-1]) / 2
-    demand = (10 + 1000 * np.sin(pi * middles) ** 8) / 1000
+    demand = rate(middles) / 1000
     sold, moment = (np.cumsum([0, *values]) for values in (demand, demand * middles))
     least = [0.0]
     for j in range(1, len(t)):

@@ -22,6 +22,7 @@ Moments = tuple[float, float, float]
 REACH = 2.5  # the longest cycle on a grid, in cycles of the season that the grid divides
 LEAST_PARTS, LEAST_POINTS = 4, 24  # of each cycle, and of the whole grid, that lays out a season
 MOST_GRIDS = 6  # each can change the cycles' length fourfold, as demand with sharp peaks needs
+RIVALS = 3  # a grid can miscount the orders by one either way, as under a narrow peak of demand
 SLACK = 20  # demand counts as at least its mean over this, so that a lull gives no huge step
 
 
@@ -60,22 +61,23 @@ class CycleCosts:
         k = len(times) - 1
         return self.loss(season.fields, moments(k, end), moments(k - 1, times[k]) if k else None)
 
-    def on_grid(self, season: Season, parts: int, keep: int = 1) -> list[Season]:
-        """The best seasons, with `keep` different numbers of orders, on a grid of `parts` to each cycle."""
+    def on_grid(self, season: Season, parts: int) -> list[Season]:
+        """The best few seasons, each with its own number of orders, on a grid of `parts` to each cycle."""
         grid = season.resampled(parts * season.orders).times.tolist()
         sources = [range(max(j - int(REACH * parts), 0), j) for j in range(len(grid))]
-        paths = cheapest(partial(self.next_loss, season.at(season.times)), grid, sources, keep)
+        paths = cheapest(partial(self.next_loss, season.at(season.times)), grid, sources, RIVALS)
         return [season.at(path.times) for path in paths]
 
-    def laid_out(self, season: Season, most: int) -> Season:
-        """The best season on a grid that divides its cycles, again until the grid limits none of them."""
+    def laid_out(self, season: Season, most: int) -> list[Season]:
+        """The best seasons on a grid that divides its cycles, again until the grid limits none of them."""
         for _ in range(MOST_GRIDS):
             parts, old = max(LEAST_PARTS, math.ceil(LEAST_POINTS / season.orders)), season
-            season = next(iter(self.on_grid(old, parts)), old)
+            rivals = self.on_grid(old, parts) or [old]
+            season = rivals[0]
             steps = np.diff(np.interp(season.times, old.times, range(old.orders + 1)) * parts).round()
             if season.orders > most or (steps.min() > 1 and steps.max() < int(REACH * parts)):
                 break
-        return season
+        return rivals
 
     def jumps(self, season: Season) -> bool:
         """Whether an order's cost has a jump or a kink, at sizes like those of the `season`'s orders."""

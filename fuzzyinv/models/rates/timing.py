@@ -142,17 +142,19 @@ class Timing:
             reach = min(2 * season.orders + 3, EVEN_COUNTS)
             near = [season.resampled(count) for count in self.counts if abs(count - season.orders) <= reach]
             return self._over_counts(min(near or [season], key=lambda one: self._descended(one, {})))
-        season = self.costs.laid_out(season, MOST_ORDERS)
+        season, *rivals = self.costs.laid_out(season, MOST_ORDERS)
         if not self.costs.jumps(season):
-            return self._over_counts(season)
+            return self._over_counts(season, *rivals)
         return self._over_jumps(season) or replace(self._over_counts(season), doubt=UNSURE)
 
-    def _over_counts(self, season: Season) -> Found:
-        """The best season like this one, with as many orders or with more or fewer."""
+    def _over_counts(self, season: Season, *rivals: Season) -> Found:
+        """The best season like this one or its `rivals`, with as many orders or with more or fewer."""
+        starts = {rival.orders: rival for rival in rivals}
         solved: list[Found] = []
 
         def with_orders(point: Sequence[int]) -> Outcome:
-            found = self._improved((min(solved).season if solved else season).resampled(point[0]))
+            like = starts.get(point[0], min(solved).season if solved else season)
+            found = self._improved(like.resampled(point[0]))
             solved.append(found)
             return Outcome(found.value, (-found.violation,))
 
@@ -166,7 +168,7 @@ class Timing:
         if not self.costs.calendar(season.fields).sums_cycles:
             return None
         season = season.resampled(self._nearest_count(season))
-        on_grid = self.costs.on_grid(season, max(FINE_PARTS, FINE_POINTS // season.orders), keep=3)
+        on_grid = self.costs.on_grid(season, max(FINE_PARTS, FINE_POINTS // season.orders))
         starts = [start for start in on_grid if start.orders in self.counts]
         found = sorted(map(self._improved_on_grids, starts or [season]))
         if found[-1].violation:
