@@ -47,6 +47,7 @@ def check_any_notebook(seen):
         contours = sum(isinstance(drawn, ContourSet) for drawn in ax.collections)  # an empty line names them
         assert sum(line not in visible for line in named) <= contours, title(ax)
         words = ax.get_legend_handles_labels()[1] if contours else labels(ax)  # a level may recur
+        words = [word for word in words if word != "no optimum"]  # and so may a tornado's mark
         assert len(set(words)) == len(words), title(ax)
 
 

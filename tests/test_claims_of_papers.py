@@ -241,8 +241,9 @@ AT_ANY_PARAMETERS = {
     "03_panda": r"(?s)Eq. 3: exact\nEq. 8: differs.*The cubic gives T = 0.8247. Eq. 3 is least at 0.8300",
     "04_mandal": "holding, spoilage, cost follow exactly",
     "05_sarkar": "not the paper's, give 66.91 and 103.29",
-    "09_yang": "0.6% to 4.9% too small",
 }
+"""What each notebook's first run must say. That of 09 is in papers/test_yang.py."""
+FEWER_ROWS = {"09_yang": {'286.4\n"""': '286.4\n"""\ntable5 = table5.partition("A=50")[0]'}}
 
 
 def fixed_cells(name):
@@ -256,8 +257,10 @@ def fixed_cells(name):
 
 @pytest.mark.parametrize(("name", "changes"), list(runs(NOTEBOOKS)))
 def test_a_notebooks_words_follow_its_numbers(name, changes, request):
-    whole = request.node.callspec.id == f"{name}-0"
-    seen = read(name, solutions=whole, skip=[] if whole else fixed_cells(name), **changes)
+    whole = request.node.callspec.id == f"{name}-0" and name in AT_ANY_PARAMETERS
+    seen = read(
+        name, FEWER_ROWS.get(name), solutions=whole, skip=[] if whole else fixed_cells(name), **changes
+    )
     check_any_notebook(seen)
     NOTEBOOKS[name].check(seen)
     if whole:

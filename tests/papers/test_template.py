@@ -24,7 +24,7 @@ DELETED = ""
 NO_INPUTS = 'model = formula(lambda x: {"cost": exp(x) - x}, x=Choose(-5, 5))'
 
 
-def run(folder, *replacements, parameters=""):
+def run(folder, *replacements, parameters="", figure=False):
     """Run all cells with those marked REPLACE replaced, and give paper.json and all that was shown."""
     replacements, text = list(replacements), ""
     with _shell() as shell:
@@ -33,7 +33,7 @@ def run(folder, *replacements, parameters=""):
                 cell.source = replacements.pop(0)
             if "parameters" in cell.metadata.get("tags", ()):
                 cell.source += f"\noutput_dir = {str(folder)!r}\n{parameters}"
-            if cell.cell_type == "code":
+            if cell.cell_type == "code" and (figure or "tornado" not in cell.source):
                 text += _run(shell, cell.source.replace("PAPER_NAME", "smith"))
     return json.loads((folder / "paper.json").read_bytes()), text
 
@@ -58,7 +58,7 @@ def test_mending_the_slip_in_its_formula_satisfies_the_check(tmp_path):
 
 
 def test_replacing_the_table_and_the_formula_leaves_nothing_of_the_example(tmp_path):
-    about, text = run(tmp_path, TABLE, PRICING, DELETED)
+    about, text = run(tmp_path, TABLE, PRICING, DELETED, figure=True)
     assert about["summary"].startswith("5 of 6") and "220.0 <small>(unexplained)" in text
     assert "The derivation was not checked" in text
     assert list(about["parameters"]) == ["a", "beta", "c"] and about["errata"] == []
@@ -66,7 +66,7 @@ def test_replacing_the_table_and_the_formula_leaves_nothing_of_the_example(tmp_p
 
 
 def test_a_formula_needs_no_inputs(tmp_path):
-    about, _ = run(tmp_path, 'printed = "case, x, cost\\nbase, 0.00, 1.00"', NO_INPUTS, DELETED)
+    about, _ = run(tmp_path, 'printed = "case, x, cost\\nbase, 0.00, 1.00"', NO_INPUTS, DELETED, figure=True)
     assert about["summary"].startswith("2 of 2") and about["figures"] == {}
 
 

@@ -4,6 +4,7 @@ import ast
 
 import numpy as np
 import pytest
+from claims import check_any_notebook
 from reader import cells, read
 from scipy.integrate import solve_ivp
 
@@ -12,10 +13,12 @@ import fuzzyinv
 
 @pytest.fixture(scope="module")
 def seen():
-    return read("09_yang", solutions=False)
+    """A run at other inputs, on which nothing that is said of the paper may depend."""
+    return read("09_yang", A=900, D0=60, beta=0, c=200, h=0.5, h0=40, alpha=0.3)
 
 
 def test_its_140_verdicts(seen):
+    check_any_notebook(seen)
     found = seen.paper.ledger.groupby(["source", "verdict"]).size().to_dict()
     assert found == {("table3", "reproduced"): 5, ("text", "reproduced"): 10, ("table5", "amended"): 125}
 
