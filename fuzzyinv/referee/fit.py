@@ -128,6 +128,7 @@ def fit_inputs(
     def inputs_at(x: Array) -> dict[str, float]:
         return dict(zip(start, (x * size).tolist(), strict=True))
 
+    @np.errstate(all="ignore")  # a trial step may leave the formula's domain
     def errors(inputs: dict[str, float]) -> Array:
         return (recompute(cells, partial(compute, **inputs))[0] - values) / units
 
