@@ -19,7 +19,7 @@ class Weibull:
     shape: float
     growth: float
 
-    def rate(self, t: Values) -> Values:
+    def rate(self, t: Array) -> Array:
         """The decay rate at time `t`."""
         return self.scale * self.shape * t ** (self.shape - 1)
 

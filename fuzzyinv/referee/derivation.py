@@ -55,7 +55,7 @@ class Derivation:
         For each term that was compared: "exact", "truncated", "differs" or "unclear".
     loss
         How much worse the printed optimum is than the best policy, both evaluated in the stated model, as a
-        fraction of the best cost or profit. It is NaN if there is nothing to compare; `consequence()` says why.
+        fraction of the best cost or profit. If it is NaN, `consequence()` says why.
     exact
         The stated model, with the inputs of the printed formula and under its names.
     notes

@@ -34,9 +34,10 @@ def test_the_point_at_which_a_function_overflows_is_no_root():
     assert not converged
 
 
-@pytest.mark.parametrize(
-    "model", [PERISHABLE, STOCK, WAREHOUSES, SEASON, PRODUCTION, replace(PRODUCTION, growth=0)]
-)
+UNSEEN_PLANT = replace(PRODUCTION, decay=0.00137)  # the phases of a plant are remembered
+
+
+@pytest.mark.parametrize("model", [PERISHABLE, STOCK, WAREHOUSES, SEASON, UNSEEN_PLANT])
 def test_a_model_whose_search_runs_out_of_steps_says_so(model, monkeypatch):
     monkeypatch.setattr(roots, "MOST_STEPS", 1)
     monkeypatch.setattr(seasonal, "MOST_STEPS", 1)
