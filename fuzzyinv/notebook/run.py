@@ -21,7 +21,7 @@ from fuzzyinv.notebook.display import Shown, setup, show_png
 from fuzzyinv.notebook.parameters import folder_of, given, guarded
 from fuzzyinv.papers import count_verdicts, find_paper
 from fuzzyinv.papers.ledger import typed
-from fuzzyinv.papers.paper import NOT_CHECKED, Paper, check_word
+from fuzzyinv.papers.paper import Paper, check_word
 from fuzzyinv.papers.table_html import to_html
 from fuzzyinv.papers.view import View
 from fuzzyinv.tables.writer import to_csv, write_whole
@@ -129,7 +129,7 @@ class Run:
         """
         found, about = self.paper.derivation, {"derivation": self.paper.name}
         if not found:
-            return Shown.of(pd.DataFrame(), f"<p>{NOT_CHECKED}</p>", NOT_CHECKED, about)
+            return Shown.of(pd.DataFrame(), f"<p>{escape(self.paper.review)}</p>", self.paper.review, about)
         return Shown.of(found.to_frame(), found._repr_html_(), f"{found}\n{found.to_frame()}", about)
 
     def table(self, source: str) -> pd.DataFrame:

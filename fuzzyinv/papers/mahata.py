@@ -231,6 +231,10 @@ PAPER = Paper(
     citation="G. C. Mahata and A. Goswami, “Fuzzy EOQ Models for Deteriorating Items with Stock Dependent "
     "Demand & Non-Linear Holding Costs”.",
     subject="stock-dependent demand, non-linear holding cost, fuzzy decay",
+    review="Model 2 does, to the first order in θ. Model 1 does not: the limits of eq. 8 are exchanged, "
+    "and C(Q) has a wrong exponent (errata mahata-3 and mahata-4).\n"
+    "At n = 2 and β = 0.5, the exchanged limits give an order that costs 0.118% more than the optimum. "
+    "The exponent would matter far more, but Table I was not computed with it.",
     model=StockDependent,
     values={
         "demand": 1.2,

@@ -210,6 +210,9 @@ PAPER = Paper(
     citation="B. Mandal (2023), “A Two-Warehouse Fuzzy Inventory Model of Deteriorating Items under "
     "Exponentially Increasing Demand”, IJSR 12(9).",
     subject="two warehouses, exponential demand, fuzzy costs",
+    review="The cost, eq. 3.14, follows exactly. But nothing in the model limits the owned warehouse "
+    "(erratum mandal-3).\n"
+    "At the paper's inputs the best policy never rents, so it uses one warehouse (erratum mandal-1).",
     model=Stated,
     values={
         "demand": 1,

@@ -97,6 +97,8 @@ PAPER = Paper(
     citation="N. Misra and S. Mishra, “Fuzzy Inventory Model with Single Item Under Constant Demand and Time "
     "Dependent Holding Cost”.",
     subject="constant demand, a holding cost that grows with age",
+    review="The crisp ones do. The fuzzy eq. 4.4 does not: a derivative in it is doubled (erratum misra-2).\n"
+    "Taken literally, eq. 4.4 gives an order that costs 4.99% more than the optimum.",
     model=AgingCost,
     values={
         "demand": 500,

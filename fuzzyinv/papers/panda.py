@@ -287,6 +287,10 @@ PAPER = Paper(
     citation="S. Panda and M. Basu (2008), “An order level inventory model for perishable seasonal products "
     "with demand fluctuation”.",
     subject="a seasonal perishable with fluctuating demand",
+    review="The cost, eq. 3, follows exactly. Eq. 8 lacks a minus sign, and the goal program of Step 5 has "
+    "no solution (errata panda-8 and panda-3).\n"
+    "The sign does not reach the cubic that gives the cycles. But the method ignores the horizon until the "
+    "last cycle, and the schedules of Tables 1 to 3 cost up to 1.3% more than the best.",
     model=Seasonal,
     values={
         "demand": 1000,

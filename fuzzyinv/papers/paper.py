@@ -28,7 +28,6 @@ Tables = dict[str, pd.DataFrame]
 """By source. Rows and columns are labelled as the printed values are."""
 
 METHODS = ("literal", "recipe", "exact")
-NOT_CHECKED = "The derivation was not checked: whether the formulas follow from the model is not known."
 NO_TABLE = pd.DataFrame()
 
 
@@ -56,6 +55,9 @@ class Paper(Parameters):
         Its model. The numbers among its fields are the parameters. It may be a class, with `values`.
     derivation
         What `check_derivation` found. Its `exact` model is then that of each table that has none of its own.
+    review
+        For a derivation that was checked by other means, two lines of your own: whether the formulas follow
+        from the model, and how much that matters.
     values
         Further parameters, with their printed values.
     fuzzy
@@ -97,6 +99,7 @@ class Paper(Parameters):
     sources: Mapping[str, Table] = field(default_factory=dict)
     errata: Sequence[Erratum] = ()
     derivation: Derivation | None = None
+    review: str = "The derivation was not checked: whether the formulas follow from the model is not known."
     key: Mapping[str, str] = field(default_factory=dict)
     labels: Labels = field(default_factory=dict)
     policies: Mapping[str, str] = field(default_factory=dict)
@@ -280,11 +283,11 @@ class Paper(Parameters):
 
     def answers(self) -> list[str]:
         """Three answers: do the numbers follow from the formulas, do these follow from the model, and how
-        much does it matter? Without a `derivation` there are two, and the second says that it is unchecked.
+        much does it matter? With no `derivation` or `review` there are two, and the second says so.
         """
         numbers, found = summarise(Counter(self.ledger["verdict"])), self.derivation
         if not found:
-            return [numbers, NOT_CHECKED]
+            return [numbers, *self.review.splitlines()]
         return [numbers, " ".join([found.finding(), *found.notes]), found.consequence()]
 
     def summary(self) -> str:

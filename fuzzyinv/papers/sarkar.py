@@ -145,6 +145,10 @@ PAPER = Paper(
     "Environment and Weibull Distribution Deterioration with Shortages”, Advances in Operations Research, "
     "article 264182, doi:10.1155/2012/264182.",
     subject="two production rates, Weibull decay, fuzzy demand, backlog",
+    review="They do not. Two signs are wrong in the shortage, and the crossed cuts are not α-cuts "
+    "(errata sarkar-4 and sarkar-6).\n"
+    "As printed, a backlog earns money, and the “lower” cost can exceed the “upper”. We can give no loss, "
+    "since the example does not determine a cost (erratum sarkar-5).",
     model=Production,
     values={
         "demand": 200,

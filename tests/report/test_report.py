@@ -239,7 +239,15 @@ def test_a_pages_first_lines_answer_three_questions_and_count_the_verdicts_once(
         assert all(answer in opening for answer in answers) and opening.count("?</dt>") == 3
         assert "<h2" not in opening and "<details" not in opening
         assert text.count(answers[0]) == 1 == source(folder / "index.html").count('class="bar"')
-    assert "The derivation was not checked" in words(own / "smith/index.html")
+        assert ("The derivation was not checked" in opening) == (folder.name == "smith")
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_the_figures_and_errata_that_a_papers_first_lines_quote_stand_in_its_notebook(five, name):
+    answers = json.loads((five / name / "paper.json").read_bytes())["answers"]
+    quoted = re.findall(rf"[\d.]+%|{name}-\d", " ".join(answers[1:]))
+    rest = source(five / name / "index.html").partition("</dl>")[2]
+    assert len(answers) == 3 and quoted and all(word in rest for word in quoted)
 
 
 def test_a_page_promises_no_exact_value_that_it_lacks(own):
