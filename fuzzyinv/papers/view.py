@@ -226,7 +226,7 @@ class View:
             *recipes,
             *self._blanks(method),
         ]
-        return to_latex(self._arranged(self.found[method]), caption, filter(None, notes), index=True)
+        return to_latex(self._arranged(self.found[method]), caption, filter(None, notes))
 
     def _lines(self, method: str) -> pd.DataFrame:
         """The numbers, then each line's recipe, and a note where there is a warning or a blank."""

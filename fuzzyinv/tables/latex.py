@@ -90,12 +90,12 @@ def with_caption(blocks: Iterable[str], caption: str, notes: Iterable[str], size
     return "\n".join([opening, *parts, "\\endgroup\\medskip\n"])
 
 
-def _text(value: object, digits: int) -> str:
+def _text(value: object) -> str:
     if isinstance(value, tuple):
-        return " ".join(_text(part, digits) for part in value)
+        return " ".join(map(_text, value))
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
-    return f"{value + 0.0:.{digits}g}" if isinstance(value, float) else str(value)
+    return f"{value + 0.0:.7g}" if isinstance(value, float) else str(value)
 
 
 def _cell(lines: list[str], align: str) -> str:
@@ -134,23 +134,14 @@ def _blocks(rows: list[list[str]], aligns: Sequence[str], stubs: int) -> Iterato
             yield tabular(block, (aligns[j] for j in shown))
 
 
-def to_latex(
-    frame: pd.DataFrame, caption: str = "", notes: Iterable[str] = (), index: bool = False, digits: int = 7
-) -> str:
-    r"""`frame` under its `caption`, with `notes` below it. All of them are plain text.
+def to_latex(frame: pd.DataFrame, caption: str, notes: Iterable[str]) -> str:
+    r"""`frame` with its index, under its `caption` and with `notes` below it. All of them are plain text.
 
     It does not float, so `\input` takes it anywhere, also inside a `table` of your own. A table that is
-    too wide goes on in a second block, which repeats the index, or else a first column of text.
+    too wide goes on in a second block, which repeats the index.
     """
-    stubs = frame.index.nlevels if index else 0
-    if index:
-        names = [name or "" for name in frame.index.names]
-        frame = frame.reset_index(allow_duplicates=True).set_axis([*names, *frame.columns], axis="columns")
-    if frame.columns.empty:
-        frame = pd.DataFrame({"": []})
-    aligns = ["r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in frame.dtypes]
-    stubs = stubs or int(aligns[0] == "l")
-    rows = [
-        [_text(value, digits) for value in row] for row in [frame.columns, *frame.itertuples(index=False)]
-    ]
-    return with_caption(_blocks(rows, aligns, stubs), escape(caption), map(escape, notes))
+    names = [name or "" for name in frame.index.names]
+    header, body = [*names, *frame.columns], frame.reset_index(allow_duplicates=True)
+    aligns = ["r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in body.dtypes]
+    rows = [list(map(_text, row)) for row in [header, *body.itertuples(index=False)]]
+    return with_caption(_blocks(rows, aligns, len(names)), escape(caption), map(escape, notes))

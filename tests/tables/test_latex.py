@@ -28,7 +28,7 @@ def test_text_stays_text(text, latex):
 
 def test_a_wide_and_long_table_is_split_and_loses_no_value():
     frame = pd.DataFrame(np.arange(1200).reshape(60, 20) + 10_000.5, index=[f"r{i}" for i in range(60)])
-    latex = to_latex(frame, "Wide", index=True)
+    latex = to_latex(frame, "Wide", [])
     assert all(latex.count(f" {value} ") == 1 for value in frame.to_numpy().ravel())
     assert latex.count("\nr0 &") == latex.count(r"\toprule") / 2 > 1 and latex.count(r"\caption") == 1
 
@@ -43,7 +43,7 @@ def test_every_table_compiles_and_fits_the_page(five, tmp_path):
     (tmp_path / "odd.tex").write_text(to_latex(frame, awkward, [awkward]), encoding="ascii")
     letters = escape(" ".join(map(chr, range(0x2300))))
     (tmp_path / "letters.tex").write_text(rf"{{\raggedright {letters}\par}}", encoding="ascii")
-    (tmp_path / "none.tex").write_text(to_latex(pd.DataFrame()), encoding="ascii")
+    (tmp_path / "none.tex").write_text(to_latex(pd.DataFrame(), "", []), encoding="ascii")
     inputs = [rf"\input{{{path.relative_to(tmp_path).as_posix()}}}" for path in tmp_path.rglob("*.tex")]
     floated = r"\begin{table}\input{misra/tables/example.tex}\end{table}"
     document = [r"\documentclass{article}\usepackage{booktabs}\begin{document}", *inputs, floated]
