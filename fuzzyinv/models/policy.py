@@ -4,7 +4,6 @@ Both are open: they hold whatever decisions and parts their model has, each as a
 """
 
 import difflib
-import html
 import math
 import warnings
 from collections.abc import Iterable, Mapping
@@ -326,10 +325,8 @@ class Schedule(Result):
         return f"Schedule({spelt(shown, '=')})"
 
     def _repr_html_(self) -> str:
-        totals = self._totals()
-        orders = html_table(self.to_frame().drop(columns=list(totals)))
-        lines = (f"{name.replace('_', ' ').capitalize()}: {short(value)}." for name, value in totals.items())
-        return f"{orders}<p>Orders: {self.orders}. {html.escape(' '.join(lines))}</p>"
+        orders = self.to_frame().drop(columns=list(self._totals()))
+        return html_table(orders) + html_table(pd.DataFrame([self.summary()]))
 
 
 def as_result(returned: Any, decisions: Mapping[str, Any]) -> Result:
