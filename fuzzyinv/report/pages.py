@@ -98,7 +98,7 @@ class Site:
             papers=ranked,
             ledger=ledger,
             best=[paper for paper in ranked if paper.standing == ranked[0].standing],
-            counts=Counter(line["verdict"] for paper in ranked for line in paper.ledger),
+            counts=sum((paper.counts for paper in ranked), Counter()),
         )
 
     def paper(self, paper: Written) -> dict[str, bytes]:

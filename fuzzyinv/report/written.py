@@ -3,10 +3,10 @@
 import csv
 import io
 import json
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
-from fuzzyinv.referee.audit import VERDICTS
 from fuzzyinv.report.notebook_html import Json, title
 from fuzzyinv.tables.writer import unguard
 
@@ -37,9 +37,7 @@ class Written:
         prefix = f"{name}/"
         self.files = {path.removeprefix(prefix): files[path] for path in files if path.startswith(prefix)}
         self.ledger = [line for line in read_lines(files["ledger.csv"]) if line["paper"] == name]
-        self.counts = {
-            verdict: sum(line["verdict"] == verdict for line in self.ledger) for verdict in VERDICTS
-        }
+        self.counts = Counter(line["verdict"] for line in self.ledger)
         # The papers are ranked by these shares. Conjecture does not count.
         self.standing = [self.counts[verdict] / len(self.ledger) for verdict in ("reproduced", "amended")]
         self.notebook = self._json(f"{name}.ipynb")
