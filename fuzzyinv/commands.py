@@ -72,10 +72,8 @@ def solve(args: Namespace) -> int:
             table, args.model, args.defuzzify, _once("-p", args.parameters), notes, args.column
         )
         write_table(solved, args.output)
-    errors, costs = (
-        {row: error for row, error in solved["error"].items() if error},
-        solved["optimal_cost"].dropna(),
-    )
+    errors = {row: error for row, error in solved["error"].items() if error}
+    costs = solved["optimal_cost"].dropna()
     _list_errors(errors)
     say(
         f"Solved {len(costs):,} of {counted(len(costs) + len(errors), 'item')} with the {args.model} model; "

@@ -154,12 +154,11 @@ class Perishable(ExactModel):
         if np.any(r):
             self._refuse_endless_production(K, c, ratio)
         free = c == 0  # then the shelf life decides
-        if np.any(free):
-            undecayed, c = np.where(free, 1, undecayed), np.where(free, K, c)
+        undecayed, c = np.where(free, 1, undecayed), np.where(free, K, c)
         guess = undecayed * l1(2 / 3 * theta * undecayed)
         s, converged = rising_root(_excess, guess, K / c, theta, r, ratio)
         refuse(~converged, NOT_CONVERGED)
-        return np.where(free, np.inf, s) if np.any(free) else s
+        return np.where(free, np.inf, s)
 
     def _refuse_endless_production(self, K: Values, c: Values, ratio: Values) -> None:
         """Decay caps the stock, and so the left side of the first-order condition: it may never reach K/c."""

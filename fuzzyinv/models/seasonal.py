@@ -104,13 +104,12 @@ class Seasonal(ExactModel):
         lengths = np.diff(t, append=self.horizon)
         quantities, areas = self.cover(t, lengths)
         refuse(~np.isfinite(quantities), "the order at time {t:.6g} overflows a float", t=t)
-        ordering, area = self.order_cost * len(t), float(areas.sum())
+        area = float(areas.sum())
         return Schedule(
             times=t,
             quantities=quantities,
             horizon=self.horizon,
-            total_cost=ordering + self.carrying_cost * area,
-            ordering=ordering,
+            ordering=self.order_cost * len(t),
             holding=self.holding_cost * area,
             spoilage=self.spoilage_cost * self.decay * area,
         )

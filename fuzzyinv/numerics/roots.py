@@ -120,12 +120,7 @@ def _roots_of_block(
             slope = search.chord(value, otherwise=slope)
         step = np.clip(-value / slope, -LONGEST_STEP, LONGEST_STEP)
 
-        size = np.abs(step)
-        done = size < 1e-8
-        if secant and turn > 1:
-            # After a secant step, the error is about the product of the last two steps.
-            done |= (size < 1e-6) & (size * np.abs(search.u - search.last_u) < 1e-11)
-        done &= slope < np.inf  # an infinite slope makes every step small
+        done = (np.abs(step) < 1e-8) & (slope < np.inf)  # an infinite slope makes every step small
         search.advance(value, step)
 
         # If Newton's method is slow to settle, every second step bisects, so that the bracket must shrink.

@@ -105,8 +105,7 @@ class Stated(ExactModel):
 def signed_distance(inputs: Inputs, **factors: float) -> Stated:
     """Eq. 3.16, with fuzzy costs scaled by `factors`. The cost is linear in them, so they defuzzify first."""
     fuzzy = {name: number * factors.get(name, 1) for name, number in inputs.fuzzy.items()}
-    crisp = FuzzyModel(inputs.model, **fuzzy).defuzzified("signed_distance")
-    assert isinstance(crisp, Stated)
+    crisp: Any = FuzzyModel(inputs.model, **fuzzy).defuzzified("signed_distance")
     return crisp
 
 
