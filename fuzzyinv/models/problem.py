@@ -104,9 +104,8 @@ class Problem:
         self.model.check_optimum(result)
         return with_bounds(result, self.model.decision_ranges() | dict(self.asked))
 
-    def _beyond(self, objective: Objective, minimum: Minimum) -> Exception | None:
-        """What goes wrong at the minimum's limit."""
-        assert minimum.limit is not None
+    def _beyond(self, objective: Objective, minimum: Any) -> Exception | None:
+        """What goes wrong at the limit of a minimum that has one."""
         point = moved(minimum.point, minimum.limit.axis, minimum.limit.end)
         found = attempt(lambda: objective(self.decisions(point)))
         return found if isinstance(found, Exception) else None
@@ -121,8 +120,7 @@ class Problem:
         return error is None or isinstance(error, OutOfRangeError | ArithmeticError)
 
     def _why_none(self, objective: Objective, far: Minimum, local: Minimum | None) -> str:
-        limit = far.limit
-        assert limit is not None
+        limit: Any = far.limit  # it has one
         axis = list(self.space.axes)[limit.axis]
         name, decisions = self.space.stands_for.get(axis, axis), self.decisions(far.point)
         result = Evaluator(self.model).policy(decisions)

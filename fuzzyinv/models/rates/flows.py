@@ -106,7 +106,9 @@ class Rates:
     def shrinkage(self, t: Array) -> tuple[Array, Array]:
         """The fraction of the stock that spoils per unit time, and the same less the fraction that grows."""
         decay = self.sample("decay_rate", t)
-        return decay, decay - self.sample("amelioration_rate", t)
+        if "amelioration_rate" in self.methods:
+            return decay, decay - self.sample("amelioration_rate", t)
+        return decay, decay
 
     def money(self, t: Array, stock: Array, sales: Array, **usual: Array) -> Flows:
         """The `usual` costs, the revenue and the other costs per unit time, as worth at the cycle's start."""

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import numpy as np
-
 from fuzzyinv.models.cycles import check_stockout, within_cycle
 from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import check_names
@@ -147,9 +145,9 @@ class RateModel(StatedRates):
         decisions = self.decisions_of(best)
         cycles = self._cycles_at(decisions)
         cycles.fineness *= FINER
-        finer = as_result(cycles(**without(decisions, *self.chosen_fields)), decisions)
+        finer: Any = as_result(cycles(**without(decisions, *self.chosen_fields)), decisions)
         found, true = getattr(best, best.goal), getattr(finer, best.goal)
-        if abs(found - true) > AGREEMENT * np.abs([true, *finer.parts.values()]).sum():
+        if abs(found - true) > AGREEMENT * sum(map(abs, [true, *finer.parts.values()])):
             raise ValueError(
                 f"the best policy that the search found has a {best.goal} of {found:.9g}, but {true:.9g} on "
                 f"a closer look: a rate has a pulse too short for the search to see. Put probe_fineness = "
