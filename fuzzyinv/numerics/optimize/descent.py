@@ -20,6 +20,7 @@ Term = tuple[list[int], Callable[[Point], float]]
 MOST_ROUNDS = 25
 MOST_POINTS = 200_000  # along one kink; two curved kinks at once take some tens of thousands
 MARGIN = 1e-11  # SLSQP aims this far inside the constraints, so that its answer meets them
+BAND = 1e-5  # along an equation SLSQP may stall, so it first follows a band this wide
 PENALTY = 1e3  # times the value, for a point that has none: SLSQP cannot take inf, and backs away from this
 PROBE = 0.01  # the step in the coordinates by which the value and the constraints are scaled for SLSQP
 
@@ -140,8 +141,10 @@ def _constrained(objective: Objective, x: Point, axes: Sequence[int]) -> tuple[P
     """SciPy's SLSQP, twice, since its first answer gives the right scales for the second."""
     for _ in range(2):
         found, converged = _slsqp(objective, x, axes, MARGIN)
-        if objective.violation(found):  # two constraints that make an equation leave no room for a margin
-            found, converged = _slsqp(objective, x, axes, -MARGIN)
+        # Two constraints that make an equation leave no room for a margin.
+        if objective.violation(found) or (found == x and not converged):
+            near, _ = _slsqp(objective, x, axes, -BAND)
+            found, converged = _slsqp(objective, near, axes, -MARGIN)
         as_good = math.isclose(objective.value(found), objective.value(x), rel_tol=100 * MARGIN)
         if objective.rank(found) > objective.rank(x) and not as_good:
             return x, False
