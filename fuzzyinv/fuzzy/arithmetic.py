@@ -86,8 +86,7 @@ class Expression:
         for part in self._parts(skip=lambda part: part.known_support is not None):
             low, high = range_over(part.function, *map(support_of, part.operands))
             part.known_support = float(low), float(high)
-        assert self.known_support is not None
-        return self.known_support
+        return self.known_support  # type: ignore[return-value]  # the last part is this one
 
     def _parts(self, skip: Callable[[Expression], bool] = lambda part: False) -> list[Expression]:
         """The expressions within this one, and itself: each once, and after its operands."""
