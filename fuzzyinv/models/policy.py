@@ -31,9 +31,9 @@ ONLY_REPORTED = '{!r} is only reported. For the search to obey it, name it "{}"'
 OBEYED = ("profit", "constraints", "subject_to", "restrictions")  # the last two are words for the second
 
 
-def html_table(frame: pd.DataFrame, index: bool = False, rows: int = 60) -> str:
-    """A result as a notebook shows it, to six digits. With more than so many `rows`, dots stand for some."""
-    return frame.to_html(index=index, max_rows=rows, float_format=short, na_rep="")
+def html_table(frame: pd.DataFrame, index: bool = False) -> str:
+    """A result as a notebook shows it, to six digits."""
+    return frame.to_html(index=index, max_rows=60, float_format=short, na_rep="")
 
 
 def read_constraints(values: Any) -> tuple[float, ...]:

@@ -220,8 +220,8 @@ def _derive(inputs: Inputs) -> dict[str, float]:
 
 def label(name: str) -> str:
     """The readable name of a table, a row or a column."""
-    if changed := re.fullmatch(r"(\w+)([+-].*)", name):
-        return f"{INPUTS[changed[1]]} {changed[2]}%".replace("-", "−") if changed[1] in INPUTS else name
+    if changed := re.fullmatch(r"(a|b|theta|C[123])([+-].*)", name):
+        return f"{INPUTS[changed[1]]} {changed[2]}%".replace("-", "−")
     return LABELS.get(name, name)
 
 

@@ -105,7 +105,9 @@ class Audit:
         if blanks := self.table.attrs.get("blanks"):
             text += f" Cells with no value: {len(blanks)}."
         off = self.table.loc[~self.table["verdict"].isin(AGREEING), [*LONG, "computed", "verdict"]]
-        return f"<p>{html.escape(text)}</p>{html_table(off, rows=12) if len(off) else ''}"
+        if len(off) > 12:
+            text += f" The first 12 of the other {len(off)}:"
+        return f"<p>{html.escape(text)}</p>{html_table(off.head(12)) if len(off) else ''}"
 
 
 def recompute(cells: pd.DataFrame, compute: Callable[[Any], Any]) -> tuple[list[float], list[str]]:

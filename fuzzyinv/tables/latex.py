@@ -141,7 +141,7 @@ def to_latex(frame: pd.DataFrame, caption: str, notes: Iterable[str]) -> str:
     too wide goes on in a second block, which repeats the index.
     """
     names = [name or "" for name in frame.index.names]
-    header, body = [*names, *frame.columns], frame.reset_index(allow_duplicates=True)
+    body = frame.reset_index(allow_duplicates=True)
     aligns = ["r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in body.dtypes]
-    rows = [list(map(_text, row)) for row in [header, *body.itertuples(index=False)]]
+    rows = [list(map(_text, row)) for row in [[*names, *frame.columns], *body.itertuples(index=False)]]
     return with_caption(_blocks(rows, aligns, len(names)), escape(caption), map(escape, notes))

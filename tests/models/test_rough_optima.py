@@ -195,7 +195,6 @@ HIDDEN = [
     (price_breaks, 1084),  # two breaks lie in neighbouring gaps of the scan
     (an_equation_as_two_constraints, 26),  # SLSQP stops just off the equation
     (an_equation_as_two_constraints, 40),
-    (an_equation_as_two_constraints, 520),  # SciPy 1.15's cannot leave its start
     (shipments_with_a_rebate, 1013),  # the best of the sampled numbers all lie below the rebate
 ]
 

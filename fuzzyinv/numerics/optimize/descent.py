@@ -141,8 +141,7 @@ def _constrained(objective: Objective, x: Point, axes: Sequence[int]) -> tuple[P
     """SciPy's SLSQP, twice, since its first answer gives the right scales for the second."""
     for _ in range(2):
         found, converged = _slsqp(objective, x, axes, MARGIN)
-        # Two constraints that make an equation leave no room for a margin.
-        if objective.violation(found) or (found == x and not converged):
+        if objective.violation(found):  # two constraints that make an equation leave no room for a margin
             near, _ = _slsqp(objective, x, axes, -BAND)
             found, converged = _slsqp(objective, near, axes, -MARGIN)
         as_good = math.isclose(objective.value(found), objective.value(x), rel_tol=100 * MARGIN)
