@@ -72,7 +72,7 @@ class Compromise:
         if self.conflict:
             between = self._weighted(1 / self._unit, starts)  # which is the compromise if the power is 1
             # A step in the cost, such as a rent, dents the front, and the compromise may lie across the dent.
-            others = self._extremes if search.effort.scans else []
+            others = self._extremes if search.effort.steps else []
             self._chosen = search.minimise(self._distance, [between, *others])
             self.criterion = self._distance(self._chosen)
         *self.extremes, self.policy = map(search.policy, [*self._extremes, self._chosen])

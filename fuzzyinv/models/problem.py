@@ -66,7 +66,7 @@ class Problem:
 
         found = minimise(function, axes, self.noise, self.effort, points)
         true = next((m for m in found if not (m.violation or m.limit)), None)
-        if self.effort.scans and true and self.model.is_rough_near(self.decisions(true.point)):
+        if self.effort.steps and true and self.model.is_rough_near(self.decisions(true.point)):
             found += minimise(function, axes, self.noise, self.effort.closer(), [true.point])
         return sorted(found)
 

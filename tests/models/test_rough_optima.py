@@ -49,6 +49,12 @@ def a_break_with_backlog(draw):
     )
 
 
+def a_break_with_a_stock_out(draw):
+    """As papers decide it. A longer cycle reaches the break, but pays only if the stock lasts longer too."""
+    model, least = a_break_with_backlog(draw)
+    return formula(lambda T, t1: model.evaluate(s=t1, w=T - t1).cost, T=ANY, t1=ANY), least
+
+
 def truck_loads(draw):
     K, D, h, lot = lot_size(draw)
     load, freight = lot * 10 ** draw(-1, 0.5), K * draw(0.1, 2)
@@ -181,6 +187,7 @@ def trial(kind, seed):
 QUIET = {
     price_breaks: 12,
     a_break_with_backlog: 5,
+    a_break_with_a_stock_out: 2,
     truck_loads: 12,
     near_a_bound: 12,
     an_equation_as_two_constraints: 6,
@@ -193,6 +200,9 @@ SAMPLED = {powers_of_two: 2, integer_multiples: 1}
 HIDDEN = [
     (price_breaks, 1053),  # the best break is 4% from the next
     (price_breaks, 1084),  # two breaks lie in neighbouring gaps of the scan
+    (a_break_with_backlog, 5176),  # no decision leads to the break alone
+    (a_break_with_a_stock_out, 5010),
+    (ranges_that_are_far_too_wide, 5023),  # every point of the first scatter sells nothing, or at a loss
     (an_equation_as_two_constraints, 26),  # SLSQP stops just off the equation
     (an_equation_as_two_constraints, 40),
     (shipments_with_a_rebate, 1013),  # the best of the sampled numbers all lie below the rebate

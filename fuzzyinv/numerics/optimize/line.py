@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from fuzzyinv.numerics.optimize.objective import FARTHEST, UNBOUNDED, Objective, Point, moved
+from fuzzyinv.numerics.choose import Choose
+from fuzzyinv.numerics.optimize.objective import FARTHEST, UNBOUNDED, Objective, Point, clipped, moved
 
 Profile = dict[float, float]
 """The values at some numbers along a line."""
@@ -71,13 +72,31 @@ def _golden(value: Callable[[float], float], left: float, best: float, right: fl
 
 def other_minima(objective: Objective, x: Point, axis: int, steps: Sequence[float]) -> list[Point]:
     """The other local minima on the line through `x` along one axis, roughly, the lowest first."""
-    profile, (low, high) = scan(objective, x, axis, steps), objective.axes[axis].ends
+    profile = scan(objective, x, axis, steps)
+    low, high = objective.axes[axis].ends
     # Ratios alone would leave most of a finite range unseen, if `x` is near its low end.
     more = np.linspace(low, high, len(steps) + 1).tolist() if high - low < math.inf else []
     for _ in range(BISECTIONS + 1):
         profile |= {at: objective.value(moved(x, axis, at)) for at in more}
         more = _doubtful_gaps(profile)
     return [moved(x, axis, at) for at in local_minima(objective, profile) if at != x[axis]]
+
+
+def scaled_minima(objective: Objective, x: Point, steps: Sequence[float]) -> list[Point]:
+    """The other local minima as times and quantities grow together. A share, which ends at 1, stays.
+
+    A longer cycle may reach a price break, and yet pay only if its stock lasts longer too. A range that
+    begins at 1 or more, as a price's does, also stays.
+    """
+
+    def scaled(factor: Point) -> Point:
+        return tuple(
+            clipped(at * factor[0], choice) if choice.low < 1 < choice.high else at
+            for at, choice in zip(x, objective.axes, strict=True)
+        )
+
+    ray = Objective(lambda factor: objective.outcome(scaled(factor)), [Choose(0, math.inf)], objective.noise)
+    return [scaled(line_minimum(ray, factor, 0)) for factor in other_minima(ray, (1.0,), 0, steps)]
 
 
 def local_minima(objective: Objective, profile: Profile) -> list[float]:

@@ -16,7 +16,7 @@ import numpy as np
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.optimize.descent import Term, descend, newton_descent, smooth_descent
 from fuzzyinv.numerics.optimize.limits import Limit, limit_of
-from fuzzyinv.numerics.optimize.line import line_minimum, other_minima
+from fuzzyinv.numerics.optimize.line import line_minimum, other_minima, scaled_minima
 from fuzzyinv.numerics.optimize.objective import NO_VALUE, Objective, Outcome, Point, clipped, moved
 from fuzzyinv.numerics.optimize.starts import central, scatter, scattered
 
@@ -48,11 +48,6 @@ class Effort:
     reach: float  # an infinite range is cut off at this many times the size at which the search starts
     far: float  # a start at this many times the best minimum's size is followed only if it beats that
     checks_rounding: bool = False  # whether a value that rounding error has swamped counts as none
-
-    @property
-    def scans(self) -> bool:
-        """Whether the lines through the best minimum are scanned for others."""
-        return bool(self.steps)
 
     def nearby(self) -> "Effort":
         """The same descents, with no scan."""
@@ -299,7 +294,7 @@ class _Case:
             objective.farthest = effort.reach * max([1, *(abs(x[axis]) for axis in objective.free)])
             self._descend(x, effort)
         scanned = math.nan
-        while effort.scans:
+        while effort.steps:
             best = min(self._true() or self.found)
             if math.isclose(
                 best.value, scanned, rel_tol=1000 * objective.noise
@@ -312,6 +307,7 @@ class _Case:
                 for start in other_minima(objective, best.point, axis, effort.steps)[: effort.descents]
                 if not self._far_and_poor(start, effort)
             ]
+            starts += scaled_minima(objective, best.point, effort.steps)
             self._descend_if_new(sorted(starts, key=objective.rank), effort.followed, effort)
 
     def _start_afresh(self, case: Point, effort: Effort) -> None:
@@ -322,9 +318,10 @@ class _Case:
         self._descend(start, effort)
         descents = min(effort.descents, math.ceil(count / POINTS_A_DESCENT))
         self._descend_if_new(scattered(objective, case, count, typical, effort.decades), descents, effort)
-        # The feasible set may be small, or the prices and cycles that make a profit may be few.
-        if not self._true():
-            best = min(self.found)
+        # The feasible set may be small, or the prices and cycles that make a profit may be few. Where
+        # nothing sells the cost is flat, and the price has not moved from its start.
+        best = min(self.found)
+        if not self._true() or np.equal(best.point, start)[objective.free].any():
             wider = scattered(objective, case, WIDER * count, typical, effort.decades + 2)
             better = [x for x in wider if best.violation or objective.value(x) < best.value]
             self._descend_if_new(better, effort.descents, effort)
