@@ -96,7 +96,8 @@ def plan(args: Namespace) -> int:
             table, _once("-p", args.parameters), args.column, args.decimal, rules, notes
         )
         write_table(frame, args.output)
-    items, periods = counted(frame["item"].nunique(), "item"), counted(frame["date"].nunique(), "period")
+    items = counted(frame["item"].nunique(), "item")
+    periods = counted(frame["date"].nunique(), "period")
     length = f" of {period.name}" if period else ""
     say(
         f"Planned {items} over {periods}{length}: {counted(sum(frame['order'] > 0), 'order')}, "

@@ -63,8 +63,11 @@ def check_paper(name: str, notebook: Path, files: Mapping[str, bytes]) -> Checke
     committed, found = own or ours, tables_of(files)
     differences = {table: ["which was written, is not committed"] for table in found}
     for table, content in committed.items():
-        missing = ["which is committed, was not written"]
-        differences[table] = list(compare(content, found[table])) if table in found else missing
+        differences[table] = (
+            list(compare(content, found[table]))
+            if table in found
+            else ["which is committed, was not written"]
+        )
     return Checked(name, len(committed), dict(sorted(differences.items())))
 
 

@@ -150,10 +150,9 @@ class Image(FuzzyNumber):
         pieces: Any = np.clip(self._pieces[:, :, None], *bounds)
         low, high = np.hstack(pieces)
         lowering, raising = np.where([[self._trends < 0], [self._trends > 0]], high, low)
-        values: ArrayLike
         if self._free.any():
             effort = (high, self._free, self._sampling)
-            values = [
+            values: ArrayLike = [
                 least(self._function, lowering, *effort),
                 -least(lambda x: -self._function(x), raising, *effort),
             ]

@@ -135,7 +135,7 @@ class Periods:
     def schedule(self, times: Array) -> Schedule:
         """Orders at `times`, with their quantities and cost."""
         flows = self.trace(times)
-        parts = {name: float(flows[name].sum()) for name in ("ordering", "holding", "spoilage")}
+        parts = {name: flows[name].sum() for name in ("ordering", "holding", "spoilage")}
         return Schedule(times=times, quantities=flows["order"][times], parts=parts)
 
 
@@ -204,8 +204,7 @@ def price_orders(demand: ArrayLike, times: ArrayLike, **inputs: Any) -> Schedule
     >>> price_orders([90, 120, 80, 70], [0], order_cost=500, holding_cost=2)
     Schedule(times=[0], quantities=[360], total_cost=1480)
     """
-    inputs["demand"] = demand
-    periods = Periods(**inputs)
+    periods = Periods(demand=demand, **inputs)  # type: ignore[arg-type]
     count, unmet = len(periods.demand), periods._initial[0]
     chosen = np.array(Spec(below=count, sequence=True).check("times", times))
     refuse((chosen % 1 > 0) | (np.diff(chosen, prepend=-1) <= 0), "times must be whole and rising{at}")

@@ -131,9 +131,8 @@ class StockDependent(ExactModel):
 
     def _policy_for(self, T: Values, Q: Values) -> Policy:
         holding, spoilage, _ = _costs(T, *self._terms())
-        ordering = self.order_cost / T
         return self._policy(
-            cycle=T, quantity=Q, ordering=ordering, holding=holding / T, spoilage=spoilage / T
+            cycle=T, quantity=Q, ordering=self.order_cost / T, holding=holding / T, spoilage=spoilage / T
         )
 
     def _solve(self, cycle: Values | None) -> Policy:
@@ -143,9 +142,9 @@ class StockDependent(ExactModel):
         return self._policy_for(T, Q)
 
     def _best_cycle(self) -> Values:
-        K, terms = self.order_cost, self._terms()
+        terms = self._terms()
         refuse((terms.h == 0) & (terms.c == 0), FREE_STOCK + KEEPS_FALLING, NoOptimumError)
-        T, converged = rising_root(_excess, 1.0, K, *terms, secant=True)
+        T, converged = rising_root(_excess, 1.0, self.order_cost, *terms, secant=True)
         refuse(~converged, NOT_CONVERGED)
         return T
 

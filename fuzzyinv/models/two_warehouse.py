@@ -168,8 +168,7 @@ def stock_areas(
 
 def _full_cycle(W: Values, k: Values) -> Array:
     """The cycle whose order just fills the owned warehouse."""
-    with np.errstate(invalid="ignore"):
-        return np.where(np.isinf(W), np.inf, W * l1(k * W))
+    return np.where(np.isinf(W), np.inf, W * l1(k * W))
 
 
 def _split(T: Values, W: Values, k: Values) -> tuple[Values, Values, Values]:
@@ -207,8 +206,7 @@ def _cycle_cost(T: Values, terms: _CycleTerms) -> tuple[Values, Values]:
 
 
 def _mean_cost(T: Array, terms: _CycleTerms) -> Array:
-    cost, _ = _cycle_cost(T, terms)
-    return cost / T
+    return _cycle_cost(T, terms)[0] / T
 
 
 def _excess(T: Array, *terms: Values) -> tuple[Array, float]:

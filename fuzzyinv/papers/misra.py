@@ -40,9 +40,9 @@ def fuzzy_cost(inputs: Inputs, quantity: float) -> FuzzyNumber:
 def fuzzy_policy(inputs: Inputs, as_printed: bool = False) -> Policy:
     """The root of eq. 4.4, evaluated by eq. 4.5. As printed, θ′ is twice the derivative of θ."""
     A, h = inputs.fuzzy_order_cost.graded_mean(), inputs.fuzzy_holding_slope.graded_mean()
-    slope = 2 * h if as_printed else h
-    policy = by_algorithm(replace(inputs.model, order_cost=A, holding_slope=slope))
-    evaluated = replace(inputs.model, order_cost=A, holding_slope=h).evaluate(quantity=policy.quantity)
+    crisp = replace(inputs.model, order_cost=A, holding_slope=h)
+    policy = by_algorithm(replace(crisp, holding_slope=2 * h) if as_printed else crisp)
+    evaluated = crisp.evaluate(quantity=policy.quantity)
     return replace(evaluated, cost=fuzzy_cost(inputs, float(policy.quantity)).graded_mean())
 
 

@@ -21,8 +21,14 @@ from fuzzyinv.papers.table import Table, by_input
 from fuzzyinv.referee.rows import places, reason_for, table
 
 CASES = {"table1": "discrete", "table2": "none", "table3": "continuous"}
-VARIED = {"a": "demand", "b": "trend", "theta": "decay", "C1": "order_cost", "C2": "holding_cost"}
-VARIED |= {"C3": "spoilage_cost"}
+VARIED = {
+    "a": "demand",
+    "b": "trend",
+    "theta": "decay",
+    "C1": "order_cost",
+    "C2": "holding_cost",
+    "C3": "spoilage_cost",
+}
 INPUTS = {
     "a": "initial demand α",
     "b": "temperature effect β",

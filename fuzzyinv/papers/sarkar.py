@@ -108,9 +108,8 @@ def _tables(inputs: Inputs, method: str) -> Tables:
     """No recipe reaches the printed example, so the only row is ours, and the ledger finds nothing."""
     if method == "literal":
         return {}
-    row: dict[str, float] | ValueError
     try:
-        row = _row(inputs, method)
+        row: dict[str, float] | ValueError = _row(inputs, method)
     except ValueError as reason:
         row = reason
     name = "repaired example" if inputs.at_defaults else "this run"

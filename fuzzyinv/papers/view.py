@@ -145,7 +145,7 @@ class View:
                 part = f" ({', '.join(blank)})" if len(blank) < len(by_column) else ""
                 reasons[self.label(row) + part] = reason
         return [
-            f"No {method} value for {_listed(names)}: {why}."
+            f"No {method} value for {'; '.join(names)}: {why}."
             for why, names in grouped(reasons).items()
             if why
         ]
@@ -258,11 +258,6 @@ def _parts(label: Any) -> tuple[str, ...]:
 def _flagged(cell: Cell) -> str:
     verdict = cell.get("verdict", "reproduced")
     return cell["text"] + ("" if verdict in AGREEING else f" ({verdict})")
-
-
-def _listed(names: list[str]) -> str:
-    """Up to six names; of more, the first five."""
-    return f"{'; '.join(names[:5])} and {len(names) - 5} more" if names[6:] else "; ".join(names)
 
 
 def _by_line(moved: pd.DataFrame, say: Callable[[Place], str]) -> list[str]:

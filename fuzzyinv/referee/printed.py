@@ -69,8 +69,8 @@ def printed_cells(
     else:
         cells = _from_wide(frame, labels, inputs, skipped)
     blank = cells["printed"].map(is_blank)
-    blanks, cells = places(cells[blank]), cells[~blank].reset_index(drop=True)
-    cells.attrs["blanks"] = blanks
+    cells.attrs["blanks"] = places(cells[blank])
+    cells = cells[~blank].reset_index(drop=True)
     if cells.empty:
         raise ValueError("the printed table has no values")
     for row, column, text in cells[LONG].to_numpy():

@@ -104,8 +104,14 @@ class Writer(mistune.HTMLRenderer):
         super().__init__(escape=False, allow_harmful_protocols=True)  # the sanitiser judges each address
         self.headings: list[Heading] = []
         self.taken, self._locate = set(taken), locate
-        plugins = ["math", "table", "strikethrough", "url"]
-        plugins += ["mistune.plugins.math.math_in_list", "mistune.plugins.math.math_in_quote"]
+        plugins = [
+            "math",
+            "table",
+            "strikethrough",
+            "url",
+            "mistune.plugins.math.math_in_list",
+            "mistune.plugins.math.math_in_quote",
+        ]
         self._parser = mistune.create_markdown(renderer=self, plugins=plugins)
         self._parser.block.register("loose_block", _LOOSE_BLOCK, _parse_loose_block, before="list")
         self._parser.inline.register("loose_math", _LOOSE_MATH, _parse_loose_math)

@@ -93,7 +93,7 @@ def with_caption(blocks: Iterable[str], caption: str, notes: Iterable[str], size
 def _text(value: object) -> str:
     if isinstance(value, tuple):
         return " ".join(map(_text, value))
-    if pd.api.types.is_scalar(value) and pd.isna(value):
+    if pd.isna(value):
         return ""
     return f"{value + 0.0:.7g}" if isinstance(value, float) else str(value)
 
