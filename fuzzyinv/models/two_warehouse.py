@@ -141,7 +141,8 @@ class TwoWarehouse(ExactModel):
 
     def _best_cycle(self) -> Values:
         a, lam, x, y, W = self.demand, self.growth, self.rented_decay, self.decay, self.capacity
-        cr, co = self.rented_holding_cost + self.spoilage_cost * x, self.holding_cost + self.spoilage_cost * y
+        cr = self.rented_holding_cost + self.spoilage_cost * x
+        co = self.holding_cost + self.spoilage_cost * y
         refuse((co == 0) & (np.isinf(W) | (cr == 0)), FREE_STOCK + KEEPS_FALLING, NoOptimumError)
         terms = _CycleTerms(self.order_cost / a, W / a, lam, x, y, cr, co)
         T, cost, converged = in_blocks(_best_of_block, 1024, self.rent / a, *terms)

@@ -76,7 +76,8 @@ def newton_descent(
     If the objective is a sum of `terms` that each read few axes, their derivatives are taken one by one,
     which takes far fewer evaluations. `axes` must then be all the axes.
     """
-    coordinates, size = Coordinates(objective, x, axes), len(axes)
+    coordinates = Coordinates(objective, x, axes)
+    size = len(axes)
 
     def summed(rows: Array, u: Array) -> Slopes:
         total = Slopes(np.zeros((1, size)), np.zeros((1, size, size)), np.zeros((1, size), dtype=bool))
@@ -153,7 +154,8 @@ def _constrained(objective: Objective, x: Point, axes: Sequence[int]) -> tuple[P
 
 def _slsqp(objective: Objective, x: Point, axes: Sequence[int], margin: float) -> tuple[Point, bool]:
     """One run of SLSQP from `x`, and whether it succeeded."""
-    coordinates, first = Coordinates(objective, x, axes), objective.outcome(x)
+    coordinates = Coordinates(objective, x, axes)
+    first = objective.outcome(x)
     at_start = np.array([first.value, *first.constraints])
 
     def outcome(u: Array, worse: float = PENALTY * (abs(first.value) + 1)) -> Array:

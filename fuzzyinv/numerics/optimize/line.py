@@ -26,7 +26,8 @@ ROUND_DIGITS = 8  # a minimum on a jump is often a round number, such as a price
 
 def scan(objective: Objective, x: Point, axis: int, steps: Sequence[float]) -> Profile:
     """The values at the ratios `steps` on both sides of `x`, and farther for as long as they fall."""
-    start, scale = x[axis], objective.scale(x, axis)
+    start = x[axis]
+    scale = objective.scale(x, axis)
     profile = {start: objective.value(x)}
     ratios = [*steps, *(steps[-1] * STRIDE**k for k in range(1, 25))]  # enough to cross any range
     for side in (1, -1):
@@ -91,7 +92,7 @@ def scaled_minima(objective: Objective, x: Point, steps: Sequence[float]) -> lis
 
     def scaled(factor: Point) -> Point:
         return tuple(
-            clipped(at * factor[0], choice) if choice.low < 1 < choice.high else at
+            clipped(min(at * factor[0], objective.farthest), choice) if choice.low < 1 < choice.high else at
             for at, choice in zip(x, objective.axes, strict=True)
         )
 
@@ -119,7 +120,8 @@ def _doubtful_gaps(profile: Profile) -> list[float]:
     left, right, width, least = x[:-1], x[1:], np.diff(x), y.min()
     slope = np.diff(y) / width
     before, after = np.roll(slope, 1), np.roll(slope, -1)
-    falling, rising = np.fmin(before, np.roll(slope, 2)), np.fmax(after, np.roll(slope, -2))
+    falling = np.fmin(before, np.roll(slope, 2))
+    rising = np.fmax(after, np.roll(slope, -2))
     hope = np.fmin(y[:-1] + falling * width, y[1:] - rising * width)
     jump = ((before > slope) | (slope > after)) & (hope < least - WORTH * abs(least))
     # An edge counts if the values beside it are like the least: a very long cycle merely fails to integrate.
