@@ -109,7 +109,8 @@ def _rough_axes(objective: Objective, x: Point, function: Callable[[Point], floa
 def _curved_kink(objective: Objective, x: Point, rough: Sequence[int]) -> int | None:
     """An axis whose kink or jump shifts when another moves, as a price break on demand(price)·cycle does."""
     for axis, other in permutations(rough, 2):
-        across, along = objective.scale(x, axis), objective.scale(x, other)
+        across = objective.scale(x, axis)
+        along = objective.scale(x, other)
         for step in (-STEP, STEP):
             aside = moved(x, other, along.to_x(along.to_u(x[other]) + step))
             shift = across.to_u(line_minimum(objective, aside, axis)[axis]) - across.to_u(x[axis])

@@ -119,7 +119,8 @@ def _doubtful_gaps(profile: Profile) -> list[float]:
     x, y = np.transpose(sorted(profile.items()))
     left, right, width, least = x[:-1], x[1:], np.diff(x), y.min()
     slope = np.diff(y) / width
-    before, after = np.roll(slope, 1), np.roll(slope, -1)
+    before = np.roll(slope, 1)
+    after = np.roll(slope, -1)
     falling = np.fmin(before, np.roll(slope, 2))
     rising = np.fmax(after, np.roll(slope, -2))
     hope = np.fmin(y[:-1] + falling * width, y[1:] - rising * width)

@@ -114,7 +114,8 @@ class Objective:
 
     def scale(self, x: Point, axis: int) -> Scale:
         """The scale of one axis that suits the neighbourhood of `x`."""
-        choice, size = self.axes[axis], abs(x[axis])
+        choice = self.axes[axis]
+        size = abs(x[axis])
         farthest = max(self.farthest, size)
         low = choice.low if choice.low > -math.inf else -farthest
         high = choice.high if choice.high < math.inf else max(farthest, 2 * low)

@@ -195,13 +195,15 @@ class _Search:
     """The search among the cases. A case is written as a point whose ranges are all at 0."""
 
     def __init__(self, objective: Objective, effort: Effort) -> None:
-        self.objective, self.effort = objective, effort
+        self.objective = objective
+        self.effort = effort
         self.sizes = [len(choice.options) or 1 for choice in objective.axes]
         self.cases: dict[Point, _Case] = {}
 
     def run(self, starts: Sequence[Point]) -> None:
         """Search from `starts`; with none, every case, or a sample of them if they are too many."""
-        count, most = math.prod(self.sizes), self.effort.cases * (1 if self.objective.free else POINTS_A_CASE)
+        count = math.prod(self.sizes)
+        most = self.effort.cases * (1 if self.objective.free else POINTS_A_CASE)
         if starts:
             self._improve(min(self._explore(start, self.effort) for start in starts))
         elif count <= most:
@@ -307,7 +309,8 @@ class _Case:
                 for start in other_minima(objective, best.point, axis, effort.steps)[: effort.descents]
                 if not self._far_and_poor(start, effort)
             ]
-            starts += scaled_minima(objective, best.point, effort.steps)
+            if len(objective.free) > 1:
+                starts += scaled_minima(objective, best.point, effort.steps)
             self._descend_if_new(sorted(starts, key=objective.rank), effort.followed, effort)
 
     def _start_afresh(self, case: Point, effort: Effort) -> None:
@@ -354,10 +357,12 @@ class _Case:
 
         A very long cycle takes long to integrate, and with discounting each infinite range ends in a plateau.
         """
-        objective, best = self.objective, min(self.found)
+        objective = self.objective
+        best = min(self.found)
         size = max((abs(best.point[axis]) for axis in objective.infinite_axes(best.point)), default=math.inf)
         if best.limit:  # see first whether `x` leads the same way, as in a shop that cannot profit
-            x, size = smooth_descent(objective, x, objective.free)[0], objective.farthest / effort.reach
+            x = smooth_descent(objective, x, objective.free)[0]
+            size = objective.farthest / effort.reach
         far = [axis for axis in objective.infinite_axes(x) if abs(x[axis]) > effort.far * size]
         near = [axis for axis in objective.free if axis not in far]
         return bool(far) and objective.rank(smooth_descent(objective, x, near)[0]) >= best.rank
