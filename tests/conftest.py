@@ -1,6 +1,7 @@
 import io
 import json
 import shlex
+import warnings
 from dataclasses import dataclass
 
 import matplotlib
@@ -76,3 +77,10 @@ def display_options():
     pairs = [(f"display.{name}", pd.get_option(f"display.{name}")) for name in names]
     with pd.option_context(*(part for pair in pairs for part in pair)), matplotlib.rc_context():
         yield
+
+
+@pytest.fixture
+def recwarn(recwarn):
+    """As pytest's, but deaf to what another test left open, which may be collected at any time."""
+    warnings.simplefilter("ignore", ResourceWarning)
+    return recwarn

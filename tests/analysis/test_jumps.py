@@ -60,13 +60,12 @@ def test_each_cut_is_right_or_a_warning_names_the_input():
     for seed in range(36):
         kind, T, fuzzy, crisp = trial(seed)
         model = formula(cost, T=ANY, **crisp)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
+        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
             found = np.transpose(FuzzyModel(model, **fuzzy).cost(model.evaluate(T=T)).cut(LEVELS))
         right = found == approx(np.array([brute_force(T, fuzzy, crisp, alpha) for alpha in LEVELS]), rel=2e-6)
         warned = any("support of D" in str(warning.message) for warning in caught)
         assert right or warned, seed
-        assert kind == "a fuzzy threshold" or not caught, seed
+        assert kind == "a fuzzy threshold" or not caught, (seed, caught[0].message)
         tally["right" if right else "wrong", "warned" if warned else "quiet"] += 1
     assert tally["right", "quiet"] >= 30, tally
 

@@ -179,7 +179,7 @@ def integer_multiples(draw):
 def trial(kind, seed):
     """Whether the search finds the least cost, and whether it warns."""
     model, least = kind(random.Random(seed).uniform)
-    with warnings.catch_warnings(record=True, action="always") as caught:
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
         found = model.solve().cost
     return found == pytest.approx(least, rel=1e-9), bool(caught)
 
