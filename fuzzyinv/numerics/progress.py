@@ -9,8 +9,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from tqdm import tqdm
-
 PATIENCE = 3.0  # seconds
 
 _COUNT: ContextVar[Callable[[], object] | None] = ContextVar("progress", default=None)
@@ -22,6 +20,8 @@ def progress(what: str) -> Iterator[None]:
     if _COUNT.get() or os.environ.get("FUZZYINV_PROGRESS") == "0":
         yield
         return
+    from tqdm import tqdm  # slow to import, and an exact solver counts nothing
+
     # JupyterLab keeps a pink box for standard error, even once the counter has been wiped.
     stream = sys.stdout if type(sys.stderr).__module__.startswith("ipykernel") else sys.stderr
     with tqdm(desc=what, unit=" policies", delay=PATIENCE, mininterval=0.5, leave=False, file=stream) as bar:
