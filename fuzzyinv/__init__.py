@@ -3,31 +3,31 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fuzzyinv.analysis.compromise import Compromise
 from fuzzyinv.analysis.curvature import Hessian, hessian
-from fuzzyinv.analysis.fuzzy_model import FuzzyModel
 from fuzzyinv.analysis.sensitivity import sensitivity
 from fuzzyinv.fuzzy.extension import extend
 from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, Trapezoid, Triangle
-from fuzzyinv.models.aging_cost import AgingCost
-from fuzzyinv.models.base import Model
+from fuzzyinv.fuzzy_models.compromise import Compromise
+from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
+from fuzzyinv.inventory.aging_cost import AgingCost
+from fuzzyinv.inventory.orders import plan_orders, price_orders
+from fuzzyinv.inventory.perishable import Perishable
+from fuzzyinv.inventory.production import Production
+from fuzzyinv.inventory.seasonal import Seasonal
+from fuzzyinv.inventory.stock_dependent import StockDependent
+from fuzzyinv.inventory.two_warehouse import TwoWarehouse
 from fuzzyinv.models.errors import ItemError, NoOptimumError, refuse
 from fuzzyinv.models.fields import declare, positive, price
 from fuzzyinv.models.formula import formula
-from fuzzyinv.models.orders import plan_orders, price_orders
-from fuzzyinv.models.perishable import Perishable
+from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Policy, Schedule
-from fuzzyinv.models.production import Production
-from fuzzyinv.models.rates.balance import stock_balance
-from fuzzyinv.models.rates.horizon import HorizonModel
-from fuzzyinv.models.rates.model import RateModel
-from fuzzyinv.models.seasonal import Seasonal
-from fuzzyinv.models.stock_dependent import StockDependent
-from fuzzyinv.models.two_warehouse import TwoWarehouse
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.papers.errata import Erratum
 from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.table import Table
+from fuzzyinv.rates.balance import stock_balance
+from fuzzyinv.rates.horizon import HorizonModel
+from fuzzyinv.rates.rate_model import RateModel
 from fuzzyinv.referee.audit import Audit, audit
 from fuzzyinv.referee.derivation import Derivation, check_derivation
 from fuzzyinv.referee.fit import Fit, fit_inputs

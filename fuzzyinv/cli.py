@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 
 from fuzzyinv import commands
 from fuzzyinv.fuzzy.number import DEFUZZIFIERS
-from fuzzyinv.models.catalogue import MODELS
+from fuzzyinv.inventory.catalogue import MODELS
+from fuzzyinv.inventory.orders import Periods
 from fuzzyinv.models.fields import defaults, specs
-from fuzzyinv.models.orders import Periods
 from fuzzyinv.papers import PAPERS
 
 TABLE = "a CSV, TSV or xlsx file, or - for standard input"

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from fuzzyinv.models.catalogue import MODELS
+from fuzzyinv.inventory.catalogue import MODELS
 from fuzzyinv.models.fields import specs
 from fuzzyinv.papers import PAPERS, TEMPLATE, count_verdicts
 from fuzzyinv.tables.notes import Notes, counted

@@ -21,6 +21,7 @@ MODULES = {
     )
     for path in sorted((ROOT / "fuzzyinv").rglob("*.py"))
 }
+CRISP = ("models", "inventory", "rates", "algebra")
 OF_NAMED_TUPLES = {"_replace", "_asdict", "_fields", "_make"}
 
 
@@ -69,7 +70,7 @@ def test_each_part_imports_only_from_those_above_it():
     for name, tree in MODULES.items():
         if name not in ("fuzzyinv", "fuzzyinv.__main__"):
             part = name.split(".")[1]
-            allowed = set(order[: order.index(part) + 1]) - ({"fuzzy"} if part == "models" else set())
+            allowed = set(order[: order.index(part) + 1]) - ({"fuzzy"} if part in CRISP else set())
             assert {used.split(".")[1] for used in imports(tree) - {"fuzzyinv"}} <= allowed, name
 
 
@@ -89,10 +90,15 @@ def test_one_class_has_each_name():
     assert [name for name, count in names.items() if count > 1] == []
 
 
+def test_one_file_has_each_name():
+    names = Counter(path.name for path in (ROOT / "fuzzyinv").rglob("[!_]*.py"))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
 def test_a_papers_notebook_does_not_load_planning():
     code = "import sys, fuzzyinv, fuzzyinv.notebook, fuzzyinv.papers, fuzzyinv.plots; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert "fuzzyinv.papers.misra" in loaded and "fuzzyinv.planning" not in loaded
+    assert "fuzzyinv.papers.published.misra" in loaded and "fuzzyinv.planning" not in loaded
 
 
 def public():

@@ -1,1 +1,1 @@
-"""What joins fuzzy numbers and models: fuzzy optima, sensitivity and the Hessian."""
+"""Sensitivity and the Hessian. Knows no printed value."""

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyinv.analysis.arithmetic import Method
-from fuzzyinv.analysis.fuzzy_model import FuzzyModel
 from fuzzyinv.analysis.nearby import NearbyObjective
-from fuzzyinv.models.base import Model
+from fuzzyinv.fuzzy_models.arithmetic import Method
+from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.models.fields import check_names
+from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import html_table
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.optimize import Slopes, differences

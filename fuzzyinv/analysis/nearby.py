@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyinv.analysis.arithmetic import Method
-from fuzzyinv.analysis.fuzzy_model import FuzzyModel
-from fuzzyinv.analysis.objective import SLACK, FuzzyObjective
-from fuzzyinv.models.base import Model
+from fuzzyinv.fuzzy_models.arithmetic import Method
+from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
+from fuzzyinv.fuzzy_models.fuzzy_objective import SLACK, FuzzyObjective
 from fuzzyinv.models.errors import attempt
 from fuzzyinv.models.fields import check_names
+from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Result
-from fuzzyinv.models.space import Decisions, without
+from fuzzyinv.models.solving.space import Decisions, without
 from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import Array
 

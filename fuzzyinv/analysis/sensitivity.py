@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from fuzzyinv.analysis.arithmetic import Method
-from fuzzyinv.analysis.fuzzy_model import FuzzyModel
 from fuzzyinv.analysis.sensitivity_table import SensitivityTable
-from fuzzyinv.models.base import Model
+from fuzzyinv.fuzzy_models.arithmetic import Method
+from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.models.fields import Spec, check_names, specs
+from fuzzyinv.models.model import Model
 from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import is_number
 

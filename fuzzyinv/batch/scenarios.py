@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from fuzzyinv.batch.folder import checksum, for_json
+from fuzzyinv.batch.parameter_text import BRACKETS, takes_number
 from fuzzyinv.batch.source import Source
-from fuzzyinv.batch.values import BRACKETS, takes_number
 from fuzzyinv.tables.headers import find_columns, header_key, misspelt, split_header
 from fuzzyinv.tables.numbers import plain_numbers
 from fuzzyinv.tables.reader import Sheet, doubt_total

@@ -14,8 +14,8 @@ from typing import Any
 from nbformat import NotebookNode
 
 from fuzzyinv.batch.folder import checksum, files_under
+from fuzzyinv.batch.parameter_text import read_parameter
 from fuzzyinv.batch.runner import Job, read_notebook, tagged
-from fuzzyinv.batch.values import read_parameter
 from fuzzyinv.bundled import NOTEBOOKS, PACKAGE
 from fuzzyinv.models.fields import check_names
 

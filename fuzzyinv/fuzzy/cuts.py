@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fuzzyinv.fuzzy.arithmetic import support_of
+from fuzzyinv.fuzzy.intervals import support_of
 from fuzzyinv.fuzzy.levels import Sample, Sides, sample_sides
 from fuzzyinv.numerics.values import Array
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyinv.fuzzy.arithmetic import Expression
 from fuzzyinv.fuzzy.cuts import GivenCuts, check_height, common_height
+from fuzzyinv.fuzzy.intervals import Expression
 from fuzzyinv.fuzzy.levels import Sample, Sides
 from fuzzyinv.fuzzy.operators import Operators, check_domain
 from fuzzyinv.fuzzy.outline import (

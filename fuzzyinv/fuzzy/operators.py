@@ -7,8 +7,8 @@ from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
-from fuzzyinv.fuzzy.arithmetic import EXACT, FOUR_RULES, is_defined
 from fuzzyinv.fuzzy.cuts import REAL, Cuts
+from fuzzyinv.fuzzy.intervals import EXACT, FOUR_RULES, is_defined
 
 Number = TypeVar("Number")
 

@@ -1,1 +1,1 @@
-"""Exact, crisp inventory models. They know no fuzziness, paper, file or plot."""
+"""What every model has: fields, decisions and a policy. Knows no particular model."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass, make_dataclass
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
-from fuzzyinv.models.base import Model
 from fuzzyinv.models.errors import locate
 from fuzzyinv.models.fields import check_names, field_values
+from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Result, as_result
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import is_number

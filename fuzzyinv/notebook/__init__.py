@@ -1,7 +1,7 @@
 """What the notebooks share: checked parameters, how results are shown, and what a run writes."""
 
 from fuzzyinv.notebook.display import claims, setup, show
-from fuzzyinv.notebook.parameters import checked
+from fuzzyinv.notebook.guard import checked
 from fuzzyinv.notebook.run import Run, save_policy, verdicts
 from fuzzyinv.notebook.widgets import sliders
 

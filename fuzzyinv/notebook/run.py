@@ -14,11 +14,11 @@ from IPython.display import display
 from matplotlib.axes import Axes
 
 from fuzzyinv import plots
-from fuzzyinv.analysis.inputs import plain
+from fuzzyinv.fuzzy_models.inputs import plain
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.policy import Policy, Schedule
 from fuzzyinv.notebook.display import Shown, setup, show_png
-from fuzzyinv.notebook.parameters import folder_of, given, guarded
+from fuzzyinv.notebook.guard import folder_of, given, guarded
 from fuzzyinv.papers import count_verdicts, find_paper
 from fuzzyinv.papers.ledger import typed
 from fuzzyinv.papers.paper import Paper, check_word

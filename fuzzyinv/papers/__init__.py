@@ -1,13 +1,13 @@
-"""A paper and its ledger, and a module for each of our five. The only home of faulty formulas."""
+"""A paper, its tables, its errata and its ledger. Our five are in `published`."""
 
 from pathlib import Path
 
 import pandas as pd
 
 from fuzzyinv.models.fields import check_names
-from fuzzyinv.papers import mahata, mandal, misra, panda, sarkar
 from fuzzyinv.papers.ledger import count_verdicts
 from fuzzyinv.papers.paper import Paper
+from fuzzyinv.papers.published import mahata, mandal, misra, panda, sarkar
 
 __all__ = ["PAPERS", "TEMPLATE", "count_verdicts", "find_paper", "full_ledger"]
 

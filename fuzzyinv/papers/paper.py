@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 
 from fuzzyinv.bundled import PUBLISHED
-from fuzzyinv.models.base import Model
 from fuzzyinv.models.fields import check_names, field_values
+from fuzzyinv.models.model import Model
 from fuzzyinv.papers.errata import Erratum, read_errata
 from fuzzyinv.papers.ledger import summarise
 from fuzzyinv.papers.parameters import Inputs, Parameters

@@ -7,11 +7,11 @@ from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
-from fuzzyinv.analysis.inputs import plain, read_fuzzy, read_value
 from fuzzyinv.fuzzy.number import Polygon
 from fuzzyinv.fuzzy.text import parse_fuzzy
-from fuzzyinv.models.base import Model
+from fuzzyinv.fuzzy_models.inputs import plain, read_fuzzy, read_value
 from fuzzyinv.models.fields import Spec, check_names, field_values, specs
+from fuzzyinv.models.model import Model
 from fuzzyinv.numerics.values import is_number
 
 RESERVED = ("at_defaults", "fuzzy", "model", "output_dir", "policy", "recomputed")

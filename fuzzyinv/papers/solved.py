@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyinv.analysis.fuzzy_model import FuzzyModel
-from fuzzyinv.models.base import Model
+from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.models.fields import field_values
+from fuzzyinv.models.model import Model
 from fuzzyinv.papers.parameters import Inputs
 from fuzzyinv.papers.table import Table
 from fuzzyinv.referee.labels import changes_in, method_in, symbol_in

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from fuzzyinv.analysis.arithmetic import ARITHMETICS
-from fuzzyinv.models.base import Model
+from fuzzyinv.fuzzy_models.arithmetic import ARITHMETICS
 from fuzzyinv.models.fields import check_names
+from fuzzyinv.models.model import Model
 from fuzzyinv.papers.parameters import Inputs
 from fuzzyinv.referee.labels import method_in
 from fuzzyinv.referee.printed import Printed

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyinv.analysis.inputs import read_value
+from fuzzyinv.fuzzy_models.inputs import read_value
+from fuzzyinv.inventory.orders import BY_PERIOD, Periods
 from fuzzyinv.models.errors import ItemError, refuse
 from fuzzyinv.models.fields import check_names, defaults
-from fuzzyinv.models.orders import BY_PERIOD, Periods
 from fuzzyinv.numerics.values import Array
 from fuzzyinv.planning.across import periods_down
 from fuzzyinv.planning.columns import Chosen, tell_columns

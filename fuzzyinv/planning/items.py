@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from fuzzyinv.analysis.fuzzy_model import FuzzyModel
-from fuzzyinv.analysis.inputs import read_fuzzy, read_value
 from fuzzyinv.fuzzy.number import FuzzyNumber, check_defuzzifier
-from fuzzyinv.models.base import Model
-from fuzzyinv.models.catalogue import MODELS
+from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
+from fuzzyinv.fuzzy_models.inputs import read_fuzzy, read_value
+from fuzzyinv.inventory.catalogue import MODELS
 from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import Spec, check_names, defaults, specs
+from fuzzyinv.models.model import Model
 from fuzzyinv.numerics.values import Array
 from fuzzyinv.planning.columns import Chosen, find_fields, tell_columns
 from fuzzyinv.planning.units import find_factors, in_percent, scaled, with_units_row

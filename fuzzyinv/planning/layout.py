@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fuzzyinv.inventory.orders import Periods
 from fuzzyinv.models.fields import specs
-from fuzzyinv.models.orders import Periods
 from fuzzyinv.planning.columns import Chosen, find_fields, find_header, likeness
 from fuzzyinv.planning.dates import SUREST, calendar_part, is_date, period_kind, read_period
 from fuzzyinv.tables.headers import header_key, header_words, is_total, mentions_total, misspelt

@@ -1,7 +1,7 @@
 """Figures in one style. Each function draws on the given Axes, or a new one, and returns it."""
 
 from fuzzyinv.plots.charts import VERDICT_COLOURS, membership, pareto, stock, tornado, verdicts
-from fuzzyinv.plots.objective import cost_curve, surface
+from fuzzyinv.plots.cost_plots import cost_curve, surface
 from fuzzyinv.plots.style import (
     BLUE,
     EXACT,

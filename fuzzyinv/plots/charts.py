@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from fuzzyinv.analysis.compromise import Compromise
-from fuzzyinv.analysis.fuzzy_model import FuzzyModel
 from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon
-from fuzzyinv.models.base import Model
+from fuzzyinv.fuzzy_models.compromise import Compromise
+from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.models.fields import check_names
+from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Result
 from fuzzyinv.plots.style import BLUE, EXACT, ORANGE, PALE, goal_label, labelled, with_legend
 

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyinv.models.base import Model
 from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import check_names, field_values
+from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Result, html_table
-from fuzzyinv.models.space import without
+from fuzzyinv.models.solving.space import without
 from fuzzyinv.numerics.values import Array, is_number
 from fuzzyinv.referee.derivation_gaps import JITTER, SCALES, judge
 from fuzzyinv.referee.derivation_names import Names, renamed

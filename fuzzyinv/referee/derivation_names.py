@@ -5,10 +5,10 @@ from dataclasses import fields, make_dataclass, replace
 from functools import partialmethod
 from typing import Any
 
-from fuzzyinv.models.base import Model
 from fuzzyinv.models.fields import check_names, field_values
+from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Result, as_result, read_constraints
-from fuzzyinv.models.space import ANY_TIME, without
+from fuzzyinv.models.solving.space import ANY_TIME, without
 
 Names = Mapping[str, str | Callable[[Any], float]]
 """For a name of a paper, the stated model's; or for a result, a function of the stated policy."""

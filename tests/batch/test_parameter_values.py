@@ -2,7 +2,7 @@ from math import inf
 
 import pytest
 
-from fuzzyinv.batch.values import read_parameter
+from fuzzyinv.batch.parameter_text import read_parameter
 
 
 @pytest.mark.parametrize(

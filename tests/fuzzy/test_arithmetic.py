@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from fuzzyinv import FuzzyNumber, Trapezoid, Triangle
-from fuzzyinv.fuzzy.arithmetic import EXACT
+from fuzzyinv.fuzzy.intervals import EXACT
 
 ACROSS, POSITIVE = Trapezoid(-3, 1, 1.5, 2), Triangle(0.25, 2, 3)
 

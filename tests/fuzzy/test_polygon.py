@@ -7,9 +7,9 @@ from pytest import approx
 from scipy.integrate import quad
 
 from fuzzyinv import FuzzyNumber, Polygon, Trapezoid, Triangle, extend
-from fuzzyinv.analysis.inputs import plain, read_fuzzy
 from fuzzyinv.fuzzy.number import DEFUZZIFIERS, shared_levels
 from fuzzyinv.fuzzy.text import parse_fuzzy
+from fuzzyinv.fuzzy_models.inputs import plain, read_fuzzy
 from fuzzyinv.models.fields import Spec
 
 OCTAGON = Polygon(1, 2, 4, 5, 6, 8, 11, 12, levels=(0, 0.3, 0.3, 1, 1, 0.3, 0.3, 0))

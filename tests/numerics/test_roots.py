@@ -7,7 +7,7 @@ import pytest
 from examples import PERISHABLE, PRODUCTION, SEASON, STOCK, WAREHOUSES
 from pytest import approx
 
-from fuzzyinv.models import seasonal
+from fuzzyinv.inventory import seasonal
 from fuzzyinv.numerics import roots
 from fuzzyinv.numerics.roots import rising_root
 

@@ -7,7 +7,7 @@ import pytest
 from examples import AGING, PERISHABLE, STOCK, WAREHOUSES
 
 from fuzzyinv import FuzzyModel, Perishable, Triangle, solve_items
-from fuzzyinv.models.catalogue import MODELS
+from fuzzyinv.inventory.catalogue import MODELS
 from fuzzyinv.models.fields import specs
 
 EOQ, HEADER = 304.046780, "item,demand,order_cost,holding_cost"

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from fuzzyinv import FuzzyModel, Perishable, Triangle, plan_orders, solve_items
-from fuzzyinv.models.catalogue import MODELS
+from fuzzyinv.inventory.catalogue import MODELS
 from fuzzyinv.models.fields import specs
 from fuzzyinv.planning.layout import FIELDS
 from fuzzyinv.planning.units import POWERS

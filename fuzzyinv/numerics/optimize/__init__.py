@@ -9,7 +9,6 @@
 - `objective`: the function with its cache, and coordinates of order 1 for its arguments.
 """
 
-from fuzzyinv.numerics.optimize.limits import Limit
 from fuzzyinv.numerics.optimize.newton import Slopes, differences
 from fuzzyinv.numerics.optimize.objective import NO_VALUE, TIE, Outcome, moved
 from fuzzyinv.numerics.optimize.search import (
@@ -23,6 +22,7 @@ from fuzzyinv.numerics.optimize.search import (
     minimise_sum,
 )
 from fuzzyinv.numerics.optimize.starts import scatter
+from fuzzyinv.numerics.optimize.unbounded import Limit
 
 __all__ = [
     "LEAN",

@@ -8,10 +8,10 @@ from itertools import compress, permutations
 import numpy as np
 import scipy
 
-from fuzzyinv.numerics.optimize.limits import limit_of
 from fuzzyinv.numerics.optimize.line import line_minimum
 from fuzzyinv.numerics.optimize.newton import STEP, Slopes, newton
 from fuzzyinv.numerics.optimize.objective import NO_VALUE, Coordinates, Objective, Outcome, Point, moved
+from fuzzyinv.numerics.optimize.unbounded import limit_of
 from fuzzyinv.numerics.values import Array
 
 Term = tuple[list[int], Callable[[Point], float]]

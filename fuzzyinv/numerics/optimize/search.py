@@ -15,10 +15,10 @@ import numpy as np
 
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.optimize.descent import Term, descend, newton_descent, smooth_descent
-from fuzzyinv.numerics.optimize.limits import Limit, limit_of
 from fuzzyinv.numerics.optimize.line import line_minimum, other_minima, scaled_minima
 from fuzzyinv.numerics.optimize.objective import NO_VALUE, Objective, Outcome, Point, clipped, moved
 from fuzzyinv.numerics.optimize.starts import central, scatter, scattered
+from fuzzyinv.numerics.optimize.unbounded import Limit, limit_of
 
 MOST_SCATTERED = 1024
 POINTS_A_CASE = 200  # about what a case with ranges costs, so that so many more cases without are tried

@@ -1,0 +1,1 @@
+"""A model with fuzzy inputs: its fuzzy cost, its optimum and its compromise."""

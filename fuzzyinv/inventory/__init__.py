@@ -1,0 +1,1 @@
+"""The six built-in models, and order plans. Each is exact and crisp."""

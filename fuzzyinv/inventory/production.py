@@ -1,0 +1,249 @@
+"""Production at several rates, with Weibull decay, growing demand and full backlog."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import pairwise
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from fuzzyinv.models.cycle_checks import FREE_BACKLOG, FREE_STOCK, KEEPS_FALLING, check_stockout, within_cycle
+from fuzzyinv.models.errors import ItemError, NoOptimumError, OutOfRangeError, refuse
+from fuzzyinv.models.fields import declare, positive, price, specs
+from fuzzyinv.models.model import Model
+from fuzzyinv.models.policy import Policy
+from fuzzyinv.models.solving.space import ANY_TIME, Ranges, Space, StockPhase
+from fuzzyinv.numerics.chebyshev import TooRough
+from fuzzyinv.numerics.choose import Choose
+from fuzzyinv.numerics.roots import root_between
+from fuzzyinv.numerics.special import e1, e2, l1
+from fuzzyinv.numerics.values import Array, Values
+from fuzzyinv.numerics.weibull import Weibull
+
+ENDLESS = ": never stopping production is cheapest"
+
+
+class Phases(NamedTuple):
+    """The stock phases of a cycle, per unit of a."""
+
+    stockout: float
+    building: float  # area under the stock curve until production stops
+    draining: float  # and from then on
+    spoiled: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Production(Model):
+    """Demand is `demand * exp(growth * t)`, and production a multiple of it (after Sarkar & Chakrabarti).
+
+    Production moves to its next multiple at each of `switch_times`, and ends at `stop`. Stock runs out,
+    a backlog builds, and production at the first multiple clears it as the cycle ends.
+
+    Parameters
+    ----------
+    demand
+        Units per unit time, as a cycle starts.
+    order_cost
+        Money per cycle, above 0.
+    holding_cost
+        Money per unit and unit time.
+    decay, decay_shape
+        Weibull's γ and β: at time t, the fraction γβt^(β−1) of stock spoils per unit time.
+    spoilage_cost
+        Money per unit spoiled.
+    backlog_cost
+        Money per unit short and unit time; inf forbids shortage.
+    rate_multiples
+        Production over demand, in each phase; each is above 1.
+    switch_times
+        When each phase but the first begins.
+    growth
+        The relative growth of demand per unit time.
+
+    Examples
+    --------
+    >>> best = Production(
+    ...     demand=200, order_cost=100, holding_cost=0.1, backlog_cost=0.5, rate_multiples=(2,)
+    ... ).solve()
+    >>> round(best.stop, 2), round(best.cycle, 2), round(best.cost, 2)
+    (2.04, 4.9, 40.82)
+    """
+
+    demand: float = positive("a", "units per unit time, as a cycle starts")
+    order_cost: float = positive("C4", "per cycle", price=True)
+    holding_cost: float = price("C1", "per unit and unit time")
+    decay: float = declare("γ", "per unit timeᵝ", 0.0)
+    spoilage_cost: float = price("C3", "per unit spoiled", 0.0)
+    backlog_cost: float = price("C2", "per unit short and unit time", infinite=True)
+    rate_multiples: tuple[float, ...] = positive(
+        "β1, β2, …", "production over demand", least=1, sequence=True
+    )
+    switch_times: tuple[float, ...] = positive("z, …", "time", (), sequence=True)
+    growth: float = declare("b", "per unit time", 0.0)
+    decay_shape: float = positive("β", "no unit", 1.0)
+
+    decisions = ("stop", "cycle")
+    noise = 1e-12
+    slow_to_evaluate = True
+
+    def _check(self) -> None:
+        for name in self._choices.keys() & specs(Production):
+            raise ValueError(f"Production takes a number for {name}; to decide it, use RateModel or formula")
+        rates, switches = list(self.rate_multiples), list(self.switch_times)
+        if len(rates) != len(switches) + 1:
+            raise ValueError(
+                f"rate_multiples is {rates}; it needs one entry more than switch_times, {switches}"
+            )
+        if any(later <= earlier for earlier, later in pairwise(switches)):
+            raise ValueError(f"switch_times is {switches}; they must rise")
+
+    @property
+    def _weibull(self) -> Weibull:
+        return Weibull(self.decay, self.decay_shape, self.growth)
+
+    @property
+    def _last_switch(self) -> float:
+        return max(self.switch_times, default=0.0)
+
+    def phases(self, stop: float) -> Phases:
+        """What follows from stopping production at `stop`."""
+        refuse(
+            self.growth * stop > 600, "demand overflows a float by the time production stops, {y:.6g}", y=stop
+        )
+        try:
+            return _phases(self._weibull, self.rate_multiples, self.switch_times, stop)
+        except TooRough:
+            raise OutOfRangeError(f"stock decays too fast to be integrated until {stop:.6g}") from None
+
+    def backlog(self, stockout: float, cycle: float) -> tuple[float, float]:
+        """When production restarts, and the area under the backlog curve per unit of a."""
+        b, net, w = self.growth, self.rate_multiples[0] - 1, cycle - stockout
+        unmet = net / (net + 1) * w * e1(b * w)
+        idle = unmet * l1(b * unmet)
+        area = idle**2 * e2(b * idle) + net * np.exp(b * w) * (w - idle) ** 2 * e2(-b * (w - idle))
+        return stockout + float(idle), np.exp(b * stockout) * area
+
+    @np.errstate(all="ignore")
+    def evaluate(self, *, stop: float, cycle: float | None = None) -> Policy:
+        """Evaluate a cycle.
+
+        Parameters
+        ----------
+        stop
+            When production stops; no earlier than the last of `switch_times`.
+        cycle
+            The cycle's length; by default it ends as stock runs out.
+
+        Returns
+        -------
+        Policy
+            With the cost per unit time, and its parts.
+        """
+        a = self.demand
+        y = float(self._decision("stop", stop, zero=True))
+        if y < self._last_switch:
+            raise ItemError(
+                f"stop is {y:.12g}; it must be at least the last of switch_times, {self._last_switch:g}"
+            )
+        phases = self.phases(y)
+        T = float(self._decision("cycle", phases.stockout if cycle is None else cycle))
+        t1 = check_stockout(phases.stockout, T, self.backlog_cost)
+        restart, owed = self.backlog(float(t1), T)
+        return Policy(
+            cycle=T,
+            quantity=a * (T * e1(self.growth * T) + phases.spoiled),
+            stop=y,
+            stockout=t1,
+            restart=restart,
+            ordering=self.order_cost / T,
+            holding=a * self.holding_cost * (phases.building + phases.draining) / T,
+            spoilage=a * self.spoilage_cost * phases.spoiled / T,
+            shortage=a * self.backlog_cost * owed / T if t1 < T else 0.0,
+        )
+
+    def stock(self, t: Values, policy: Policy) -> Values:
+        b, y, T = self.growth, float(policy.stop), float(policy.cycle)
+        t1 = float(self.evaluate(stop=y, cycle=T).stockout)
+        rates, switches = (*self.rate_multiples, 0.0), (*self.switch_times, y)
+
+        def at(t: float) -> Values:
+            if t < t1:
+                return _produce(self._weibull, rates, switches, t)[0]
+            owed = math.exp(b * t1) * (t - t1) * e1(b * (t - t1))
+            return -min(owed, (rates[0] - 1) * math.exp(b * t) * (T - t) * e1(b * (T - t)))
+
+        return self.demand * np.vectorize(at, otypes=[float])(within_cycle(t, T))[()]
+
+    def latest_stop(self, cycle: float) -> float:
+        """The stop whose stock lasts exactly until `cycle`."""
+        z, cycle = self._last_switch, self._decision("cycle", cycle)
+        if (shortest := self.phases(z).stockout) > cycle:
+            raise ItemError(
+                f"cycle is {cycle:.12g}; it must be at least {shortest:.9g}, "
+                "when the stock made by the last of switch_times runs out"
+            )
+        return root_between(lambda y: self.phases(y).stockout - cycle, z, cycle, xtol=1e-15 * cycle)
+
+    def _search(self, asked: Ranges) -> Any:
+        """The general search. Never stopping may pay only beyond its reach, so that is checked apart."""
+        if asked or type(self) is not Production:
+            return super()._search(asked)
+        refuse(self.backlog_cost == 0, FREE_BACKLOG, NoOptimumError)
+        free = self.holding_cost == self.decay * self.spoilage_cost == 0
+        refuse(free, FREE_STOCK + KEEPS_FALLING, NoOptimumError)
+        best: Any = super()._search(asked)
+        if self._endless_cost() < best.cost:
+            raise NoOptimumError(
+                f"{KEEPS_FALLING}{ENDLESS}, at {self._endless_cost():.6g} per unit time, "
+                f"against {best.cost:.6g} at the best local minimum (cycle = {best.cycle:.6g})"
+            )
+        return best
+
+    def _endless_cost(self) -> float:
+        """The cost per unit time of never stopping. It is finite only if decay keeps up with production."""
+        if self.growth > 0 or self.decay == 0 or (self.decay_shape < 1 and self.holding_cost > 0):
+            return np.inf
+        held = self.holding_cost / self.decay if self.decay_shape == 1 else 0.0
+        return self.demand * (self.rate_multiples[-1] - 1) * (held + self.spoilage_cost)
+
+    def why_unbounded(self, far: Any) -> str:
+        return ENDLESS if far.stop > far.cycle / 2 else ""
+
+    def tied_decisions(self) -> tuple[str, ...]:
+        return ("cycle",) if self.backlog_cost == np.inf else ()
+
+    def decision_ranges(self) -> dict[str, Choose]:
+        ranges = super().decision_ranges()
+        if ranges["stop"] == ANY_TIME:
+            ranges["stop"] = Choose(self._last_switch, np.inf)
+        return ranges
+
+    def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
+        phase = StockPhase(
+            "stop",
+            lasts=lambda stop: max(corner.phases(stop).stockout for corner in corners),
+            latest=cache(lambda cycle: min(corner.latest_stop(cycle) for corner in corners)),
+        )
+        return phase.space(self.decision_ranges() | dict(asked), shortage=not self.tied_decisions())
+
+
+def _produce(weibull: Weibull, rates: Sequence[float], switches: Sequence[float], until: float) -> Array:
+    """The stock at `until`, the area under it and the amount spoiled, per unit of a."""
+    totals = np.zeros(3)
+    for rate, (start, end) in zip(rates, pairwise([0.0, *switches, np.inf]), strict=True):
+        piece = _flow(weibull, start, min(end, until) - start) @ [rate - 1, totals[0]]
+        totals = piece + [0, totals[1], totals[2]]
+    return totals
+
+
+_flow = lru_cache(maxsize=64)(Weibull.flow)
+
+
+@lru_cache(maxsize=1024)
+def _phases(weibull: Weibull, rates: tuple[float, ...], switches: tuple[float, ...], stop: float) -> Phases:
+    peak, building, spoiled = _produce(weibull, rates, switches, stop)
+    length = weibull.lasts(stop, peak)
+    _, draining, more = weibull.flow(stop, length) @ [-1, peak]
+    return Phases(stop + length, building, draining, spoiled + more)

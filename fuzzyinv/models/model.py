@@ -1,0 +1,304 @@
+"""What every model shares: checked fields, its decisions and their ranges, and `solve`."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import MISSING, dataclass, fields, make_dataclass
+from functools import cache, cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from fuzzyinv.models.fields import (
+    NON_NEGATIVE,
+    POSITIVE,
+    check_field,
+    check_names,
+    field_values,
+    new_defaults,
+    specs,
+)
+from fuzzyinv.models.names import Copied, library_base, warn_of_ignored
+from fuzzyinv.models.policy import Result
+from fuzzyinv.models.solving.evaluator import Evaluator
+from fuzzyinv.models.solving.problem import Problem
+from fuzzyinv.models.solving.space import ANY_TIME, Decisions, Ranges, Space, between, without
+from fuzzyinv.numerics.choose import Choose
+from fuzzyinv.numerics.progress import progress
+from fuzzyinv.numerics.values import Values, is_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Copied):
+    """An inventory model. Subclass it as a frozen dataclass with your fields, and define `evaluate`.
+
+    `evaluate` takes the decisions by keyword, and returns their `Policy`, their `Schedule` or their cost.
+    A field that is given a `Choose` is one more decision.
+
+    Attributes
+    ----------
+    decisions
+        In your class, a `Choose` for each decision whose range is not 0 to inf. In a model, their names.
+    noise
+        The relative error of `evaluate`. The search takes smaller differences for ties.
+    vectorised
+        Whether fields and decisions may be arrays, with an entry for each item.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> from fuzzyinv import Policy
+    >>> @dataclass(frozen=True, kw_only=True)
+    ... class Lots(Model):
+    ...     demand: float
+    ...     decisions = {"quantity": Choose(0, 30)}
+    ...
+    ...     def evaluate(self, *, quantity):
+    ...         return Policy(quantity=quantity, ordering=8 * self.demand / quantity, holding=quantity / 2)
+    >>> Lots(demand=25).solve(), Lots(demand=100).solve().at_bounds
+    (Policy(quantity=20, cost=20), ('quantity',))
+    """
+
+    decisions: ClassVar[tuple[str, ...] | Ranges] = ()
+    vectorised: ClassVar[bool] = False
+    noise: ClassVar[float] = 1e-13
+    slow_to_evaluate: ClassVar[bool] = False
+    unimodal: ClassVar[bool] = False  # whether the cost has one minimum, so that no fuzzy search need scan
+    results: ClassVar[tuple[str, ...]] = ()  # what a table of solved items shows of a policy
+
+    evaluate: ClassVar[Callable[..., Any]]
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Let a value in the class's body be an inherited field's default, with or without `@dataclass`.
+
+        Python ignores it unless the class has the decorator and the value has an annotation. So it is
+        declared, with both, in a class that is put between this one and its bases.
+        """
+        super().__init_subclass__(**options)
+        if given := new_defaults(cls):
+            cls.__bases__ = (
+                make_dataclass(cls.__name__, given, bases=cls.__bases__, frozen=True, kw_only=True),
+            )
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            object.__setattr__(self, field.name, check_field(field, getattr(self, field.name)))
+        if self._shapes:
+            self._check_shapes(self._shapes)
+        object.__setattr__(self, "decisions", (*self._stated_ranges(), *self._choices))
+        self._check()
+        warn_of_ignored(type(self))
+
+    def solve(self, cycle: Values | Choose | None = None, **decisions: Any) -> Any:
+        """Find the policy with the least cost, or with the greatest profit if the model has one.
+
+        Parameters
+        ----------
+        cycle, **decisions
+            A number fixes that decision, and a `Choose` gives it another range. The others are free.
+
+        Returns
+        -------
+        Policy, or Schedule for a model with a finite horizon
+            It has each decision as an attribute. `at_bounds` names those on an end of their range.
+
+        Raises
+        ------
+        NoOptimumError
+            If the cost keeps falling, or the profit rising, as a decision grows or nears an open end.
+        """
+        with np.errstate(all="ignore"), progress(f"solving {type(self).__name__}"):
+            return self._search(self.asked_ranges({"cycle": cycle, **decisions}))
+
+    def stock(self, t: Values, policy: Any) -> Values:
+        """The stock over time, in a model that has a stock equation.
+
+        Parameters
+        ----------
+        t
+            A time from the first order, or an array of times.
+        policy
+            A result of this model's `solve` or `evaluate`.
+
+        Returns
+        -------
+        float or array
+            The units on hand at `t`. A backlog is negative.
+        """
+        raise ValueError(f"{type(self).__name__} has no stock curve: it states costs, and no stock equation")
+
+    def constraints(self, policy: Any) -> Iterable[float]:
+        """Define this to limit the policies that `solve` may return.
+
+        Parameters
+        ----------
+        policy
+            What `evaluate` gave for the decisions that are being tried.
+
+        Returns
+        -------
+        list of float
+            Values that must be at least 0, such as the capacity less `policy.quantity`.
+        """
+        return ()
+
+    def decisions_of(self, policy: Any) -> Decisions:
+        """Read the decisions from a policy, as when it is to be evaluated in a model with other inputs.
+
+        Parameters
+        ----------
+        policy
+            A result of a model that has the same decisions.
+
+        Returns
+        -------
+        dict
+            The keywords for `evaluate`.
+        """
+        values = {name: getattr(policy, name, None) for name in self.decisions}
+        for name, value in values.items():
+            if value is None and name not in getattr(policy, "others", ()):
+                raise ValueError(f"{policy!r} is no policy of {type(self).__name__}: it has no {name}")
+        return values
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The shape to which the fields broadcast; () for one item."""
+        return np.broadcast_shapes(*self._shapes.values())
+
+    # What a search needs. `Searchable`, in solving/searchable.py, explains each.
+
+    def decision_ranges(self) -> dict[str, Choose]:
+        """The range of each decision that is free."""
+        if "decisions" not in self.__dict__:
+            raise ValueError(f"{type(self).__name__}.__post_init__ must call super().__post_init__()")
+        return without({**self._stated_ranges(), **self._choices}, *self.tied_decisions())
+
+    def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
+        """The coordinates of a search. By default they are the decisions."""
+        return Space(self.decision_ranges() | dict(asked))
+
+    @property
+    def chosen_fields(self) -> Ranges:
+        """The decisions that reach `evaluate` as fields, and not as arguments."""
+        return self._choices
+
+    def cached_evaluate(self, hints: dict[Any, Any]) -> Callable[..., Any]:
+        """A function like `evaluate`, for one search. By default it keeps nothing."""
+        return self.evaluate
+
+    @property
+    def has_constraints(self) -> bool:
+        """Whether the model's class defines `constraints`."""
+        return type(self).constraints is not Model.constraints
+
+    def is_rough_near(self, decisions: Decisions) -> bool:
+        """Whether jumps or kinks near these decisions call for a finer scan."""
+        return False
+
+    def why_unbounded(self, far: Any) -> str:
+        """Words to follow "the cost keeps falling as the cycle grows", given a policy `far` out."""
+        return ""
+
+    def check_optimum(self, best: Result) -> None:
+        """Raise if a finer evaluation contradicts `best`."""
+
+    # What the fuzzy search and the plots need besides.
+
+    def asked_ranges(self, given: Mapping[str, Any]) -> dict[str, Choose]:
+        """The keywords of `solve` as ranges. A fixed decision is a list of one, and None leaves it free."""
+        given = {name: value for name, value in given.items() if value is not None}
+        ranges = self.decision_ranges()
+        check_names(given, dict.fromkeys(self._keywords()), f"a decision of {type(self).__name__}")
+        if self._shapes:
+            raise ValueError(f"with these decisions {type(self).__name__} solves one item, and not an array")
+        return {name: _as_range(name, value, ranges.get(name, ANY_TIME)) for name, value in given.items()}
+
+    def tied_decisions(self) -> tuple[str, ...]:
+        """The decisions that follow from the others, as the stock-out does where shortage is forbidden."""
+        return ()
+
+    @property
+    def has_exact_solver(self) -> bool:
+        """Whether `solve` needs no general search."""
+        return False
+
+    @property
+    def linear_prices(self) -> list[str]:
+        """The fields with which the cost of any one policy is known to rise, and linearly."""
+        return []
+
+    # What a subclass in this package may replace, or use.
+
+    def _check(self) -> None:
+        """Refuse fields that are each in range but do not go together."""
+
+    def _keywords(self) -> list[str]:
+        """What `solve` takes."""
+        return [*self.decisions, *self.decision_ranges()]
+
+    def _search(self, asked: Ranges) -> Result:
+        """The best policy within the ranges `asked`, by the general search."""
+        evaluator, problem = Evaluator(self, remember=True), Problem.of(self, asked)
+        starts = [] if problem.space.start is None else [problem.space.start]
+        return problem.finished(evaluator.policy(problem.best(evaluator.outcome, starts)))
+
+    def _decision(self, name: str, value: Any, zero: bool = False) -> Any:
+        """A decision's value, checked to be above 0, or with `zero` at least 0."""
+        if type(value) is float and 0 < value < math.inf:
+            return value
+        value = (NON_NEGATIVE if zero else POSITIVE).check(name, value)
+        if np.ndim(value):
+            self._check_shapes({name: value.shape})
+        return value
+
+    def _check_shapes(self, shapes: Mapping[str, tuple[int, ...]]) -> None:
+        if not self.vectorised:
+            raise ValueError(f"{type(self).__name__} takes one number for {next(iter(shapes))}, not an array")
+        try:
+            np.broadcast_shapes(*shapes.values())
+        except ValueError:
+            raise ValueError(f"the fields' shapes do not broadcast: {shapes}") from None
+
+    @cached_property
+    def _shapes(self) -> dict[str, tuple[int, ...]]:
+        """The shape of each declared field that is an array."""
+        return {name: x.shape for name in specs(self) if isinstance(x := getattr(self, name), np.ndarray)}
+
+    @cached_property
+    def _choices(self) -> Ranges:
+        """The fields that were given a `Choose`."""
+        return {name: value for name, value in field_values(self).items() if isinstance(value, Choose)}
+
+    @classmethod
+    @cache
+    def _stated_ranges(cls) -> Ranges:
+        """The ranges in `decisions`, and 0 to inf for any other argument that `evaluate` needs."""
+        if not hasattr(cls, "evaluate"):
+            raise ValueError(
+                f"{cls.__name__} must define evaluate(self, *, …), with its decisions as arguments"
+            )
+        if cls.__dataclass_fields__["decisions"].default_factory is not MISSING:
+            raise ValueError(
+                f"{cls.__name__}.decisions is no field; write decisions = {{…}}, with no annotation"
+            )
+        _, *arguments = inspect.signature(cls.evaluate).parameters.values()
+        named = (a for a in arguments if a.kind not in (a.VAR_KEYWORD, a.VAR_POSITIONAL))
+        needed = [argument.name for argument in named if argument.default is argument.empty]
+        if not isinstance(cls.decisions, Mapping):
+            return dict.fromkeys([*cls.decisions, *needed], ANY_TIME)
+        # A range for the cycle of a `RateModel` leaves its stock-out a decision.
+        ours = library_base(cls)
+        kept = ours.decisions if cls.evaluate is getattr(ours, "evaluate", None) else ()
+        ranges = dict.fromkeys([*kept, *cls.decisions, *needed], ANY_TIME)
+        return ranges | {name: _as_range(name, value, ANY_TIME) for name, value in cls.decisions.items()}
+
+
+def _as_range(name: str, value: Any, usual: Choose) -> Choose:
+    if isinstance(value, Choose):
+        return value if value.options else between(value.low, value.high)
+    if usual.options or isinstance(value, list | tuple | np.ndarray):
+        return Choose([value])
+    if not (is_number(value) and math.isfinite(value)):
+        raise ValueError(f"{name} is {value!r}; it must be a finite number, or a Choose")
+    return Choose([float(value)])

@@ -1,0 +1,1 @@
+"""From a model to a search, and back to its policy."""

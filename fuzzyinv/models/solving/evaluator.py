@@ -1,0 +1,75 @@
+"""Evaluating decisions in a model and in its copies with other inputs. A search's cache is here."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from fuzzyinv.models.errors import locate
+from fuzzyinv.models.fields import field_values
+from fuzzyinv.models.policy import Result, as_result, read_constraints, with_decisions
+from fuzzyinv.models.solving.searchable import Searchable
+from fuzzyinv.models.solving.space import Decisions, without
+from fuzzyinv.numerics.optimize import Outcome
+from fuzzyinv.numerics.progress import tick
+
+MOST_COPIES = 4096  # bounds the memory of a search in which a field is a continuous decision
+
+
+class Evaluator:
+    """Evaluates decisions in `model`, through the model's own `evaluate` and `constraints`.
+
+    With `remember`, it keeps what has been computed. A user's rate may read a global variable that changes
+    later, so such an evaluator must not outlive its search.
+    """
+
+    def __init__(self, model: Searchable, remember: bool = False) -> None:
+        self.model, self.remember = model, remember
+        self._copies: dict[tuple[Any, ...], tuple[Searchable, Callable[..., Any]]] = {}
+        self._hints: dict[Any, Any] = {}
+
+    def variant(self, changes: Mapping[str, Any]) -> Any:
+        """The model with these fields changed."""
+        return self.prepared(changes)[0]
+
+    def prepared(self, changes: Mapping[str, Any]) -> tuple[Any, Any]:
+        """The model with these fields changed, and its `cached_evaluate`."""
+        key = (*changes, *changes.values())
+        try:
+            return self._copies[key]
+        except KeyError:
+            keep = self.remember
+        except TypeError:  # an array, or a listed choice that has no hash
+            keep = False
+        model = replace(self.model, **changes) if changes else self.model
+        found = model, model.cached_evaluate(self._hints)
+        if keep:
+            if len(self._copies) > MOST_COPIES:
+                self._copies.clear()
+            self._copies[key] = found
+        return found
+
+    def __call__(self, decisions: Decisions, **inputs: Any) -> Result:
+        """The result of `decisions`, with the fields in `inputs` changed too."""
+        tick()
+        chosen = self.model.chosen_fields
+        inputs |= {name: decisions[name] for name in chosen}
+        try:
+            model, evaluate = self.prepared(inputs)
+            result = as_result(evaluate(**without(decisions, *chosen)), decisions)
+            if model.has_constraints:
+                result = with_decisions(result, decisions)
+                more = read_constraints(model.constraints(result))
+                result = replace(result, constraints=(*result.constraints, *more))
+            return result
+        except Exception as error:
+            locate(error, decisions | without(field_values(self.model) | inputs, *decisions))
+            raise
+
+    def policy(self, decisions: Decisions) -> Result:
+        """The result of `decisions`, with each of them as an attribute."""
+        return with_decisions(self(decisions), decisions)
+
+    def outcome(self, decisions: Decisions) -> Outcome:
+        """What a search minimises, and the constraints."""
+        result = self(decisions)
+        return Outcome(result.sense * getattr(result, result.goal), result.constraints)

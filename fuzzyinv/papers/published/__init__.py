@@ -1,0 +1,1 @@
+"""The five papers. The only home of faulty formulas."""
