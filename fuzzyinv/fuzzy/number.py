@@ -11,6 +11,9 @@ from typing import Any
 import numpy as np
 
 from fuzzyinv.fuzzy.cuts import GivenCuts, check_height, common_height
+from fuzzyinv.fuzzy.defuzzifiers import DEFUZZIFIERS as DEFUZZIFIERS  # until its callers have moved
+from fuzzyinv.fuzzy.defuzzifiers import check_defuzzifier as check_defuzzifier  # likewise
+from fuzzyinv.fuzzy.defuzzifiers import find_defuzzifier
 from fuzzyinv.fuzzy.intervals import Expression
 from fuzzyinv.fuzzy.levels import Sample, Sides
 from fuzzyinv.fuzzy.operators import Operators, check_domain
@@ -24,15 +27,6 @@ from fuzzyinv.fuzzy.outline import (
     spell,
 )
 from fuzzyinv.numerics.values import Array, is_number
-
-DEFUZZIFIERS = ("graded_mean", "signed_distance", "centroid")
-Defuzzifier = str | Callable[["FuzzyNumber"], float]
-
-
-def check_defuzzifier(method: object) -> None:
-    """Refuse what is neither the name of one of the three defuzzifiers nor a function."""
-    if not (callable(method) or (isinstance(method, str) and method in DEFUZZIFIERS)):
-        raise ValueError(f"the defuzzifier is {method!r}; it must be one of {', '.join(DEFUZZIFIERS)}")
 
 
 class FuzzyNumber(Operators["FuzzyNumber"]):
@@ -80,22 +74,21 @@ class FuzzyNumber(Operators["FuzzyNumber"]):
         height = check_height(height)
         return FuzzyNumber(GivenCuts(low, high, height), height)
 
-    def defuzzify(self, method: Defuzzifier = "graded_mean") -> float:
+    def defuzzify(self, method: str | Callable[[FuzzyNumber], float] = "graded_mean") -> float:
         """Reduce this fuzzy number to one crisp number.
 
         Parameters
         ----------
         method
-            "graded_mean", "signed_distance", "centroid", or your own function of a fuzzy number.
+            The name of a defuzzifier, such as "centroid", or your own function of a fuzzy number.
 
         Returns
         -------
         float
             The defuzzified value.
         """
-        check_defuzzifier(method)
-        if isinstance(method, str):
-            return getattr(self, method)()
+        if not callable(method):
+            return find_defuzzifier(method).function(self)
         value = method(self)
         if not (is_number(value) and math.isfinite(value)):
             raise ValueError(f"the defuzzifier gives {value!r} for {self!r}; it must give a finite number")

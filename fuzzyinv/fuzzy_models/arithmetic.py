@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyinv.fuzzy.defuzzifiers import check_defuzzifier
 from fuzzyinv.fuzzy.levels import Sample
-from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, Trapezoid, Triangle, check_defuzzifier, simplest
+from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, Trapezoid, Triangle, simplest
 from fuzzyinv.fuzzy.outline import Outline
 from fuzzyinv.models.fields import Spec
 from fuzzyinv.models.spelling import short

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyinv.fuzzy.cuts import common_height
+from fuzzyinv.fuzzy.defuzzifiers import find_defuzzifier
 from fuzzyinv.fuzzy.extension import warn_of_jumps
 from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.fuzzy.text import parse_fuzzy
@@ -163,8 +164,8 @@ class FuzzyModel:
         """
         objective = FuzzyObjective(self.model, self.inputs, method, arithmetic)
         only_prices = arithmetic != "vertices" and self.inputs.keys() <= set(self.model.linear_prices)
-        # The cost is linear in its prices, and these two defuzzifiers are linear too.
-        if not self.inputs or (only_prices and method in ("graded_mean", "signed_distance")):
+        linear = isinstance(method, str) and find_defuzzifier(method).linear
+        if not self.inputs or (only_prices and linear):  # the cost is linear in its prices
             return replace(self.model, **objective.typical).solve(cycle, **decisions)
         with np.errstate(all="ignore"), progress("solving the fuzzy model"):
             search = FuzzySearch(objective, {"cycle": cycle, **decisions})

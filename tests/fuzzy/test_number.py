@@ -4,7 +4,7 @@ from pytest import approx
 from scipy.integrate import quad
 
 from fuzzyinv import Trapezoid, Triangle
-from fuzzyinv.fuzzy.number import DEFUZZIFIERS
+from fuzzyinv.fuzzy.defuzzifiers import DEFUZZIFIERS
 from fuzzyinv.fuzzy.text import parse_fuzzy
 
 
@@ -99,3 +99,15 @@ def test_bad_input_is_named(action, message):
 def test_text_round_trip():
     for text in ("200~400~600", "0.2~0.38~0.42~6"):
         assert parse_fuzzy(text).to_text() == text
+
+
+@pytest.mark.parametrize(("spelling", "value"), [("Graded mean", 45), ("SDM", 47.5), ("centre of area", 50)])
+def test_a_defuzzifier_may_be_spelt_as_papers_do(spelling, value):
+    assert Triangle(20, 40, 90).defuzzify(spelling) == approx(value)
+
+
+@pytest.mark.parametrize("name", DEFUZZIFIERS)
+def test_the_table_says_which_defuzzifiers_are_linear(name):
+    A, B = Triangle(20, 40, 90), Trapezoid(1, 30, 35, 36)
+    adds_up = (A + 2 * B).defuzzify(name) == approx(A.defuzzify(name) + 2 * B.defuzzify(name))
+    assert adds_up == DEFUZZIFIERS[name].linear

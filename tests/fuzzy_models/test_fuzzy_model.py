@@ -7,7 +7,7 @@ from pytest import approx
 from scipy.optimize import minimize_scalar
 
 from fuzzyinv import FuzzyModel, Trapezoid, Triangle, sensitivity
-from fuzzyinv.fuzzy.number import DEFUZZIFIERS
+from fuzzyinv.fuzzy.defuzzifiers import DEFUZZIFIERS
 
 SKEWED = FuzzyModel(AGING, order_cost=Trapezoid(300, 380, 420, 700), holding_slope="20~38~42~46")
 SARKAR = FuzzyModel(PRODUCTION, demand=Triangle(100, 200, 300))
