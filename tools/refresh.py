@@ -15,6 +15,17 @@ from fuzzyinv.bundled import DOCS, NOTEBOOKS
 from fuzzyinv.papers import PAPERS, count_verdicts, full_ledger
 from tools.expected import refresh_tables
 
+METADATA = {
+    "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
+    "language_info": {
+        "name": "python",
+        "file_extension": ".py",
+        "mimetype": "text/x-python",
+        "nbconvert_exporter": "python",
+        "pygments_lexer": "ipython3",
+    },
+}
+"""What Jupyter's tools need to know of a notebook, without the versions that a kernel would add."""
 LABEL = "It prints:"
 """Stands between a solution's code and its output, which would otherwise look like one block."""
 SOLUTION = re.compile(rf"(?s)```python\n(?P<code>.*?)```(?P<gap>\s*({LABEL})?\s*)```text\n(?P<answer>.*?)```")
@@ -47,10 +58,7 @@ def rerun(path: Path) -> None:
         before, after = cell.source[: found.start("gap")], cell.source[found.end("answer") :]
         cell.source = f"{before}\n\n{LABEL}\n\n```text\n{answer}{after}"
     notebook.cells = cells
-    notebook.metadata = {
-        "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
-        "language_info": {"name": "python"},
-    }
+    notebook.metadata = METADATA
     for cell in notebook.cells:
         for output in cell.get("outputs", ()):
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
@@ -72,16 +80,25 @@ def errata_page() -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def refresh_generated_docs() -> None:
+    """Rewrite the page of errata and the README's figure."""
+    (DOCS / "errata.md").write_text(errata_page(), encoding="utf-8")
+    counts = count_verdicts(full_ledger())
+    ax = plots.verdicts(counts, title="Few printed values follow from the papers as printed")
+    (DOCS / "verdicts.png").write_bytes(plots.render(ax))
+
+
 def main(names: list[str]) -> None:
-    """Rerun the notebooks whose file names contain one of `names`, or all."""
-    paths = [p for p in sorted(NOTEBOOKS.glob("*.ipynb")) if not names or any(n in p.name for n in names)]
+    """Rerun the notebooks whose file names contain one of `names`, or all, and what follows from those."""
+    paths = sorted(NOTEBOOKS.glob("*.ipynb"))
+    if names:
+        paths = [path for path in paths if any(name in path.name for name in names)]
+    if not paths:
+        sys.exit(f"no notebook's name contains {' or '.join(names)}")
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(rerun, paths))
-    (DOCS / "errata.md").write_text(errata_page(), encoding="utf-8")
-    ax = plots.verdicts(
-        count_verdicts(full_ledger()), title="Few printed values follow from the papers as printed"
-    )
-    (DOCS / "verdicts.png").write_bytes(plots.render(ax))
+    if {path.stem for path in paths} & {paper.notebook for paper in PAPERS.values()}:
+        refresh_generated_docs()
     refresh_tables(names)
 
 
