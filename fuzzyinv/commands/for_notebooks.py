@@ -1,142 +1,145 @@
-"""What each command does with its arguments. Each returns its exit status.
+"""The commands that run or write notebooks: `reproduce`, `sweep`, `new` and `copy-notebooks`."""
 
-Each imports its own machinery only when it runs: `solve` needs no papermill, and `reproduce` no calendar.
-"""
-
-import sys
-from argparse import Namespace
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from fuzzyinv.inventory.catalogue import MODELS
-from fuzzyinv.models.fields import specs
+from fuzzyinv.commands.common import (
+    FAILED_RUN,
+    MOST_LISTED,
+    Command,
+    add_parameter_option,
+    exit_status,
+    list_errors,
+    once,
+    warn,
+)
+from fuzzyinv.commands.for_tables import TABLE, add_file_options
 from fuzzyinv.papers import PAPERS, TEMPLATE, count_verdicts
-from fuzzyinv.tables.notes import Notes, counted
-from fuzzyinv.tables.reader import Sheet, read_table
-from fuzzyinv.tables.writer import check_output, write_table
+from fuzzyinv.tables.notes import counted
 
-MOST_LISTED = 10
-
-
-def say(*lines: str) -> None:
-    """Write `lines` to standard error, which leaves standard output to the results."""
-    for line in lines:
-        print(line, file=sys.stderr)
+if TYPE_CHECKING:
+    from fuzzyinv.batch.reproduce import PaperRun
 
 
-def _warn(notes: Iterable[str]) -> None:
-    for note in notes:
-        say(f"warning: {note}")
+def _count_of_jobs(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError(f"{text!r} must be a whole number, at least 1")
+    return int(text)
 
 
-def _list_errors(errors: Mapping[int, object]) -> None:
-    for row in list(errors)[:MOST_LISTED]:
-        say(f"row {row}: {errors[row]}")
-    if len(errors) > MOST_LISTED:
-        say(f"and {len(errors) - MOST_LISTED:,} more: see the error column")
-
-
-def _once(option: str, pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """The values of a repeated `option` by name. Raises if it gives a name twice."""
-    values = {}
-    for name, value in pairs:
-        if name in values:
-            raise ValueError(f"{option} gives {name} twice")
-        values[name] = value
-    return values
-
-
-@contextmanager
-def _reading(args: Namespace, names: Iterable[str], **options: Any) -> Iterator[tuple[Sheet, Notes]]:
-    """Read the table of `solve` or `plan`, and at the end say how it was understood, even after a refusal."""
-    check_output(args.output, args.table)
-    table = read_table(args.table, [*names, *(header for _, header in args.column)], args.encoding, **options)
-    notes = Notes()
-    try:
-        yield table, notes
-    finally:
-        say(*notes.columns, *(f"note: {note}" for note in notes.changed))
-        _warn(table.notes + notes.warnings)
-
-
-def solve(args: Namespace) -> int:
-    """Solve each row of a table of items."""
-    from fuzzyinv.planning.items import solve_table, spell_plainly
-
-    _once("--column", args.column)
-    with _reading(args, ["item", *specs(MODELS[args.model])]) as (table, notes):
-        table = spell_plainly(table, args.model, args.column, args.decimal, notes)
-        solved = solve_table(
-            table, args.model, args.defuzzify, _once("-p", args.parameters), notes, args.column
-        )
-        write_table(solved, args.output)
-    errors = {row: error for row, error in solved["error"].items() if error}
-    costs = solved["optimal_cost"].dropna()
-    _list_errors(errors)
-    say(
-        f"Solved {len(costs):,} of {counted(len(costs) + len(errors), 'item')} with the {args.model} model; "
-        f"together they cost {costs.sum():,.2f} per unit time."
+def _add_jobs_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--jobs",
+        type=_count_of_jobs,
+        metavar="N",
+        help="notebooks to run at once (default: one a core, up to 8)",
     )
-    return 2 if errors else 0
 
 
-def plan(args: Namespace) -> int:
-    """Plan the orders for a table of demand."""
-    from fuzzyinv.planning.dates import period_kind
-    from fuzzyinv.planning.demand import plan_table
-    from fuzzyinv.planning.layout import HEADERS
-    from fuzzyinv.planning.timeline import Rules
+def _describe_parameters(paper: str) -> str:
+    """The help on a paper's parameters."""
+    lines = [f"parameters of {paper}, with their defaults:"]
+    for name, value in PAPERS[paper].parameters.items():
+        lines.append(f"  {name:<25}{value}")
+    return "\n".join(lines)
 
-    _once("--column", (pair for pair in args.column if pair[0] != "demand"))
-    rules = Rules(args.date_order, args.missing, args.repeats)
-    with _reading(args, HEADERS, is_heading=period_kind) as (table, notes):
-        frame, period = plan_table(
-            table, _once("-p", args.parameters), args.column, args.decimal, rules, notes
-        )
-        write_table(frame, args.output)
-    items = counted(frame["item"].nunique(), "item")
-    periods = counted(frame["date"].nunique(), "period")
-    length = f" of {period.name}" if period else ""
-    say(
-        f"Planned {items} over {periods}{length}: {counted(sum(frame['order'] > 0), 'order')}, "
-        f"{frame['spoiled'].sum():,.2f} units spoiled, total cost {frame['cost'].sum():,.2f}."
+
+def _reproduce_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "papers",
+        nargs="*",
+        metavar="PAPER",
+        help=f"{', '.join(PAPERS)} (default: these five), yang, or the path of a paper's notebook",
     )
-    return 0
+    parser.add_argument(
+        "--output", metavar="DIR", help="where to write (default: outputs, or with -p, outputs/custom)"
+    )
+    parser.add_argument(
+        "--check",
+        action="store_true",
+        help="compare the tables with the committed ones; exit 1 if they differ",
+    )
+    add_parameter_option(parser)
+    _add_jobs_option(parser)
 
 
 def reproduce(args: Namespace) -> int:
     """Run papers' notebooks."""
-    from fuzzyinv.batch.check import EXPECTED, check_paper
+    from fuzzyinv.batch.check import EXPECTED
     from fuzzyinv.batch.folder import Folder
     from fuzzyinv.batch.reproduce import publish_papers, run_papers
 
-    folder = Folder(args.output or ("outputs/custom" if args.parameters else "outputs"))
+    if args.output:
+        folder = Folder(args.output)
+    elif args.parameters:
+        folder = Folder("outputs/custom")
+    else:
+        folder = Folder("outputs")
     if args.check and args.parameters:
         raise ValueError("--check cannot go with -p: the committed tables are at the papers' own inputs")
     if args.check and folder.path.name == EXPECTED:
         raise ValueError(f"--check would replace the tables in {EXPECTED}/; choose another --output")
     folder.check(["index.html", "ledger.csv"])  # before the wait
-    results = run_papers(args.papers or list(PAPERS), _once("-p", args.parameters), args.jobs)
+
+    results = run_papers(args.papers or list(PAPERS), once("-p", args.parameters), args.jobs)
     ledger, notes = publish_papers(results, folder)
-    _warn(notes)
+    warn(notes)
     print(count_verdicts(ledger).to_string())
     if not all(result.about["at_defaults"] for result in results):
         print("These verdicts are at the paper's inputs. The tables and figures follow your parameters.")
     print(f"The outputs are in {folder.path}; open {folder.path / 'index.html'} in a browser.")
-    if not args.check:
-        return 0
-    checks = [check_paper(result.name, result.notebook, result.files) for result in results]
-    for check in checks:
-        print(check.describe(MOST_LISTED))
-    failed = [check.name for check in checks if not check.matches]
-    print(
-        f"The check fails for {', '.join(failed)}."
-        if failed
-        else "This run's tables match the committed ones."
+    if args.check:
+        return _check(results)
+    return 0
+
+
+def _check(results: list["PaperRun"]) -> int:
+    """Say how these runs compare with the committed tables."""
+    from fuzzyinv.batch.check import check_paper
+
+    failed = []
+    for result in results:
+        checked = check_paper(result.name, result.notebook, result.files)
+        print(checked.describe(MOST_LISTED))
+        if not checked.matches:
+            failed.append(checked.name)
+    if failed:
+        print(f"The check fails for {', '.join(failed)}.")
+        return FAILED_RUN
+    print("This run's tables match the committed ones.")
+    return 0
+
+
+def _sweep_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "paper", metavar="PAPER", help="a paper's name, or the path of a notebook with a parameters cell"
     )
-    return 1 if failed else 0
+    parser.add_argument("scenarios", metavar="SCENARIOS", help=TABLE)
+    parser.add_argument(
+        "--output", metavar="DIR", default="outputs/sweep", help="where to write (default: %(default)s)"
+    )
+    _add_jobs_option(parser)
+    add_file_options(parser)
+
+
+def sweep(args: Namespace) -> int:
+    """Run a notebook for each scenario."""
+    from fuzzyinv.batch.sweep import POLICIES, sweep
+
+    output = Path(args.output)
+    swept = sweep(args.paper, args.scenarios, output, args.jobs, args.decimal, args.encoding)
+    warn(swept.notes)
+    list_errors(swept.errors)
+    kept = swept.count - swept.ran - len(swept.errors)
+    counts = f"{swept.ran} run, {kept} already done, {len(swept.errors)} failed"
+    print(f"{counted(swept.count, 'scenario')}: {counts}.")
+    print(f"The policies are in {output / POLICIES}.")
+    return max(map(exit_status, swept.errors.values()), default=0)
+
+
+def _new_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("name", metavar="NAME", help="the paper's short name: smith writes smith.ipynb")
 
 
 def new(args: Namespace) -> int:
@@ -149,19 +152,9 @@ def new(args: Namespace) -> int:
     return 0
 
 
-def sweep(args: Namespace) -> int:
-    """Run a notebook for each scenario."""
-    from fuzzyinv.batch.sweep import POLICIES, sweep
-
-    output = Path(args.output)
-    swept = sweep(args.paper, args.scenarios, output, args.jobs, args.decimal, args.encoding)
-    _warn(swept.notes)
-    _list_errors(swept.errors)
-    kept = swept.count - swept.ran - len(swept.errors)
-    counts = f"{swept.ran} run, {kept} already done, {len(swept.errors)} failed"
-    print(f"{counted(swept.count, 'scenario')}: {counts}.")
-    print(f"The policies are in {output / POLICIES}.")
-    return max((2 if isinstance(error, ValueError) else 1 for error in swept.errors.values()), default=0)
+def _copy_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR")
+    parser.add_argument("--no-solutions", action="store_true", help="leave out the exercises' solutions")
 
 
 def copy_notebooks(args: Namespace) -> int:
@@ -169,7 +162,37 @@ def copy_notebooks(args: Namespace) -> int:
     from fuzzyinv.batch.copies import copy_notebooks
 
     copied = copy_notebooks(Path(args.folder), solutions=not args.no_solutions)
-    _warn(f"{path} exists, and is left as it is" for path, new in copied.items() if not new)
-    notebooks = sum(new for path, new in copied.items() if path.suffix == ".ipynb")
+    notebooks = 0
+    for path, is_new in copied.items():
+        if not is_new:
+            warn([f"{path} exists, and is left as it is"])
+        elif path.suffix == ".ipynb":
+            notebooks += 1
     print(f"Copied {counted(notebooks, 'notebook')} into {args.folder}. Start with 00_start.ipynb.")
     return 0
+
+
+REPRODUCE = Command(
+    "reproduce",
+    "run the papers' notebooks, and write the report",
+    _reproduce_arguments,
+    reproduce,
+    notes=[_describe_parameters(paper) for paper in PAPERS],
+)
+SWEEP = Command(
+    "sweep",
+    "run a notebook once for each row of a table",
+    _sweep_arguments,
+    sweep,
+    notes=[
+        "Each column is one of the notebook's parameters; fuzzyinv reproduce --help lists the papers'.\n"
+        "A column named scenario labels the rows."
+    ],
+)
+NEW = Command("new", "write a notebook in which to check another paper", _new_arguments, new)
+COPY_NOTEBOOKS = Command(
+    "copy-notebooks",
+    "copy the notebooks into a folder, and overwrite nothing",
+    _copy_arguments,
+    copy_notebooks,
+)
