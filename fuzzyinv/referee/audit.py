@@ -11,7 +11,7 @@ import pandas as pd
 from fuzzyinv.models.fields import Spec
 from fuzzyinv.models.policy import html_table
 from fuzzyinv.referee.printed import LONG, Printed, printed_cells
-from fuzzyinv.referee.printed_number import how_shortened, read_printed, within
+from fuzzyinv.referee.printed_number import agrees, is_off_in_last_digit, read_printed, rounds_to
 from fuzzyinv.referee.rows import Place, by_rows, grouped, places, reason_for
 
 AGREEING = ("reproduced", "amended", "reconstructed")
@@ -20,21 +20,28 @@ CLOSE = 5e-4  # a value within this share of the computed one is close, as after
 CLOSE_POINTS = 0.05  # the same for a percentage, in points: a share of one near 0 would mean nothing
 
 
+def is_close(computed: float, text: str, column: Hashable) -> bool:
+    """Whether the printed `text` is off by no more than rounding on the way would explain."""
+    if is_off_in_last_digit(computed, text):
+        return True
+    value = read_printed(text).value
+    gap = abs(computed - value)
+    if str(column).startswith("pct") or "%" in text:
+        return gap <= CLOSE_POINTS and computed * value > 0
+    return math.isfinite(computed) and gap <= CLOSE * abs(computed)
+
+
 def verdict_of(
     text: str, computed: float, column: Hashable, agreeing: str, misprint: bool, strict: bool
 ) -> str:
     """The verdict on a value that is printed as `text`. It is `agreeing` if the value agrees."""
-    value, tolerance = read_printed(text, strict=strict)
-    if within(value, computed, tolerance):
+    if agrees(computed, text, strict):
         return agreeing
-    gap = abs(computed - value)
-    if str(column).startswith("pct") or "%" in text:
-        close = gap <= CLOSE_POINTS and computed * value > 0
-    else:
-        close = gap <= CLOSE * abs(computed) < math.inf
-    if close:
+    if is_close(computed, text, column):
         return "close"
-    return "misprint" if misprint else "unexplained"
+    if misprint:
+        return "misprint"
+    return "unexplained"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,10 +79,10 @@ class Audit:
 
     @property
     def rounding(self) -> dict[str, int]:
-        """Of the values that agree, how many are the computed one "rounded", "truncated" or "neither"."""
+        """Of the values that agree, how many are the computed one "rounded", and how many "truncated"."""
         agree = self.table[self.table["verdict"].isin(AGREEING)]
-        ways = list(map(how_shortened, agree["printed"], agree["computed"]))
-        return {way: ways.count(way) for way in ("rounded", "truncated", "neither")}
+        rounded = sum(map(rounds_to, agree["computed"], agree["printed"]))
+        return {"rounded": rounded, "truncated": len(agree) - rounded}
 
     @property
     def failures(self) -> dict[Hashable, str]:
@@ -149,8 +156,8 @@ def audit(
     misprints
         The (row, column) cells that other evidence shows to be slips of the pen.
     strict
-        Whether a value must round to what is printed. Otherwise it may be off by one unit of the last
-        decimal.
+        Whether a value must round to what is printed. Otherwise its further decimals may have been
+        cut off.
     labels
         How many leading columns name the rows, where that is unclear; see `printed_cells`.
 

@@ -3,6 +3,7 @@
 import math
 import re
 from decimal import Decimal
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -24,6 +25,15 @@ _NUMBER = re.compile(
     """
 )
 
+NOISE = 1e-4  # of the last digit: an optimiser's 0.19999999 is 0.2, and its 0.12499999 is 0.125
+
+
+class PrintedNumber(NamedTuple):
+    """A printed number's value, and the unit of its last digit: 12.5 and 0.01, for 12.50."""
+
+    value: float
+    unit: float
+
 
 def is_blank(cell: object) -> bool:
     """Whether a cell prints no value: it is empty, a dash or n/a."""
@@ -44,11 +54,8 @@ def as_decimal(text: str) -> Decimal | None:
     return Decimal(f"{found['sign']}{whole}.{fraction}e{exponent}") if whole or fraction else None
 
 
-def read_printed(text: object, where: str = "a printed value", strict: bool = False) -> tuple[float, float]:
-    """A printed number, and how far off a value may be to agree with it.
-
-    That is one unit of its last decimal; or half a unit, for a whole number or if `strict`.
-    """
+def read_printed(text: object, where: str = "a printed value") -> PrintedNumber:
+    """The number that `text` prints. An error says `where` it stands."""
     if not isinstance(text, str):
         raise ValueError(
             f"{where} is {text!r}; give printed values as text (dtype=str), so that they keep their digits"
@@ -57,20 +64,43 @@ def read_printed(text: object, where: str = "a printed value", strict: bool = Fa
     if number is None or not math.isfinite(number):
         hint = "with a decimal point" if "," in text else "or a dash for no value"
         raise ValueError(f"{where} is {text!r}; it must be a number such as 12.50, {hint}")
-    unit = 10.0 ** int(number.as_tuple().exponent)
-    has_decimals = unit < 1 or re.search(r"\d[.·]\d", text)
-    return float(number), unit if has_decimals and not strict else unit / 2
+    return PrintedNumber(float(number), 10.0 ** int(number.as_tuple().exponent))
 
 
-def within(printed: float, computed: float, tolerance: float) -> bool:
-    """Whether the two differ by at most `tolerance`, allowing for the rounding of decimals to binary."""
-    return abs(computed - printed) <= tolerance + 2 * math.ulp(printed)
+def _slack(printed: PrintedNumber) -> float:
+    """How far a computed value may lie from a round number, and still be that number."""
+    return NOISE * printed.unit + 2 * math.ulp(printed.value)
 
 
-def how_shortened(text: str, computed: float) -> str:
-    """Whether `computed` gives the printed `text` when "rounded", only when "truncated", or "neither"."""
-    value, half = read_printed(text, strict=True)
-    if within(value, computed, half):
-        return "rounded"
-    cut_off = math.copysign(1, value) * (computed - value)
-    return "truncated" if 0 < cut_off < 2 * half * (1 - 1e-9) else "neither"
+def rounds_to(computed: float, text: str) -> bool:
+    """Whether `computed` rounds to the printed `text`. A half may go either way."""
+    printed = read_printed(text)
+    return abs(computed - printed.value) <= printed.unit / 2 + _slack(printed)
+
+
+def truncates_to(computed: float, text: str) -> bool:
+    """Whether `computed` gives the printed `text` when its further decimals are cut off.
+
+    >>> truncates_to(0.19, "0.1"), truncates_to(0.19999999, "0.1"), truncates_to(0.09, "0.1")
+    (True, False, False)
+    """
+    printed = read_printed(text)
+    if computed * printed.value < 0:
+        return False
+    return 0 <= abs(computed) - abs(printed.value) < printed.unit - _slack(printed)
+
+
+def agrees(computed: float, text: str, strict: bool = False) -> bool:
+    """Whether `computed` rounds to the printed `text`, or truncates to it unless the check is `strict`."""
+    if rounds_to(computed, text):
+        return True
+    return not strict and truncates_to(computed, text)
+
+
+def is_off_in_last_digit(computed: float, text: str) -> bool:
+    """Whether `text` has decimals and two significant digits or more, and is within one unit of the last."""
+    printed = read_printed(text)
+    has_decimals = printed.unit < 1 or re.search(r"\d[.·]\d", text) is not None
+    has_two_digits = round(abs(printed.value) / printed.unit) >= 10
+    is_near = abs(computed - printed.value) <= printed.unit + _slack(printed)
+    return has_decimals and has_two_digits and is_near

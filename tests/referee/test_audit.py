@@ -20,11 +20,25 @@ def one(printed, computed, column="x", **options):
 @pytest.mark.parametrize(
     ("printed", "computed", "verdict"),
     [
-        ("12.50", 12.51, "reproduced"),
+        ("12.50", 12.509, "reproduced"),
+        ("12.50", 12.495, "reproduced"),
+        ("12.50", 12.51, "close"),
+        ("12.50", 12.49, "close"),
+        ("0.030", 0.0294, "close"),
+        ("0.1", 0.2, "unexplained"),
+        ("0.1", 0.19999999, "unexplained"),
+        ("0.3", 0.24999999, "reproduced"),
+        ("199.99", 199.9999999, "close"),
+        ("0.03", 0.02, "unexplained"),
+        ("0.0", -0.1, "unexplained"),
+        ("0.0", -0.07, "reproduced"),
+        ("0.1", -0.1, "unexplained"),
         ("12.50", 12.5101, "unexplained"),
         ("12.5", 12.59, "reproduced"),
         ("12", 12.5, "reproduced"),
-        ("12", 12.51, "unexplained"),
+        ("12", 12.9, "reproduced"),
+        ("12", 13, "unexplained"),
+        ("12", 11.4, "unexplained"),
         ("-.04", -0.049, "reproduced"),
         ("1.20e3", 1209, "reproduced"),
         ("1000.00", 1000.4, "close"),
@@ -104,7 +118,7 @@ def test_a_fit_says_when_other_inputs_fit_as_well():
 
 
 def test_strict_rounding_allows_half_a_unit():
-    assert one("0.1", 0.2) == "reproduced"
+    assert one("0.1", 0.19) == "reproduced"
     verdicts = [one("0.1", x, strict=True) for x in (0.2, 0.151, 0.15, 0.05)]
     assert verdicts == ["unexplained", "unexplained", "reproduced", "reproduced"]
 
@@ -112,7 +126,7 @@ def test_strict_rounding_allows_half_a_unit():
 def test_agreeing_values_are_counted_by_how_they_were_shortened():
     computed = {"a": 0.14, "b": 0.19, "c": -0.19, "d": 0.2, "e": 0.01, "f": 7}
     found = audit("row a b c d e f\n1 0.1 0.1 -0.1 0.1 0.1 0.1", lambda row: computed)
-    assert found.rounding == {"rounded": 1, "truncated": 2, "neither": 2}
+    assert found.rounding == {"rounded": 1, "truncated": 2}
 
 
 def test_a_value_with_a_percent_sign_is_close_in_points():
@@ -163,9 +177,7 @@ def test_the_manual_counts_how_the_papers_round():
     for cell in ledger[ledger["verdict"].isin(AGREEING)].itertuples():
         printed, computed = Decimal(cell.printed), Decimal(f"{cell.computed:.13g}")
         ways = {"rounded": ROUND_HALF_UP, "truncated": ROUND_DOWN}
-        counts[
-            next((way for way in ways if computed.quantize(printed, ways[way]) == printed), "neither")
-        ] += 1
+        counts[next(way for way in ways if computed.quantize(printed, ways[way]) == printed)] += 1
     assert Audit(ledger).rounding == counts
     sentence = "{total} agreeing values, {rounded} round to what is printed, {truncated} more truncate to it"
     page = (DOCS / "verdicts.md").read_text(encoding="utf-8")
