@@ -11,8 +11,8 @@ from fuzzyinv.numerics import chebyshev
 from fuzzyinv.numerics.chebyshev import Curve, Equation
 from fuzzyinv.numerics.values import Array
 from fuzzyinv.rates.flows import RateError, Rates, check_unused, dated
-from fuzzyinv.rates.phases import Phase, added, shortage, stock_phase
 from fuzzyinv.rates.stated import StatedRates, stated_methods
+from fuzzyinv.rates.stretches import Stretch, added, shortage, stock_phase
 
 USUAL = dict.fromkeys(["holding", "spoilage", "shortage", "purchasing"], 0.0)
 NOT_MONEY = ("quantity", "stop", "restart")
@@ -168,7 +168,7 @@ class Cycles:
             self._totals[key] = totals
         return totals
 
-    def _phase(self, rates: Rates, low: float, high: float, stocked: bool) -> Phase:
+    def _phase(self, rates: Rates, low: float, high: float, stocked: bool) -> Stretch:
         """The phase from `low` to `high`, cut where breaks are known and round where a pulse may be."""
         start, T, hints = rates.given.get("start", 0.0), rates.offered["cycle"], self.hints or Hints()
         moved = [date - start for date in hints.dates if start] + [share * T for share in hints.shares]

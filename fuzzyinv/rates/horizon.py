@@ -16,8 +16,8 @@ from fuzzyinv.models.solving.space import Decisions, Ranges, Space, without
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import Values
 from fuzzyinv.rates.cycles import NOT_MONEY, Cycles, Hints
-from fuzzyinv.rates.phases import added
 from fuzzyinv.rates.rate_model import RateModel
+from fuzzyinv.rates.stretches import added
 from fuzzyinv.rates.timing import MOST_ORDERS, Timing
 
 
