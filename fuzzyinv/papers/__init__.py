@@ -5,11 +5,22 @@ from pathlib import Path
 import pandas as pd
 
 from fuzzyinv.models.fields import check_names
-from fuzzyinv.papers.ledger import count_verdicts
+from fuzzyinv.papers.ledger import MEANINGS, count_verdicts
 from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.published import mahata, mandal, misra, panda, sarkar
+from fuzzyinv.papers.table import AllRows
+from fuzzyinv.referee.rows import reason_for
 
-__all__ = ["PAPERS", "TEMPLATE", "count_verdicts", "find_paper", "full_ledger"]
+__all__ = [
+    "MEANINGS",
+    "PAPERS",
+    "TEMPLATE",
+    "AllRows",
+    "count_verdicts",
+    "find_paper",
+    "full_ledger",
+    "reason_for",
+]
 
 TEMPLATE = Path(__file__).with_name("template.ipynb")
 """A new paper's notebook, with PAPER_NAME wherever its name goes."""

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
 
+import pandas as pd
+
 from fuzzyinv.bundled import PUBLISHED
 
 
@@ -62,7 +64,8 @@ class Erratum:
     def check(self, cells: Sequence[str]) -> None:
         """Refuse a pattern or a misprint that names none of the printed `cells`."""
         lost = [pattern for pattern in self.cells if not any(_matches(cell, pattern) for cell in cells)]
-        if lost := lost + [cell for cell in self.misprints if cell not in cells]:
+        lost += [cell for cell in self.misprints if cell not in cells]
+        if lost:
             raise ValueError(
                 f"erratum {self.id} names {lost[0]!r}, which is no printed value such as {cells[0]!r}"
             )
@@ -74,8 +77,22 @@ class Erratum:
         return f"Erratum {self.id}: {self.title}"
 
 
+def check_errata(errata: Sequence[Erratum], published: pd.DataFrame) -> None:
+    """Refuse two errata with one id, and an erratum of a value that is not among those `published`."""
+    cells = ["/".join(place) for place in published[["source", "row", "column"]].to_numpy()]
+    ids = [erratum.id for erratum in errata]
+    for erratum in errata:
+        if ids.count(erratum.id) > 1:
+            raise ValueError(f"two errata have the id {erratum.id}")
+        erratum.check(cells)
+
+
+def stored_errata(paper: str) -> list[Erratum]:
+    """The errata of one of our five papers."""
+    return [erratum for erratum in _read_errata() if erratum.id.startswith(f"{paper}-")]
+
+
 @cache
-def read_errata() -> list[Erratum]:
-    """Every erratum, from the one file that stores them."""
+def _read_errata() -> list[Erratum]:
     stored = tomllib.loads((PUBLISHED / "errata.toml").read_text(encoding="utf-8"))
     return [Erratum(key, **entry) for key, entry in stored.items()]

@@ -7,17 +7,16 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from fuzzyinv.papers.errata import Erratum as Erratum  # its released home
-from fuzzyinv.papers.errata import read_errata as read_errata
 from fuzzyinv.referee.audit import VERDICTS
 
 MEANINGS = {
     "reproduced": "Agrees, with formulas and inputs as printed.",
     "amended": "Agrees after a named change that the paper's own numbers establish.",
     "reconstructed": "Agrees only with slips that were found by search: a conjecture.",
-    "close": "Within 0.05% of the recipe; a percentage, within 0.05 points and of the same sign.",
+    "close": "Off by one unit in the last of two or more digits, or within 0.05% of the recipe; "
+    "a percentage, within 0.05 points.",
     "misprint": "Off, and the paper's other numbers show a slip of the pen.",
-    "unexplained": "Off, and no cause is known.",
+    "unexplained": "Off, and no cause is established. Its note may suggest one.",
 }
 
 

@@ -2,33 +2,35 @@
 
 import math
 import re
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from pathlib import Path
 
 import pandas as pd
 
-from fuzzyinv.bundled import PUBLISHED
 from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.models.model import Model
-from fuzzyinv.papers.errata import Erratum, read_errata
-from fuzzyinv.papers.ledger import summarise
+from fuzzyinv.papers.answers import CheckedDerivation, Findings
+from fuzzyinv.papers.errata import Erratum, check_errata
+from fuzzyinv.papers.model_table import ModelTable
 from fuzzyinv.papers.parameters import Inputs, Parameters
-from fuzzyinv.papers.solved import by_model
-from fuzzyinv.papers.table import KINDS, Labels, RowMethod, Table, kind_of
+from fuzzyinv.papers.printed_table import PrintedTable, read_table
+from fuzzyinv.papers.recomputed import Recomputed, by_function
+from fuzzyinv.papers.table import KINDS, Compute, Labels, Table, kind_of, title_of
 from fuzzyinv.referee.audit import AGREEING, verdict_of
 from fuzzyinv.referee.derivation import Derivation
-from fuzzyinv.referee.printed import LONG, printed_cells, printed_values
-from fuzzyinv.referee.rows import by_rows, reason_for, value_at
-from fuzzyinv.referee.rows import table as table  # a user's `compute` imports it from here
-
-Tables = dict[str, pd.DataFrame]
-"""By source. Rows and columns are labelled as the printed values are."""
+from fuzzyinv.referee.printed import LONG, printed_values
+from fuzzyinv.referee.rows import reason_for, table, value_at
 
 METHODS = ("literal", "recipe", "exact")
-NO_TABLE = pd.DataFrame()
+NOT_COMPUTED = Recomputed(pd.DataFrame())
+FORMULA_IS = {  # by the verdict of its derivation, the gravest first
+    "differs": "That formula does not follow from the stated model, so this is not the best policy.",
+    "unclear": "Whether that formula follows from the stated model is unclear.",
+    "truncated": "That formula neglects higher powers, so the best policy may differ.",
+    "exact": "That formula follows exactly from the stated model.",
+}
 
 
 def check_word(word: object, what: str) -> None:
@@ -54,7 +56,8 @@ class Paper(Parameters):
     model
         Its model. The numbers among its fields are the parameters. It may be a class, with `values`.
     derivation
-        What `check_derivation` found. Its `exact` model is then that of each table that has none of its own.
+        What `check_derivation` found. It applies to each table that has no derivation of its own: it is
+        checked again at the inputs of each row, and its stated model gives the exact values.
     review
         For a derivation that was checked by other means, two lines of your own: whether the formulas follow
         from the model, and how much that matters.
@@ -77,10 +80,6 @@ class Paper(Parameters):
         The caption of each policy that its notebook saves.
     literal
         What the ledger's column `literal` holds.
-    compute, recipe, reshape
-        For tables that share their work, or whose rows follow the parameters. `compute(inputs, method)` gives
-        all the frames by name, `recipe(source, row)` names a row's recipe, and `reshape(frame)` lays a frame
-        out for its CSV file.
     notebook
         The notebook of a paper that comes with the package.
 
@@ -104,9 +103,6 @@ class Paper(Parameters):
     labels: Labels = field(default_factory=dict)
     policies: Mapping[str, str] = field(default_factory=dict)
     literal: str = "the printed formulas on the printed inputs"
-    compute: Callable[[Inputs, str], Tables] | None = None
-    recipe: Callable[[str, str], str] = lambda source, row: "as printed"
-    reshape: Callable[[pd.DataFrame], pd.DataFrame] = lambda frame: frame.rename_axis("row")
     notebook: str = ""
 
     def __post_init__(self) -> None:
@@ -115,99 +111,58 @@ class Paper(Parameters):
             check_word(source, "the name of a table")
             if not isinstance(declared, Table):
                 raise ValueError(f"sources[{source!r}] must be a Table, as in Table(printed, compute=…)")
-            if not (self.compute or self._method(declared, "recipe")):
-                raise ValueError(f"{source} needs compute=: a model, or a function of a row and the inputs")
+            self._compute_of(source)  # which refuses a table that has none
+        for erratum in self.errata:
+            check_word(erratum.id, "the id of an erratum")
         super().__post_init__()
-        if self._pasted:
-            self._check_errata()
-        elif not self.errata:
-            stored = [erratum for erratum in read_errata() if erratum.id.startswith(f"{self.name}-")]
-            object.__setattr__(self, "errata", stored)
+        # A slip in a pasted table is refused in the cell that has it. A file is read when it is needed.
+        if any(not isinstance(declared.printed, Path) for declared in self.sources.values()):
+            check_errata(self.errata, self.published)
 
     def __repr__(self) -> str:
         return f"Paper({self.name})"
 
-    def _check_errata(self) -> None:
-        cells = list(map("/".join, self.published[["source", "row", "column"]].to_numpy()))
-        for erratum in self.errata:
-            check_word(erratum.id, "the id of an erratum")
-            if sum(other.id == erratum.id for other in self.errata) > 1:
-                raise ValueError(f"two errata have the id {erratum.id}")
-            erratum.check(cells)
+    def source(self, name: str) -> Table:
+        """The declaration of the table `name`."""
+        check_names([name], self.sources, f"a table of {self.name}")
+        return self.sources[name]
 
     # What is printed
 
     @cached_property
-    def _pasted(self) -> dict[str, pd.DataFrame]:
-        """The cells of each table that was given. A paper that comes with the package has them in a file."""
-        found = {}
+    def printed_tables(self) -> dict[str, PrintedTable]:
+        """Each table's printed values, and how they were read."""
+        tables = {}
         for source, declared in self.sources.items():
-            try:
-                if declared.printed is not None:
-                    model = self._method(declared, "recipe")
-                    inputs = field_values(model).keys() - model.decisions if isinstance(model, Model) else ()
-                    found[source] = printed_cells(declared.printed, declared.label_columns, inputs=inputs)
-            except ValueError as error:
-                raise ValueError(f"{source}: {str(error).replace('labels=', 'label_columns=')}") from None
-        return found
+            compute = self._compute_of(source)
+            inputs: set[str] = set()
+            if isinstance(compute, Model):
+                inputs = field_values(compute).keys() - compute.decisions
+            tables[source] = read_table(source, declared, inputs)
+        return tables
 
     @cached_property
     def published(self) -> pd.DataFrame:
         """Every printed value, as text, with its source, row, column and note."""
-        stored = PUBLISHED / f"{self.name}.csv"
-        if self._pasted:
-            cells = pd.concat(
-                [part.assign(source=name) for name, part in self._pasted.items()], ignore_index=True
-            )
-        elif stored.is_file():
-            cells = pd.read_csv(stored, dtype=str, keep_default_na=False)
-        else:
+        if not self.sources:
             raise ValueError(
                 f"{self.name} has no printed values; give them as sources={{'table1': Table(printed, …)}}"
             )
-        return cells.reindex(columns=["source", *LONG, "note"]).astype(object).fillna("").map(str)
+        parts = [printed.cells.assign(source=source) for source, printed in self.printed_tables.items()]
+        return pd.concat(parts, ignore_index=True)[["source", *LONG, "note"]]
 
     def printed(self, source: str) -> pd.DataFrame:
         """The values that the paper prints in the table `source`, as text, ready for `audit`."""
-        check_names([source], self.published["source"].unique(), f"a printed table of {self.name}")
+        check_names([source], self.sources, f"a printed table of {self.name}")
         return self.published.loc[self.published["source"] == source, LONG]
 
     def printed_table(self, source: str) -> pd.DataFrame:
         """The values that the paper prints in the table `source`, as numbers, laid out like `tables`."""
         return printed_values(self.printed(source))
 
-    def headings(self, source: str) -> list[str]:
-        """The printed headings of the rows' labels in the table `source`, if it has any."""
-        return self._pasted.get(source, NO_TABLE).attrs.get("headings", [])
-
-    def reading(self, source: str) -> str:
-        """What of the pasted table `source` was skipped or taken for a label, in words."""
-        return self._pasted.get(source, NO_TABLE).attrs.get("reading", "")
-
     # What we compute
 
-    def source(self, name: str) -> Table:
-        """The declaration of the table `name`."""
-        return self.sources.get(name, Table())
-
-    def recipe_of(self, source: str, row: str, inputs: Inputs | None = None) -> str:
-        """The recipe of a `row` of the table `source`, at `inputs` or else at the paper's own."""
-        declared = self.source(source)
-        recipe = declared.recipe or self.recipe(source, row)
-        if declared.elsewhere and inputs and not inputs.at_defaults:
-            recipe = declared.elsewhere
-        text = recipe(row) if callable(recipe) else recipe
-        kind_of(text)  # which refuses a misspelt one
-        return text
-
-    def _method(self, declared: Table, method: str) -> RowMethod | None:
-        if method != "recipe":
-            return getattr(declared, method)
-        return declared.compute or (
-            self.model if isinstance(self.model, Model) and not self.compute else None
-        )
-
-    def tables(self, inputs: Inputs, method: str = "recipe") -> Tables:
+    def tables(self, inputs: Inputs, method: str = "recipe") -> dict[str, pd.DataFrame]:
         """Recompute the paper's tables.
 
         Parameters
@@ -222,74 +177,168 @@ class Paper(Parameters):
         dict
             A DataFrame of numbers for each table that has this method, labelled as the printed values are.
         """
+        return {source: found.values for source, found in self.recomputed(inputs, method).items()}
+
+    def recomputed(self, inputs: Inputs, method: str = "recipe") -> dict[str, Recomputed]:
+        """As `tables`, and with each table what a reader must know of how it was solved."""
         check_names([method], METHODS, "a method")
         if method not in inputs.recomputed:
-            found = dict(self.compute(inputs, method)) if self.compute else {}
-            for source, declared in self.sources.items():
-                if compute := self._method(declared, method):
-                    found[source] = self._recompute(source, compute, inputs, method)
-                elif method == "exact" and self.derivation and source not in found:
-                    try:
-                        found[source] = self._recompute(source, self.derivation.exact, inputs, method)
-                    except ValueError as reason:  # only the table's own function can read its labels
-                        found[source] = table({}, [], reason)
-                elif method == "literal" and self._method(declared, "recipe"):  # the rows that are as printed
-                    recipe = self.tables(inputs)[source]
-                    kept = [
-                        KINDS[kind_of(self.recipe_of(source, row))] == "reproduced" for row in recipe.index
-                    ]
-                    found[source] = recipe.loc[kept]
-            inputs.recomputed[method] = found
+            recompute = {"recipe": self._by_recipe, "literal": self._literally, "exact": self._exactly}[
+                method
+            ]
+            tables = {source: recompute(source, inputs) for source in self.sources}
+            inputs.recomputed[method] = {source: found for source, found in tables.items() if found}
         return inputs.recomputed[method]
 
-    def _recompute(self, source: str, compute: RowMethod, inputs: Inputs, method: str) -> pd.DataFrame:
-        cells = self.printed(source)
+    def recipe_of(self, source: str, row: str, inputs: Inputs | None = None) -> str:
+        """The recipe of a `row` of the table `source`, at `inputs` or else at the paper's own."""
+        declared = self.source(source)
+        recipe = declared.recipe
+        if declared.elsewhere and inputs and not inputs.at_defaults:
+            recipe = declared.elsewhere
+        if callable(recipe):
+            recipe = recipe(row)
+        kind_of(recipe)  # which refuses a misspelt one
+        return recipe
+
+    @cached_property
+    def model_tables(self) -> dict[str, ModelTable]:
+        """The tables whose recipe is to solve a model, at the paper's own inputs."""
+        tables = {}
+        for source in self.sources:
+            compute = self._compute_of(source)
+            if isinstance(compute, Model):
+                tables[source] = self._model_table(source, compute, self.defaults, self.own_inputs(compute))
+        return tables
+
+    def _compute_of(self, source: str) -> Compute:
+        declared = self.sources[source]
+        if declared.compute is not None:
+            return declared.compute
+        if declared.derivation is not None:
+            raise ValueError(f"{source} has its own derivation, so give it that formula as compute=")
+        if isinstance(self.model, Model):
+            return self.model
+        raise ValueError(f"{source} needs compute=: a model, or a function of a row and the inputs")
+
+    def _by_recipe(self, source: str, inputs: Inputs) -> Recomputed:
+        compute = self._compute_of(source)
+        if not isinstance(compute, Model):
+            return by_function(compute, self.printed(source), inputs)
+        if inputs is self.defaults:
+            return self.model_tables[source].recomputed(required=True)
+        return self._model_table(source, compute, inputs, self.own_inputs(compute)).recomputed(required=True)
+
+    def _literally(self, source: str, inputs: Inputs) -> Recomputed:
+        """By the table's own `literal`; or else the rows of the recipe that are as printed."""
+        if literal := self.sources[source].literal:
+            return self._by(literal, source, inputs, self.own_inputs(literal))
+        values = self.tables(inputs)[source]
+        as_printed = [kind_of(self.recipe_of(source, row)) == "as printed" for row in values.index]
+        return Recomputed(values.loc[as_printed])
+
+    def _exactly(self, source: str, inputs: Inputs) -> Recomputed | None:
+        """By the table's own `exact`, or else by the stated model; both on the inputs of the recipe."""
+        declared = self.sources[source]
+        own = self.own_inputs(self._compute_of(source))
+        if declared.exact:
+            return self._by(declared.exact, source, inputs, own | self.own_inputs(declared.exact))
+        derivation = declared.derivation or self.derivation
+        if derivation is None:
+            return None
+        try:
+            return self._by(derivation.exact, source, inputs, own)
+        except ValueError as reason:  # only the table's own function can read its labels
+            return Recomputed(table({}, [], reason))
+
+    def _by(self, compute: Compute, source: str, inputs: Inputs, own: Mapping[str, float]) -> Recomputed:
         if isinstance(compute, Model):
-            return by_model(
-                compute, cells, self.headings(source), inputs, self.source(source), method == "recipe"
-            )
-        return by_rows(lambda row: compute(row, inputs), cells)
+            return self._model_table(source, compute, inputs, own).recomputed(required=False)
+        return by_function(compute, self.printed(source), inputs)
+
+    def _model_table(self, source: str, model: Model, inputs: Inputs, own: Mapping[str, float]) -> ModelTable:
+        model = self.at_inputs(model, inputs, own)
+        return ModelTable(model, self.printed_tables[source], self.sources[source], inputs)
 
     # The verdicts
 
     @cached_property
     def ledger(self) -> pd.DataFrame:
         """One row a printed value, with its verdict. It ignores any run's parameters."""
+        check_errata(self.errata, self.published)
         return pd.DataFrame([self._judged(**value) for value in self.published.to_dict("records")])
 
-    def _judged(self, source: str, row: str, column: str, printed: str, note: str) -> dict[str, Any]:
+    def _judged(self, source: str, row: str, column: str, printed: str, note: str) -> dict[str, str | float]:
         """The ledger's line for one printed value."""
-        literal, recomputed, exact = (self.tables(self.defaults, m).get(source, NO_TABLE) for m in METHODS)
-        recipe, cell = self.recipe_of(source, row), "/".join([source, row, column])
+        found = {m: self.recomputed(self.defaults, m).get(source, NOT_COMPUTED) for m in METHODS}
+        values = {method: value_at(found[method].values, row, column) for method in METHODS}
+        recipe = self.recipe_of(source, row)
         kind = kind_of(recipe)
-        computed = math.nan if kind == "none" else value_at(recomputed, row, column)
+        computed = math.nan if kind == "none" else values["recipe"]
+        cell = f"{source}/{row}/{column}"
         misprint = any(cell in erratum.misprints for erratum in self.errata)
-        verdict = verdict_of(printed, computed, column, KINDS[kind], misprint, self.source(source).strict)
-        hint = "" if verdict in AGREEING else recomputed.attrs.get("notes", {}).get(row, "")
+        verdict = verdict_of(printed, computed, column, KINDS[kind], misprint, self.sources[source].strict)
+        note = note or reason_for(found["recipe"].values, row, column)
+        if not note and verdict not in AGREEING:
+            note = found["recipe"].note_on(row)
         return {
             "paper": self.name,
             "source": source,
             "row": row,
             "column": column,
             "printed": printed,
-            "literal": value_at(literal, row, column),
+            "literal": values["literal"],
             "recipe": recipe,
             "computed": computed,
-            "exact": value_at(exact, row, column),
+            "exact": values["exact"],
             "verdict": verdict,
             "errata": " ".join(erratum.id for erratum in self.errata if erratum.bears_on(cell)),
-            "note": note or reason_for(recomputed, row, column) or hint,
+            "note": note,
         }
 
-    def answers(self) -> list[str]:
-        """Three answers: do the numbers follow from the formulas, do these follow from the model, and how
-        much does it matter? With no `derivation` or `review` there are two, and the second says so.
+    @cached_property
+    def derivations(self) -> list[CheckedDerivation]:
+        """The paper's own derivation and then those of its tables, each with the tables that it covers."""
+        covered: dict[Derivation, list[str]] = {}
+        if self.derivation:
+            covered[self.derivation] = []
+        for source, declared in self.sources.items():
+            if derivation := declared.derivation or self.derivation:
+                covered.setdefault(derivation, []).append(source)
+        return [CheckedDerivation(derivation, sources) for derivation, sources in covered.items()]
+
+    def derivation_verdict(self) -> str:
+        """The gravest verdict on any term of the paper's derivations, or "" if none was checked."""
+        found = {verdict for checked in self.derivations for verdict in checked.derivation.verdicts.values()}
+        return next((verdict for verdict in FORMULA_IS if verdict in found), "")
+
+    def policy_caption(self, name: str) -> str:
+        """What the saved policy `name` is. The optimum of a formula is not the best unless that is exact."""
+        if name in self.policies:
+            return self.policies[name]
+        if name != "policy":
+            return "A policy that the notebook saved, at this run's inputs."
+        caption = "The optimum by the paper's formula, at this run's inputs."
+        if self.derivation is None:
+            return f"{caption} Whether that formula is right was not computed."
+        return f"{caption} {FORMULA_IS[self.derivations[0].derivation.verdicts[self.defaults.policy.goal]]}"
+
+    # The answers
+
+    @cached_property
+    def findings(self) -> Findings:
+        """All that the three answers rest on."""
+        titles = {source: declared.title or title_of(source) for source, declared in self.sources.items()}
+        return Findings(self.ledger, self.derivations, self.review, self.model_tables, titles)
+
+    def answers(self, inputs: Inputs | None = None) -> list[str]:
+        """Do the numbers follow from the formulas, do these follow from the model, and does it matter?
+
+        The answers are for the paper's own inputs, and say so if a run has other `inputs`. With no
+        `derivation` or `review` there are two, and the second says that nothing was checked.
         """
-        numbers, found = summarise(Counter(self.ledger["verdict"])), self.derivation
-        if not found:
-            return [numbers, *self.review.splitlines()]
-        return [numbers, " ".join([found.finding(), *found.notes]), found.consequence()]
+        return self.findings.answers(at_defaults=inputs is None or inputs.at_defaults)
 
     def summary(self) -> str:
         """How many printed values follow from the paper; and with a `derivation`, whether its formulas do."""
-        return " ".join(self.answers()[: 3 if self.derivation else 1])
+        return self.findings.summary()

@@ -91,6 +91,23 @@ class Parameters:
         """The inputs at which the printed values are recomputed."""
         return self._inputs(self._resolve({}), at_defaults=True)
 
+    def own_inputs(self, model: object) -> dict[str, float]:
+        """The numbers in which a table's `model` departs from the paper's, as for another case."""
+        if not (isinstance(model, Model) and isinstance(self.model, Model)):
+            return {}
+        usual = field_values(self.model)
+        numbers = {name: value for name, value in field_values(model).items() if is_number(value)}
+        return {name: value for name, value in numbers.items() if value != usual.get(name)}
+
+    def at_inputs(self, model: Model, inputs: Inputs, own: Mapping[str, float]) -> Model:
+        """`model` at a run's `inputs`. It has its table's `own` numbers, unless the run changes those."""
+        values = dict(own)
+        for name in self.values:
+            value = getattr(inputs, name)
+            if name not in own or plain(value) != plain(getattr(self.defaults, name)):
+                values[name] = value
+        return replace(model, **{name: values[name] for name in field_values(model) if name in values})
+
     def _resolve(self, given: Mapping[str, Any]) -> dict[str, Any]:
         check_names(given, self.parameters, f"a parameter of {self.name}")
         values = {name: self._read(name, given.get(name, default)) for name, default in self.values.items()}

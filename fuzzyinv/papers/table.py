@@ -1,24 +1,25 @@
 """One table of a paper, as it is declared."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from fuzzyinv.fuzzy_models.arithmetic import ARITHMETICS
-from fuzzyinv.models.fields import check_names
+from fuzzyinv.fuzzy.defuzzifiers import DEFUZZIFIERS
+from fuzzyinv.fuzzy_models.arithmetic import ARITHMETICS, Method, weights_of
+from fuzzyinv.models.fields import Spec, check_names
 from fuzzyinv.models.model import Model
 from fuzzyinv.papers.parameters import Inputs
+from fuzzyinv.referee.derivation import Derivation
 from fuzzyinv.referee.labels import method_in
 from fuzzyinv.referee.printed import Printed
-from fuzzyinv.referee.rows import reason_for as reason_for  # notebooks import it from here
-from fuzzyinv.referee.rows import table as table
+from fuzzyinv.referee.rows import reason_for as reason_for  # released notebooks import it from here
 
 KINDS = {
     "as printed": "reproduced",
-    "reproduced": "reproduced",
     "amended": "amended",
     "reconstructed": "reconstructed",
     "none": "reconstructed",  # it computes nothing, so nothing agrees
@@ -28,7 +29,37 @@ KINDS = {
 TITLES = {"arithmetic": "Fuzzy arithmetic", "example": "Numerical example", "text": "Values in the text"}
 
 Labels = Mapping[str, str] | Callable[[str], str]
-RowMethod = Callable[[str, Inputs], Any] | Model
+Layout = Callable[[pd.DataFrame], pd.DataFrame]
+RowFunction = Callable[[str, Inputs], Any]
+Rows = Mapping[str, Mapping[str, float | str] | str]
+"""Each row's values by column, under its label. Text in place of a row or a value says why it is blank."""
+
+
+@dataclass(frozen=True)
+class AllRows:
+    """A way to recompute a table whose rows are found together, or follow the parameters.
+
+    Parameters
+    ----------
+    function
+        A function of the inputs that gives each row's values by column, under the row's label. Text in
+        place of a row or a value says why it is blank, and a ValueError why the whole table is.
+
+    Examples
+    --------
+    >>> from fuzzyinv import Paper
+    >>> def orders(inputs):
+    ...     return {f"{D:g}": {"Q": (16 * D) ** 0.5} for D in inputs.demands}
+    >>> table = Table("D | Q \\n 100 | 40.0", compute=AllRows(orders))
+    >>> paper = Paper(name="smith", values={"demands": [100]}, sources={"table1": table})
+    >>> paper.tables(paper.read({"demands": [25, 400]}))["table1"]["Q"].to_dict()
+    {'25': 20.0, '400': 80.0}
+    """
+
+    function: Callable[[Inputs], Rows]
+
+
+Compute = Model | RowFunction | AllRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,26 +69,36 @@ class Table:
     Parameters
     ----------
     printed
-        The table, in any form that `audit` takes.
+        The table, in any form that `audit` takes. Or the `Path` of a CSV file that holds all the paper's
+        values, with the columns `source`, `row`, `column` and `printed`.
     compute
         How a row is recomputed, which decides the verdicts. A model is solved with the changes that the
         row's label names, such as "A = 90". A function `compute(row, inputs)` gives the row's values by
-        column. By default it is the paper's model.
+        column, and `AllRows` gives all the rows at once. By default it is the paper's model.
     exact, literal
         Likewise a model or a function: for the right answer, and for the printed formulas where the recipe
         amends them.
+    derivation
+        What `check_derivation` found for this table's objective, if that is not the paper's main one. Its
+        stated model then gives the table's exact values.
     recipe
         What `compute` does, or a function of the row that says so. It starts with "as printed" (the
         default), "amended:", "reconstructed:" for a conjecture, or "none:".
     elsewhere
         The recipe at other inputs than the paper's, if it is another there.
     defuzzifier
-        For a model with fuzzy inputs: the method of each row that names none, such as "graded mean". Without
-        it, such a row is crisp.
+        For a model with fuzzy inputs: the method of each row that names none, such as "graded mean", or the
+        paper's own weight for each vertex, such as `(1, 3, 2, 2, 3, 1)`. Without it, such a row is crisp.
     arithmetic
         How the fuzzy inputs combine: "exact", "function_principle" or "vertices", which most papers use.
+        By default it is "exact", or "vertices" with weights.
+    changed_fuzzy
+        What becomes of a fuzzy input that a row's label changes, as in "A = 90". Its fuzzy number is
+        "rescaled" in proportion, or it is "crisp" in that row.
     strict
         Whether a value must round to what is printed.
+    columns
+        Headings in place of all the lines of the printed header, those of the labels included.
     label_columns
         How many leading columns of `printed` name its rows, where that is unclear.
     title
@@ -72,25 +113,31 @@ class Table:
         The heading of the rows' labels.
     layout
         A function that moves a frame's cells to where the paper has them, such as `lambda frame: frame.T`.
+    csv_layout
+        Likewise for the table's CSV files, which otherwise have a line for each row.
 
     Examples
     --------
+    >>> from fuzzyinv import Paper, Perishable
     >>> table = Table("demand | quantity \\n 100 | 40.0 \\n 200 | 56.6", caption="The best order.")
     >>> model = Perishable(demand=100, order_cost=8, holding_cost=1)
     >>> Paper(name="smith", model=model, sources={"table1": table}).summary()
     '2 of 2 printed values follow from the paper (2 as printed).'
     """
 
-    printed: Printed | None = None
+    printed: Printed | Path
     _: KW_ONLY
-    compute: RowMethod | None = None
-    exact: RowMethod | None = None
-    literal: RowMethod | None = None
-    recipe: str | Callable[[str], str] | None = None
+    compute: Compute | None = None
+    exact: Compute | None = None
+    literal: Compute | None = None
+    derivation: Derivation | None = None
+    recipe: str | Callable[[str], str] = "as printed"
     elsewhere: str = ""
-    defuzzifier: str = ""
-    arithmetic: str = "exact"
+    defuzzifier: Method = ""
+    arithmetic: str | None = None
+    changed_fuzzy: str = "rescaled"
     strict: bool = False
+    columns: Sequence[str] | None = None
     label_columns: int | None = None
     title: str = ""
     caption: str | Callable[[Inputs], str] = ""
@@ -98,14 +145,31 @@ class Table:
     key: Mapping[str, str] = field(default_factory=dict)
     labels: Labels = field(default_factory=dict)
     rows: str = ""
-    layout: Callable[[pd.DataFrame], pd.DataFrame] | None = None
+    layout: Layout | None = None
+    csv_layout: Layout = lambda frame: frame.rename_axis("row")
 
     def __post_init__(self) -> None:
-        ARITHMETICS.check("arithmetic", self.arithmetic)
-        if method_in(self.defuzzifier)[1]:
+        Spec(choices=("rescaled", "crisp")).check("changed_fuzzy", self.changed_fuzzy)
+        ARITHMETICS.check("arithmetic", self.fuzzy_arithmetic)
+        if self._has_weights:
+            weights_of(self.defuzzifier, self.fuzzy_arithmetic)  # which refuses bad ones
+            object.__setattr__(self, "defuzzifier", tuple(self.defuzzifier))
+        elif isinstance(self.defuzzifier, str) and method_in(self.defuzzifier)[1]:
             raise ValueError(
-                f"defuzzifier is {self.defuzzifier!r}; it must be graded mean, signed distance or centroid"
+                f"defuzzifier is {self.defuzzifier!r}; it must be one of {', '.join(DEFUZZIFIERS)}, "
+                "or a weight for each vertex"
             )
+
+    @property
+    def _has_weights(self) -> bool:
+        return not (isinstance(self.defuzzifier, str) or callable(self.defuzzifier))
+
+    @property
+    def fuzzy_arithmetic(self) -> str:
+        """How the fuzzy inputs combine, whether or not that was given."""
+        if self.arithmetic is not None:
+            return self.arithmetic
+        return "vertices" if self._has_weights else "exact"
 
 
 def by_input(frame: pd.DataFrame, setting: str = "change (%)") -> pd.DataFrame:

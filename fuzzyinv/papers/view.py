@@ -82,7 +82,7 @@ class View:
 
     def key(self) -> dict[str, str]:
         """The table's own key, after those of the paper's symbols that it uses."""
-        names = [*self.labels, self.declared.rows, *self.paper.headings(self.source)]
+        names = [*self.labels, self.declared.rows, *self.paper.printed_tables[self.source].headings]
         text = " ".join([*names, *map(self.label, names)])
         return {
             self.label(term): means
@@ -97,8 +97,8 @@ class View:
         """All that goes with the table: its note, and what we say of how it was read and solved."""
         warnings = [
             self.note,
-            self.paper.reading(self.source),
-            *grouped(self.found["recipe"].attrs.get("notes", {})),
+            self.paper.printed_tables[self.source].reading,
+            *self.paper.recomputed(self.inputs)[self.source].sentences(),
         ]
         if not self.inputs.at_defaults:
             whose = "the defaults, at which the paper is recomputed" if self.paper.origins else "the paper's"
@@ -154,8 +154,8 @@ class View:
 
     def _arranged(self, frame: pd.DataFrame) -> pd.DataFrame:
         """`frame` in the paper's layout, with readable labels."""
-        shaped = (self.declared.layout or self.paper.reshape)(frame) if len(frame) else frame
-        printed = [] if self.declared.layout else self.paper.headings(self.source)
+        shaped = (self.declared.layout or self.declared.csv_layout)(frame) if len(frame) else frame
+        printed = [] if self.declared.layout else self.paper.printed_tables[self.source].headings
         own = self.declared.rows or ", ".join(filter(None, printed))
         headings = [self.label(own if name in (None, "row") else name) for name in shaped.index.names]
         return shaped.rename(index=self.label, columns=self.label).rename_axis(headings)
@@ -233,13 +233,13 @@ class View:
         frame = self.found[method]
         if frame.empty:
             return frame.reset_index(names="row").reindex([0]).assign(note=self._blanks(method))
-        moved, words = _moved(self.paper.reshape, frame.index, frame.columns), {}
+        moved, words = _moved(self.declared.csv_layout, frame.index, frame.columns), {}
         if method == "recipe":
             words["recipe"] = _by_line(moved, lambda place: self._recipe(place[0]))
         blanks = _by_line(moved, lambda place: self._reason(method, *place))
         if self.note or any(blanks):
             words["note"] = [f"{self.note} {blank}".strip() for blank in blanks]
-        return pd.concat([self.paper.reshape(frame).reset_index(), pd.DataFrame(words)], axis="columns")
+        return pd.concat([self.declared.csv_layout(frame).reset_index(), pd.DataFrame(words)], axis="columns")
 
 
 def _moved(

@@ -48,7 +48,7 @@ def test_a_lone_row_has_no_label(header):
 
 def test_a_decision_that_labels_the_rows_is_said_to_be_held():
     paper = smith("Q B TC\n300 60.00 573.33\n400 80.00 570.00", BACKLOG)
-    assert score(paper) == "4 of 4" and "Q is held at the value in a row's label" in shown(paper)
+    assert score(paper) == "4 of 4" and "In every row, Q is held at the value in the label" in shown(paper)
     assert shown(paper).count("is held") == 1
 
 
@@ -162,7 +162,7 @@ def test_a_table_names_its_arithmetic():
         "method | Z\nGMIR | 234.52", model, {"D": "200~400~800", "h": "0.5~1~2"}, arithmetic="vertices"
     )
     assert paper.ledger["computed"][0] == approx(math.sqrt(2 * 50 * 550))
-    assert "arithmetic='vertices'" in shown(paper)
+    assert "at the first vertex of every input" in shown(paper)
 
 
 @pytest.fixture(scope="module")

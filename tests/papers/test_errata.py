@@ -10,7 +10,6 @@ from scipy.integrate import quad
 
 from fuzzyinv import FuzzyModel, Triangle, audit, fit_inputs
 from fuzzyinv.papers import mahata, mandal, misra, panda, sarkar
-from fuzzyinv.papers.ledger import read_errata
 
 MISRA, MAHATA, PANDA, MANDAL, SARKAR = (m.PAPER.defaults for m in (misra, mahata, panda, mandal, sarkar))
 TABLE_I, TABLE_II = (mahata.cells(MAHATA, source) for source in mahata.BASES)
@@ -18,7 +17,8 @@ TIMES = np.linspace(0.001, 1, 200)
 
 
 def test_every_erratum_has_a_test():
-    assert [e.id for e in read_errata() if f"test_{e.id.replace('-', '_')}" not in globals()] == []
+    errata = [erratum for paper in PAPERS.values() for erratum in paper.errata]
+    assert [e.id for e in errata if f"test_{e.id.replace('-', '_')}" not in globals()] == []
 
 
 def test_misra_1():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fuzzyinv.papers import PAPERS, count_verdicts, full_ledger
-from fuzzyinv.papers.ledger import like_printed, read_errata
+from fuzzyinv.papers.ledger import like_printed
 
 SIGNS = {
     "reproduced": "=",
@@ -53,14 +53,15 @@ def test_no_verdict_changes():
         for (paper, source), cells in full_ledger().groupby(["paper", "source"], sort=False)
     }
     assert found == {name: words.split() for name, words in VERDICTS.items()}
-    assert count_verdicts(full_ledger()).loc["all"].tolist() == [53, 344, 68, 62, 6, 20, 553]
+    assert count_verdicts(full_ledger()).loc["all"].tolist() == [53, 337, 68, 69, 6, 20, 553]
 
 
 def test_every_value_that_is_not_reproduced_has_an_erratum():
     ledger = full_ledger()
     assert (ledger.loc[ledger["verdict"] != "reproduced", "errata"] != "").all()
     named = set(" ".join(ledger["errata"]).split())
-    assert named == {erratum.id for erratum in read_errata() if erratum.cells or erratum.misprints}
+    errata = [erratum for paper in PAPERS.values() for erratum in paper.errata]
+    assert named == {erratum.id for erratum in errata if erratum.cells or erratum.misprints}
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,8 @@ import pandas as pd
 import pytest
 
 from fuzzyinv import Erratum, Paper, Perishable, Run, Table
-from fuzzyinv.papers import PAPERS
+from fuzzyinv.papers import PAPERS, AllRows
 from fuzzyinv.papers.ledger import summarise
-from fuzzyinv.referee.rows import table
 
 # Q = sqrt(2AD/h) at A = 8 and h = 1 is 40 and 56.57. The last T should be 0.283.
 PRINTED = pd.DataFrame(
@@ -137,10 +136,10 @@ def test_a_blank_gives_its_reason_in_every_file(tmp_path):
 
 
 def test_a_whole_blank_table_gives_its_reason(tmp_path):
-    def nothing(inputs, method):
-        return {"table1": table({}, ["Q", "T"], reason="demand turns negative")}
+    def nothing(inputs):
+        raise ValueError("demand turns negative")
 
-    paper = Paper(name="smith", compute=nothing, sources={"table1": Table(PRINTED)})
+    paper = smith(compute=AllRows(nothing), exact=AllRows(nothing))
     assert "No exact values: demand turns negative." in saved(paper, tmp_path)["tables"]["table1"]["blanks"]
     assert set(paper.ledger["note"]) == {"demand turns negative"}
     assert "demand turns negative" in (tmp_path / "tables/table1.csv").read_text(encoding="utf-8")
@@ -148,7 +147,7 @@ def test_a_whole_blank_table_gives_its_reason(tmp_path):
 
 @pytest.mark.parametrize("name", PAPERS)
 def test_every_printed_value_is_shown_once_in_a_table_that_fits_a_laptop(name, tmp_path):
-    for source, about in saved(name, tmp_path)["tables"].items():
+    for source, about in saved(PAPERS[name], tmp_path)["tables"].items():
         grid = about["grid"]
         assert len(grid["head"][0]) - grid["stubs"] <= 12
         shown = sorted((cell["cell"], cell["text"]) for row in grid["body"] for cell in row if "cell" in cell)

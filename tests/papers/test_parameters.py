@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fuzzyinv.papers import PAPERS, find_paper, panda, sarkar
+from fuzzyinv.papers import PAPERS, panda, sarkar
 
 
 @pytest.mark.parametrize(
@@ -29,11 +29,6 @@ from fuzzyinv.papers import PAPERS, find_paper, panda, sarkar
 def test_a_bad_parameter_is_named(paper, name, value, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         PAPERS[paper].read({name: value})
-
-
-def test_an_unknown_paper_is_named():
-    with pytest.raises(ValueError, match="Did you mean mandal"):
-        find_paper("mandl")
 
 
 def test_a_fuzzy_twin_follows_its_crisp_input_unless_it_is_given():

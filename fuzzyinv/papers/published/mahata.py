@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from math import comb
 from typing import Any
 
@@ -9,19 +10,22 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from fuzzyinv.bundled import PUBLISHED
 from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.inventory.stock_dependent import StockDependent
 from fuzzyinv.models.errors import refuse
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.numerics.special import e1
 from fuzzyinv.numerics.values import Array, Values
-from fuzzyinv.papers.paper import Paper, Tables
+from fuzzyinv.papers.errata import stored_errata
+from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.parameters import Inputs
-from fuzzyinv.papers.table import Table
-from fuzzyinv.referee.rows import table
+from fuzzyinv.papers.table import AllRows, Rows, Table
 
+PRINTED = PUBLISHED / "mahata.csv"
 BASES = {"table1": "time", "table2": "stock"}
 COLUMNS = ["Q", "T", "TCU"]
+PRINTED_DEMAND = 2
 HIGHEST_POWER = 20  # past this, Model 1's alternating sums lose their digits
 NO_SUMS = f"Model 1's sums need a whole n, up to {HIGHEST_POWER}"
 SELLS_FRESH = "the order sells out while still fresh, which the formulas do not cover"
@@ -156,32 +160,36 @@ def cells(inputs: Inputs, source: str) -> dict[str, StockDependent]:
 
 
 def _slips(row: str, source: str) -> list[str]:
+    """The further slip that we conjecture for this row, if any."""
     n = float(row.split()[0].removeprefix("n="))
     return [slip for power, slip in RECONSTRUCTED.items() if power == n and source == "table1"]
 
 
-def _tables(inputs: Inputs, method: str) -> Tables:
-    def solve(model: StockDependent, source: str, row: str) -> dict[str, float] | ValueError:
+def _rows(source: str, method: str, inputs: Inputs) -> Rows:
+    """A table by one method, with a row for each n and β that the run asks for."""
+    rows: dict[str, dict[str, float] | str] = {}
+    for row, model in cells(inputs, source).items():
         try:
             if method == "exact":
                 best = model.solve()
-                return {"Q": best.quantity, "T": best.cycle, "TCU": best.cost}
-            if method == "literal":
-                return minimise(replace(model, demand=2))
-            return minimise(model, _slips(row, source) if inputs.at_defaults else ())
+                rows[row] = {"Q": best.quantity, "T": best.cycle, "TCU": best.cost}
+            elif method == "literal":
+                rows[row] = minimise(replace(model, demand=PRINTED_DEMAND))
+            elif inputs.at_defaults:
+                rows[row] = minimise(model, _slips(row, source))
+            else:
+                rows[row] = minimise(model)
         except ValueError as reason:
-            return reason
-
-    return {
-        source: table({row: solve(m, source, row) for row, m in cells(inputs, source).items()}, COLUMNS)
-        for source in BASES
-    }
+            rows[row] = str(reason)
+    return rows
 
 
 def _recipe(source: str, row: str) -> str:
     if slips := _slips(row, source):
         return f"reconstructed: the amended recipe, and {VARIANTS[slips[0]]}"
-    return "amended: D = 1.2, μ = 1" + (", exponent r in C(Q), D(Q) = DC/θ" if source == "table1" else "")
+    if source == "table1":
+        return "amended: D = 1.2, μ = 1, exponent r in C(Q), D(Q) = DC/θ"
+    return "amended: D = 1.2, μ = 1"
 
 
 def by_axes(frame: pd.DataFrame) -> pd.DataFrame:
@@ -190,7 +198,7 @@ def by_axes(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.set_axis(pd.MultiIndex.from_frame(axes))
 
 
-def _reshape(frame: pd.DataFrame) -> pd.DataFrame:
+def _as_printed(frame: pd.DataFrame) -> pd.DataFrame:
     """As printed: three rows for each n, and a column for each β."""
     rows: dict[tuple[float, str], dict[str, float]] = {}
     for (n, beta), values in by_axes(frame).iterrows():
@@ -200,25 +208,37 @@ def _reshape(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _label(name: str) -> str:
-    return name.replace("beta", "β").replace(" ", ", ").replace("=", " = ") if "=" in name else name
+    """A label such as "n=2 beta=0.1", as the paper would print it."""
+    if "=" not in name:
+        return name
+    return name.replace("beta", "β").replace(" ", ", ").replace("=", " = ")
 
 
-def _source(title: str, holding: str, elsewhere: str) -> Table:
+def _table(source: str, title: str, holding: str, elsewhere: str) -> Table:
     return Table(
+        PRINTED,
+        compute=AllRows(partial(_rows, source, "recipe")),
+        literal=AllRows(partial(_rows, source, "literal")),
+        exact=AllRows(partial(_rows, source, "exact")),
+        recipe=partial(_recipe, source),
+        elsewhere=elsewhere,
         title=title,
         caption=f"The best order in {holding}. The decay rate is the centroid of the fuzzy one.",
         note="By default D = 1.2 and μ = 1. We inferred both: the paper prints D = 2, and no μ.",
-        elsewhere=elsewhere,
+        layout=_as_printed,
+        csv_layout=_as_printed,
     )
 
 
 SOURCES = {
-    "table1": _source(
+    "table1": _table(
+        "table1",
         "Table I",
         "Model 1, where holding a unit until time t costs htⁿ",
         "amended: first order in θ, exponent r in C(Q), D(Q) = DC/θ",
     ),
-    "table2": _source(
+    "table2": _table(
+        "table2",
         "Table II",
         "Model 2, where holding q units costs hqⁿ per unit time",
         "as printed: first order in θ",
@@ -263,7 +283,5 @@ PAPER = Paper(
     literal="the amended formulas and μ = 1, with the printed D = 2, since the printed formulas cannot be "
     "run as they stand",
     policies={"policy": "The exact optimum for one n and β, at the crisp θ. Costs are per unit time."},
-    compute=_tables,
-    recipe=_recipe,
-    reshape=_reshape,
+    errata=stored_errata("mahata"),
 )

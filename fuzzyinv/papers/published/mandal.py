@@ -1,12 +1,14 @@
 """Mandal: two warehouses, exponentially growing demand, and fuzzy costs."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy
 
+from fuzzyinv.bundled import PUBLISHED
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.inventory.exact import ExactModel
 from fuzzyinv.inventory.two_warehouse import TwoWarehouse, stock_areas
@@ -16,11 +18,12 @@ from fuzzyinv.models.policy import Policy
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.special import e1
 from fuzzyinv.numerics.values import Values
-from fuzzyinv.papers.paper import Paper, Tables
+from fuzzyinv.papers.errata import stored_errata
+from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.parameters import CHANGES, Inputs
-from fuzzyinv.papers.table import Table, by_input
-from fuzzyinv.referee.rows import table
+from fuzzyinv.papers.table import AllRows, Rows, Table, by_input
 
+PRINTED = PUBLISHED / "mandal.csv"
 VARIED = {"dc": "spoilage_cost", "hr": "rented_holding_cost", "ho": "holding_cost"}
 COSTS = {"dc": "spoilage cost d_c", "hr": "rented storage cost hᵣ", "ho": "owned storage cost hₒ"}
 LABELS = {"t1": "t₁", "Wo": "Wₒ", "pct_Wo": "change in Wₒ (%)", "pct_TAC": "change in TAC (%)"}
@@ -134,33 +137,51 @@ def reconstructed(model: Stated, fuzzy: bool, t1: Values | None = None) -> dict[
     return {"t1": t, "Wo": G / (lam + y), "TAC": (model.order_cost + weight * (rented + own)) / T}
 
 
-def _tables(inputs: Inputs, method: str) -> Tables:
-    def solve(model: Stated, fuzzy: bool = True) -> dict[str, Any]:
-        if method == "recipe" and inputs.at_defaults:
-            return reconstructed(model, fuzzy)
-        policy = model.evaluate(rented_until=model.roots()[-1]) if method == "literal" else model.solve()
-        return {"t1": policy.rented_until, "Wo": model.owned(policy.rented_until), "TAC": policy.cost}
+def _in_symbols(model: Stated, policy: Policy) -> dict[str, Values]:
+    return {"t1": policy.rented_until, "Wo": model.owned(policy.rented_until), "TAC": policy.cost}
 
-    base, rows = solve(signed_distance(inputs)), {}
+
+def _solve(model: Stated, fuzzy: bool, method: str, inputs: Inputs) -> dict[str, Values]:
+    """t₁, Wₒ and TAC by one method. The conjecture is a recipe only at the paper's own inputs."""
+    if method == "recipe" and inputs.at_defaults:
+        return reconstructed(model, fuzzy)
+    if method == "literal":
+        return _in_symbols(model, model.evaluate(rented_until=model.roots()[-1]))
+    return _in_symbols(model, model.solve())
+
+
+def _example(method: str, row: str, inputs: Inputs) -> dict[str, Values]:
+    """The crisp or the fuzzy example of §4."""
+    if row == "crisp":
+        return _solve(inputs.model, False, method, inputs)
+    return _solve(signed_distance(inputs), True, method, inputs)
+
+
+def _table_a(method: str, inputs: Inputs) -> Rows:
+    """Table A, with a row for each fuzzy cost and each change that the run asks for."""
+    base = _example(method, "fuzzy", inputs)
+    rows = {}
     for symbol, name in VARIED.items():
         for change in inputs.change_values:
-            found = solve(signed_distance(inputs, **{name: 1 + change}))
+            found = _solve(signed_distance(inputs, **{name: 1 + change}), True, method, inputs)
             rows[f"{symbol}{100 * change:+.10g}"] = {
-                f"pct_{k}": 100 * (found[k] / base[k] - 1)
-                if base[k]
-                else f"{label(k)} is 0 before the change"
-                for k in ("Wo", "TAC")
+                "pct_Wo": _change_in("Wo", found, base),
+                "pct_TAC": _change_in("TAC", found, base),
             }
-    return {
-        "example": table({"crisp": solve(inputs.model, fuzzy=False), "fuzzy": base}, ["t1", "Wo", "TAC"]),
-        "tableA": table(rows, ["pct_Wo", "pct_TAC"]),
-    }
+    return rows
+
+
+def _change_in(name: str, found: dict[str, Values], base: dict[str, Values]) -> Values | str:
+    if base[name] == 0:
+        return f"{label(name)} is 0 before the change"
+    return 100 * (found[name] / base[name] - 1)
 
 
 def label(name: str) -> str:
-    """The readable name of a row or a column."""
-    if name[:2] in COSTS:
-        return f"{COSTS[name[:2]]} {name[2:]}%".replace("-", "−")
+    """The readable name of a row or a column: "hr-50" is the rented storage cost, less 50%."""
+    symbol, change = name[:2], name[2:]
+    if symbol in COSTS:
+        return f"{COSTS[symbol]} {change.replace('-', '−')}%"
     return LABELS.get(name, name)
 
 
@@ -185,9 +206,15 @@ def _warning(inputs: Inputs) -> str:
     return "The recipe is our conjecture about what was run. The paper's equations give the exact values."
 
 
+CONJECTURE = "reconstructed: six slips found by search, a conjecture"
 STATED = "as printed: the optimum of the stated model"
 SOURCES = {
     "example": Table(
+        PRINTED,
+        compute=partial(_example, "recipe"),
+        literal=partial(_example, "literal"),
+        exact=partial(_example, "exact"),
+        recipe=CONJECTURE,
         title="The examples of §4",
         caption="The optimum with crisp and with fuzzy costs. A fuzzy TAC is shown by its signed distance.",
         note=_warning,
@@ -195,6 +222,11 @@ SOURCES = {
         elsewhere=STATED,
     ),
     "tableA": Table(
+        PRINTED,
+        compute=AllRows(partial(_table_a, "recipe")),
+        literal=AllRows(partial(_table_a, "literal")),
+        exact=AllRows(partial(_table_a, "exact")),
+        recipe=CONJECTURE,
         caption="How the fuzzy optimum changes as one fuzzy cost is scaled at a time.",
         note=_warning,
         layout=by_input,
@@ -251,6 +283,5 @@ PAPER = Paper(
         "policy_two_warehouse": "The optimum of our well-posed model, which is not the paper's: the owned "
         "warehouse has a capacity, the cycle is free, and demand starts at two_warehouse_demand.",
     },
-    compute=_tables,
-    recipe=lambda source, row: "reconstructed: six slips found by search, a conjecture",
+    errata=stored_errata("mandal"),
 )

@@ -1,34 +1,42 @@
 """Misra & Mishra: constant demand, and a holding cost that grows with age."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from fuzzyinv.bundled import PUBLISHED
 from fuzzyinv.fuzzy.number import FuzzyNumber, Trapezoid
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.inventory.aging_cost import AgingCost
 from fuzzyinv.models.policy import Policy
-from fuzzyinv.papers.paper import Paper, Tables
+from fuzzyinv.numerics.values import Values
+from fuzzyinv.papers.errata import stored_errata
+from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.parameters import Inputs
-from fuzzyinv.papers.table import Table, by_input
-from fuzzyinv.referee.rows import table
+from fuzzyinv.papers.table import AllRows, Rows, Table, by_input
+
+PRINTED = PUBLISHED / "misra.csv"
+REAL = 1e-9  # a root is real if its imaginary part is below this share of its size
 
 
 def algorithm(model: AgingCost) -> pd.DataFrame:
     """§5: the real solutions of U′(Q) = 0 (step 5), each with U″(Q) (step 7) and the test of step 8."""
     lam, A, h = model.demand, model.order_cost, model.holding_slope
     roots = np.roots(np.array([h / (3 * lam), 0, 0, -A * lam]))
-    Q = roots.real[np.abs(roots.imag) < 1e-9 * np.abs(roots)]
+    is_real = np.abs(roots.imag) < REAL * np.abs(roots)
+    Q = roots.real[is_real]
     curvature = 2 * A * lam / Q**3 + h / (3 * lam)
     return pd.DataFrame({"Q": Q, "second derivative": curvature, "minimum": curvature > 0})
 
 
 def by_algorithm(model: AgingCost) -> Policy:
     """The first solution that passes step 8."""
-    candidates = algorithm(model)
-    return model.evaluate(quantity=candidates["Q"][candidates["minimum"]].iloc[0])
+    solutions = algorithm(model)
+    minima = solutions[solutions["minimum"]]
+    return model.evaluate(quantity=minima["Q"].iloc[0])
 
 
 def fuzzy_cost(inputs: Inputs, quantity: float) -> FuzzyNumber:
@@ -39,39 +47,69 @@ def fuzzy_cost(inputs: Inputs, quantity: float) -> FuzzyNumber:
 
 def fuzzy_policy(inputs: Inputs, as_printed: bool = False) -> Policy:
     """The root of eq. 4.4, evaluated by eq. 4.5. As printed, θ′ is twice the derivative of θ."""
-    A, h = inputs.fuzzy_order_cost.graded_mean(), inputs.fuzzy_holding_slope.graded_mean()
+    A = inputs.fuzzy_order_cost.graded_mean()
+    h = inputs.fuzzy_holding_slope.graded_mean()
     crisp = replace(inputs.model, order_cost=A, holding_slope=h)
-    policy = by_algorithm(replace(crisp, holding_slope=2 * h) if as_printed else crisp)
-    evaluated = crisp.evaluate(quantity=policy.quantity)
-    return replace(evaluated, cost=fuzzy_cost(inputs, float(policy.quantity)).graded_mean())
+    if as_printed:
+        Q = by_algorithm(replace(crisp, holding_slope=2 * h)).quantity
+    else:
+        Q = by_algorithm(crisp).quantity
+    cost = fuzzy_cost(inputs, float(Q)).graded_mean()
+    return replace(crisp.evaluate(quantity=Q), cost=cost)
 
 
-def arithmetic() -> dict[str, FuzzyNumber]:
-    """The worked example of §1.1."""
+# How each table is recomputed
+
+
+def arithmetic(row: str, inputs: Inputs) -> dict[str, float]:
+    """A row of the worked example of §1.1: the vertices of one result."""
     A, B = Trapezoid(1, 2, 3, 4), Trapezoid(1, 3, 4, 6)
-    return {"add": A + B, "multiply": A * B, "subtract": A - B, "divide": A / B, "scale": 2.5 * B}
+    results = {"add": A + B, "multiply": A * B, "subtract": A - B, "divide": A / B, "scale": 2.5 * B}
+    a1, a2, a3, a4 = results[row].to_trapezoid().vertices
+    return {"a1": a1, "a2": a2, "a3": a3, "a4": a4}
 
 
-def _tables(inputs: Inputs, method: str) -> Tables:
-    def rows(policies: dict[str, Policy]) -> pd.DataFrame:
-        found = {row: {"Q": p.quantity, "U": p.cost, "T": p.cycle} for row, p in policies.items()}
-        return table(found, ["Q", "U", "T"])
+def in_symbols(policy: Policy) -> dict[str, Values]:
+    """A policy under the headings of the paper's tables."""
+    return {"Q": policy.quantity, "U": policy.cost, "T": policy.cycle}
 
-    model, exact = inputs.model, method == "exact"
-    solve = AgingCost.solve if exact else by_algorithm
-    vague = FuzzyModel(model, **inputs.fuzzy).solve() if exact else fuzzy_policy(inputs, method == "literal")
-    varied = {f"h={h:.12g}": replace(model, holding_slope=h) for h in inputs.holding_slope_values}
-    varied |= {f"A={A:.12g}": replace(model, order_cost=A) for A in inputs.order_cost_values}
-    vertices = {name: number.to_trapezoid().vertices for name, number in arithmetic().items()}
-    return {
-        "arithmetic": pd.DataFrame.from_dict(vertices, orient="index", columns=["a1", "a2", "a3", "a4"]),
-        "example": rows({"crisp": solve(model), "fuzzy": vague}),
-        "table1": rows({row: solve(variant) for row, variant in varied.items()}),
-    }
+
+def example(row: str, inputs: Inputs, as_printed: bool = False) -> dict[str, Values]:
+    """The crisp or the fuzzy example of §6, by the paper's method."""
+    if row == "crisp":
+        return in_symbols(by_algorithm(inputs.model))
+    return in_symbols(fuzzy_policy(inputs, as_printed))
+
+
+def example_exactly(row: str, inputs: Inputs) -> dict[str, Values]:
+    """The crisp or the fuzzy example of §6, by our own models."""
+    if row == "crisp":
+        return in_symbols(inputs.model.solve())
+    return in_symbols(FuzzyModel(inputs.model, **inputs.fuzzy).solve())
+
+
+def example_recipe(row: str) -> str:
+    """What `example` does. Eq. 4.4 has a slip, so the fuzzy row takes the objective that it came from."""
+    if row == "crisp":
+        return "as printed"
+    return "as printed: eq. 4.5 minimised"
+
+
+def table1(inputs: Inputs, solve: Callable[[AgingCost], Policy] = by_algorithm) -> Rows:
+    """Table 1, with a row for each value of h and of A that the run asks for."""
+    rows = {}
+    for h in inputs.holding_slope_values:
+        rows[f"h={h:.12g}"] = in_symbols(solve(replace(inputs.model, holding_slope=h)))
+    for A in inputs.order_cost_values:
+        rows[f"A={A:.12g}"] = in_symbols(solve(replace(inputs.model, order_cost=A)))
+    return rows
 
 
 SOURCES = {
     "arithmetic": Table(
+        PRINTED,
+        compute=arithmetic,
+        exact=arithmetic,
         title="The example of §1.1",
         caption="The function principle on the trapezoids A = (1, 2, 3, 4) and B = (1, 3, 4, 6).",
         rows="result",
@@ -80,11 +118,19 @@ SOURCES = {
         key={"a₁ to a₄": "the vertices of the resulting trapezoid"},
     ),
     "example": Table(
+        PRINTED,
+        compute=example,
+        recipe=example_recipe,
+        literal=partial(example, as_printed=True),
+        exact=example_exactly,
         title="The examples of §6",
         caption="The best order with crisp and with fuzzy costs. A fuzzy U is shown by its graded mean.",
         rows="costs",
     ),
     "table1": Table(
+        PRINTED,
+        compute=AllRows(table1),
+        exact=AllRows(partial(table1, solve=AgingCost.solve)),
         caption="The best crisp order as one cost changes at a time.",
         layout=partial(by_input, setting="value"),
         key={"h": "holding cost (per unit and unit time squared)", "A": "order cost (per order)"},
@@ -111,6 +157,5 @@ PAPER = Paper(
     key={"Q": "order quantity (units)", "U": "cost (per unit time)", "T": "length of the cycle (time)"},
     sources=SOURCES,
     policies={"policy": "The exact optimum of the crisp model. Costs are per unit time."},
-    compute=_tables,
-    recipe=lambda source, row: "as printed: eq. 4.5 minimised" if row == "fuzzy" else "as printed",
+    errata=stored_errata("misra"),
 )

@@ -4,22 +4,26 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fuzzyinv.bundled import PUBLISHED
 from fuzzyinv.inventory.seasonal import MOST_ORDERS, Seasonal
 from fuzzyinv.models.cycle_checks import ROUNDING
 from fuzzyinv.models.fields import Spec
 from fuzzyinv.models.policy import Schedule
 from fuzzyinv.numerics.special import e1
 from fuzzyinv.numerics.values import Array, Values
-from fuzzyinv.papers.paper import Paper, Tables
+from fuzzyinv.papers.errata import stored_errata
+from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.parameters import CHANGES, Inputs
-from fuzzyinv.papers.table import Table, by_input
+from fuzzyinv.papers.table import AllRows, Rows, Table, by_input
 from fuzzyinv.referee.rows import places, reason_for, table
 
+PRINTED = PUBLISHED / "panda.csv"
 CASES = {"table1": "discrete", "table2": "none", "table3": "continuous"}
 VARIED = {
     "a": "demand",
@@ -180,30 +184,59 @@ def _percent(value: float | str, against: float | str, of: float | str) -> float
     return 100 * (value - against) / of
 
 
-def _tables(inputs: Inputs, method: str) -> Tables:
-    model = as_stated(inputs.model) if method == "literal" else inputs.model
+def _cycles(case: str, method: str, inputs: Inputs, **changes: float) -> pd.DataFrame:
+    """The schedule of one of the three cases, by one method."""
     solve = Seasonal.solve if method == "exact" else adjust_last
-    tables = {source: attempt(solve, model, trend=trends(inputs)[case]) for source, case in CASES.items()}
-    text = {case: _totals(tables[source]) for source, case in CASES.items()}
-    discrete, none, continuous = text.values()
+    return attempt(solve, _model(method, inputs), **{"trend": trends(inputs)[case], **changes})
 
+
+def _model(method: str, inputs: Inputs) -> Seasonal:
+    if method == "literal":
+        return as_stated(inputs.model)
+    return inputs.model
+
+
+def _schedule_rows(case: str, method: str, inputs: Inputs) -> Rows:
+    """One of Tables 1 to 3, with a row for each cycle."""
+    cycles = _cycles(case, method, inputs)
+    if cycles.empty:
+        raise ValueError(reason_for(cycles))
+    if case == "none":  # with no fluctuation the cost is no expectation
+        cycles = cycles.rename(columns={"ETC": "TC"})
+    return cycles.to_dict("index")
+
+
+def _sensitivity_rows(method: str, inputs: Inputs) -> Rows:
+    """Table 4, with a row for each input and each change that the run asks for."""
+    base = _totals(_cycles("discrete", method, inputs))
     rows = {}
-    for row, change in variants(model, inputs.change_values).items():
-        found = _totals(attempt(solve, model, **change))
-        changes = {f"pct_{k}": _percent(found[k], discrete[k], discrete[k]) for k in ("I", "ETC")}
-        rows[row] = {"n": found["n"], "ETCU": found["ETC"], **changes}
+    for row, change in variants(_model(method, inputs), inputs.change_values).items():
+        found = _totals(_cycles("discrete", method, inputs, **change))
+        rows[row] = {
+            "n": found["n"],
+            "pct_I": _percent(found["I"], base["I"], base["I"]),
+            "ETCU": found["ETC"],
+            "pct_ETC": _percent(found["ETC"], base["ETC"], base["ETC"]),
+        }
+    return rows
+
+
+def _total_rows(method: str, inputs: Inputs) -> Rows:
+    """The totals in the text, with a row for each case."""
+    cycles = {case: _cycles(case, method, inputs) for case in CASES.values()}
+    totals = {case: _totals(cycles[case]) for case in cycles}
+    discrete, none, continuous = totals.values()
     base = discrete if method == "exact" else none  # the paper divides by the larger number
     none["pct_cost_vs_discrete"] = _percent(none["ETC"], discrete["ETC"], base["ETC"])
     none["pct_I_vs_discrete"] = _percent(none["I"], discrete["I"], base["I"])
     continuous["pct_cost_vs_none"] = _percent(continuous["ETC"], none["ETC"], none["ETC"])
     continuous["pct_I_below_none"] = _percent(none["I"], continuous["I"], none["I"])
     none["TC"] = none.pop("ETC")
-    totals = {case: reason_for(tables[source]) or text[case] for source, case in CASES.items()}
-    return tables | {
-        "table2": tables["table2"].rename(columns={"ETC": "TC"}),
-        "table4": table(rows, ["n", "pct_I", "ETCU", "pct_ETC"]),
-        "text": table(totals, list({**discrete, **none, **continuous})),
-    }
+    columns = [*discrete, *none, *continuous]
+    for case in cycles:
+        if cycles[case].empty:
+            totals[case] = dict.fromkeys(columns, reason_for(cycles[case]))
+    return totals
 
 
 def _derive(inputs: Inputs) -> dict[str, float]:
@@ -225,10 +258,12 @@ def _derive(inputs: Inputs) -> dict[str, float]:
 
 
 def label(name: str) -> str:
-    """The readable name of a table, a row or a column."""
-    if changed := re.fullmatch(r"(a|b|theta|C[123])([+-].*)", name):
-        return f"{INPUTS[changed[1]]} {changed[2]}%".replace("-", "−")
-    return LABELS.get(name, name)
+    """The readable name of a table, a row or a column: "C1-40" is the order cost, less 40%."""
+    changed = re.fullmatch(r"(?P<symbol>\w+)(?P<percent>[+-].*)", name)
+    if changed is None or changed["symbol"] not in INPUTS:
+        return LABELS.get(name, name)
+    percent = changed["percent"].replace("-", "−")
+    return f"{INPUTS[changed['symbol']]} {percent}%"
 
 
 def _as_list(frame: pd.DataFrame) -> pd.DataFrame:
@@ -238,30 +273,40 @@ def _as_list(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"value": [frame.at[place] for place in printed]}, index)
 
 
-def _source(caption: str, key: dict[str, str], **more: Any) -> Table:
+def _table(function: Callable[[str, Inputs], Rows], caption: str, key: dict[str, str], **more: Any) -> Table:
+    """A table whose rows are a `function` of the method and the inputs."""
     return Table(
+        PRINTED,
+        compute=AllRows(partial(function, "recipe")),
+        literal=AllRows(partial(function, "literal")),
+        exact=AllRows(partial(function, "exact")),
+        recipe="amended: C2 and C3 exchanged, cost per cycle, last cycle ends at H",
+        elsewhere="amended: cost per cycle, last cycle ends at H",
         caption=caption,
         note="By default C₂ = 0.4 and C₃ = 3. The paper prints them the other way round.",
         key=key,
-        elsewhere="amended: cost per cycle, last cycle ends at H",
         **more,
     )
 
 
-def _schedule(case: str, cost: dict[str, str]) -> Table:
+def _schedule(case: str, when: str, cost: dict[str, str]) -> Table:
     key = {"K": "the cycle's start (months)", "T": "its length (months)", **cost, "I": "its order (units)"}
-    return _source(f"The season's orders {case}.", key, rows="cycle")
+    return _table(partial(_schedule_rows, case), f"The season's orders {when}.", key, rows="cycle")
 
 
 EXPECTED = {"ETC": "its expected cost, for the whole cycle"}
 SOURCES = {
-    "table1": _schedule("when the temperature has a discrete distribution", EXPECTED),
+    "table1": _schedule("discrete", "when the temperature has a discrete distribution", EXPECTED),
     "table2": _schedule(
+        "none",
         "with “no fluctuation”, which in the paper is a temperature one degree above the base",
         {"TC": "its cost, for the whole cycle"},
     ),
-    "table3": _schedule("when the temperature is continuous, and uniform over its range", EXPECTED),
-    "table4": _source(
+    "table3": _schedule(
+        "continuous", "when the temperature is continuous, and uniform over its range", EXPECTED
+    ),
+    "table4": _table(
+        _sensitivity_rows,
         "The discrete case as one input changes at a time. Each method is compared with its own Table 1.",
         {
             "α and β": "a and b in the paper's table",
@@ -272,7 +317,8 @@ SOURCES = {
         layout=by_input,
         labels=INPUTS,
     ),
-    "text": _source(
+    "text": _table(
+        _total_rows,
         "The totals of Tables 1 to 3, and how the three cases compare.",
         {
             "n": "number of orders",
@@ -331,6 +377,5 @@ PAPER = Paper(
     literal="the recipe with C2 and C3 as printed; it still has the cost per cycle, and ends at the horizon",
     sources=SOURCES,
     policies={"policy": "The cheapest schedule in the discrete case: each order's month, and its units."},
-    compute=_tables,
-    recipe=lambda source, row: "amended: C2 and C3 exchanged, cost per cycle, last cycle ends at H",
+    errata=stored_errata("panda"),
 )

@@ -1,5 +1,6 @@
 """Sarkar & Chakrabarti: two production rates, Weibull decay, fuzzy demand, and backlog."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from fuzzyinv.bundled import PUBLISHED
 from fuzzyinv.fuzzy_models.compromise import POWER, SCALE, Compromise
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.fuzzy_models.fuzzy_search import DecisionSearch
@@ -18,12 +20,15 @@ from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.special import e1
 from fuzzyinv.numerics.values import Values
-from fuzzyinv.papers.paper import Paper, Tables
+from fuzzyinv.papers.errata import stored_errata
+from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.parameters import Inputs
-from fuzzyinv.papers.table import Table
-from fuzzyinv.referee.rows import table
+from fuzzyinv.papers.table import AllRows, Rows, Table
 
+PRINTED = PUBLISHED / "sarkar.csv"
 PRINTED_CYCLE = 7.0
+COLUMNS = ["GC", "TVC+", "TVC-", "y", "T"]
+NEGATIVE_COST = "the crossed cuts give a negative cost, which no demand can cause (erratum 6)"
 
 
 def undecayed_stock(model: Production, t: Values, stop: float) -> Values:
@@ -92,37 +97,40 @@ def describe(policy: Policy) -> pd.DataFrame:
     return pd.DataFrame({"best policy": values})
 
 
-def _row(inputs: Inputs, method: str) -> dict[str, float]:
-    model, options = inputs.model, (inputs.power, inputs.scale)
-    if method == "exact":
-        found = FuzzyModel(model, **inputs.fuzzy).compromise(inputs.alpha, *options, cycle=inputs.cycle)
-    else:
-        found = crossed(model, inputs.fuzzy_demand.cut(inputs.alpha), inputs.cycle or PRINTED_CYCLE, *options)
-    if found.payoff[["low", "high"]].min(axis=None) < 0:
-        raise ValueError("the crossed cuts give a negative cost, which no demand can cause (erratum 6)")
-    costs = {"GC": found.criterion, "TVC+": found.high, "TVC-": found.low}
-    return costs | {"y": found.policy.stop, "T": found.policy.cycle}
+def _by_crossed_cuts(inputs: Inputs) -> Compromise:
+    cut = inputs.fuzzy_demand.cut(inputs.alpha)
+    return crossed(inputs.model, cut, inputs.cycle or PRINTED_CYCLE, inputs.power, inputs.scale)
 
 
-def _tables(inputs: Inputs, method: str) -> Tables:
+def _by_proper_cuts(inputs: Inputs) -> Compromise:
+    vague = FuzzyModel(inputs.model, **inputs.fuzzy)
+    return vague.compromise(inputs.alpha, inputs.power, inputs.scale, cycle=inputs.cycle)
+
+
+def _example(method: Callable[[Inputs], Compromise], inputs: Inputs) -> Rows:
     """No recipe reaches the printed example, so the only row is ours, and the ledger finds nothing."""
-    if method == "literal":
-        return {}
+    row = "repaired example" if inputs.at_defaults else "this run"
     try:
-        row: dict[str, float] | ValueError = _row(inputs, method)
+        found = method(inputs)
     except ValueError as reason:
-        row = reason
-    name = "repaired example" if inputs.at_defaults else "this run"
-    return {"example": table({name: row}, ["GC", "TVC+", "TVC-", "y", "T"])}
+        return {row: dict.fromkeys(COLUMNS, str(reason))}
+    if found.payoff[["low", "high"]].min(axis=None) < 0:
+        return {row: dict.fromkeys(COLUMNS, NEGATIVE_COST)}
+    values = [found.criterion, found.high, found.low, found.policy.stop, found.policy.cycle]
+    return {row: dict(zip(COLUMNS, values, strict=True))}
 
 
-def _recipe(source: str, row: str) -> str:
+def _recipe(row: str) -> str:
     if row == "compromise":
         return "none: the printed example is infeasible"
     return "amended: the paper's crossed cuts at a fixed cycle, two signs mended, the balances imposed"
 
 
 EXAMPLE = Table(
+    PRINTED,
+    compute=AllRows(partial(_example, _by_crossed_cuts)),
+    exact=AllRows(partial(_example, _by_proper_cuts)),
+    recipe=_recipe,
     title="The compromise, on our inputs",
     caption="By the paper's crossed cuts (the recipe), and by proper cuts (exact).",
     note="Our repaired inputs are the defaults. These values are not for the paper's inputs, and cannot be "
@@ -184,6 +192,5 @@ PAPER = Paper(
     literal="empty, since the printed example is infeasible",
     sources={"example": EXAMPLE},
     policies={"policy": "The exact optimum for a crisp demand, at our inputs and not at the paper's."},
-    compute=_tables,
-    recipe=_recipe,
+    errata=stored_errata("sarkar"),
 )
