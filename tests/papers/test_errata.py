@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.integrate import quad
 
 from fuzzyinv import FuzzyModel, Triangle, audit, fit_inputs
-from fuzzyinv.papers import mahata, mandal, misra, panda, sarkar
+from fuzzyinv.papers import PAPERS, mahata, mandal, misra, panda, sarkar
 
 MISRA, MAHATA, PANDA, MANDAL, SARKAR = (m.PAPER.defaults for m in (misra, mahata, panda, mandal, sarkar))
 TABLE_I, TABLE_II = (mahata.cells(MAHATA, source) for source in mahata.BASES)
@@ -82,7 +82,7 @@ def test_mahata_6():
 
 
 def test_mahata_7():
-    assert (agreeing(9), agreeing(9, "power")) == (1, 15)
+    assert (agreeing(9), agreeing(9, "power")) == (0, 15)
 
 
 def test_mahata_8():

@@ -19,8 +19,8 @@ VERDICTS = {
     "misra table1": "=== === === === === === === === === ===",
     "mahata table1": (
         "rrr rrr rrr rrr rrr aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa "
-        "aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa "
-        "rrr rrr rrr rrr mrr rrr rrr rrr rrr rrr aaa aaa aaa aaa a?? "
+        "aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa ~aa aaa aaa aaa "
+        "rrr rrr rrr rrr mrr rrr rrr rrr rrr rrr aaa aa~ aaa aaa a?? "
     ),
     "mahata table2": (
         "aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa "
@@ -28,11 +28,11 @@ VERDICTS = {
         "aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa aaa "
     ),
     "panda table1": "aaaa aaaa a~~~ ~aaa ~aaa a~~a",
-    "panda table2": "aaam aaaa aaaa aaaa aaaa aaaa a~~~",
-    "panda table3": "aaaa aama aaaa aaaa aaaa a~?a",
+    "panda table2": "aaam aaaa aaaa aaaa aaaa a~aa a~~~",
+    "panda table3": "aaaa aam~ aaaa aaaa aaaa a~?a",
     "panda table4": (
         "aamm ma~a aaaa a~~a a~~a a~~~ aa~a a~~~ a~~a a~~a a~~~ aa~a aa~~ aa~a aa~~ "
-        "aa?? aa~a aa~~ a~~~ aa~a aa~a a~~~ aa~a a~~a "
+        "a~?? a~~a aa~~ a~~~ aa~a aa~a a~~~ aa~~ a~~a "
     ),
     "panda text": "a~~~~~ aa~~~~aa aa~~????",
     "mandal example": "rrr rrr",

@@ -51,16 +51,20 @@ def test_a_model_is_solved_for_each_pasted_row():
     printed = """
     input         change  quantity*  cost (a year)  % change in cost
     order_cost    +300%   80.0       80.0           100
-                  -75%    20.1       20.0           -50
+                  -75%    20.0       20.0           -50
     holding_cost  -100%   99.9       –              –
     """
-    for strict, verdict in ((False, "reproduced"), (True, "unexplained")):
-        paper = Paper(name="smith", model=MODEL, sources={"table1": Table(printed, strict=strict)})
-        assert paper.ledger["verdict"].tolist() == ["reproduced"] * 3 + [verdict] + ["reproduced"] * 2 + [
-            "unexplained"
-        ]
+    paper = Paper(name="smith", model=MODEL, sources={"table1": Table(printed)})
+    assert paper.ledger["verdict"].tolist() == ["reproduced"] * 6 + ["unexplained"]
     assert paper.ledger["note"].tolist()[-1] != ""  # with no holding cost there is no optimum
     assert paper.tables(paper.read({"demand": 400}))["table1"].iat[0, 0] == pytest.approx(160)
+
+
+def test_a_strict_table_demands_rounding():
+    printed = "demand | quantity \n 200 | 56.5"  # it is 56.57
+    for strict, verdict in ((False, "reproduced"), (True, "close")):
+        paper = Paper(name="smith", model=MODEL, sources={"table1": Table(printed, strict=strict)})
+        assert paper.ledger["verdict"].tolist() == [verdict]
 
 
 def test_a_row_that_cannot_be_read_is_not_blamed_on_the_paper():

@@ -56,7 +56,7 @@ def test_crossed_cuts_that_give_a_negative_cost_leave_a_blank(change):
     inputs = sarkar.PAPER.read(change)
     assert sarkar.crossed(inputs.model, (125, 275), 7).low < 0
     table = sarkar.PAPER.tables(inputs)["example"]
-    assert table.loc["this run"].isna().all() and "negative cost" in reason_for(table, "this run")
+    assert table.loc["this run"].isna().all() and "negative cost" in reason_for(table, "this run", "GC")
 
 
 @pytest.mark.parametrize(
