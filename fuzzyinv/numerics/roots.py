@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from fuzzyinv.numerics.errors import NotConvergedError
 from fuzzyinv.numerics.values import Array, Values
 
 Equation = Callable[..., tuple[Values, Values]]
@@ -23,7 +24,7 @@ def root_between(function: Callable[[float], float], low: float, high: float, **
         function, low, high, maxiter=MOST_STEPS, full_output=True, disp=False, **tolerances
     )
     if not report.converged:
-        raise ValueError(NOT_CONVERGED.format(at=""))
+        raise NotConvergedError(NOT_CONVERGED.format(at=""))
     return root
 
 
