@@ -7,7 +7,7 @@ class NotConvergedError(ValueError):
     >>> from fuzzyinv.numerics.roots import root_between
     >>> try:
     ...     root_between(lambda x: 1 if x > 1 else -1, -1e300, 1e300)
-    ... except NotConvergedError as error:
-    ...     print(error)
-    the search for the optimum did not converge; check the inputs' sizes and units
+    ... except ValueError as error:
+    ...     print(repr(error))
+    NotConvergedError("the search for the optimum did not converge; check the inputs' sizes and units")
     """

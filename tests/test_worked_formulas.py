@@ -1,4 +1,4 @@
-"""The manual's recipes, against their special cases and against stock levels integrated numerically."""
+"""The worked formulas, against their special cases and against stock levels integrated numerically."""
 
 import re
 from math import sqrt
@@ -10,11 +10,11 @@ from scipy.integrate import quad
 
 from fuzzyinv.bundled import DOCS
 
-PAGE = (DOCS / "recipes.md").read_text(encoding="utf-8")
+PAGE = (DOCS / "worked-formulas.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
-def recipes():
+def worked():
     """The page's functions. tests/test_docs.py runs its examples."""
     names = {}
     for code in re.findall(r"(?ms)^def .*?\n\n\n", PAGE):
@@ -33,32 +33,32 @@ def test_each_special_case_is_what_its_formula_gives():
     assert re.findall(r"([\d.]+)\n```", PAGE) == [f"{value:.2f}" for value in known]
 
 
-def test_two_warehouses(recipes):
+def test_two_warehouses(worked):
     def cost_rate(t):
         stock = 400 - 1000 * t
         return 2 * np.clip(stock, 0, 150) + 3 * max(stock - 150, 0) + 8 * max(-stock, 0)
 
-    assert recipes["stores"](S=400, B=100) == approx((100 + area(cost_rate, 0, 0.5, 0.25, 0.4)) / 0.5)
+    assert worked["stores"](S=400, B=100) == approx((100 + area(cost_rate, 0, 0.5, 0.25, 0.4)) / 0.5)
 
 
-def test_lots_with_defects(recipes):
+def test_lots_with_defects(worked):
     held = area(lambda t: 500 - 1000 * t - (50 if t > 0.1 else 0), 0, 0.45, 0.1)
-    assert recipes["screened"](Q=500)["cost"] == approx((100 + 0.5 * 500 + 2 * held) / 0.45)
+    assert worked["screened"](Q=500)["cost"] == approx((100 + 0.5 * 500 + 2 * held) / 0.45)
 
 
-def test_a_cycle_that_starts_short(recipes):
+def test_a_cycle_that_starts_short(worked):
     def demanded(start, end):
         return area(lambda t: 1000 + 500 * t, start, end)
 
     waited, held = area(lambda t: demanded(0, t), 0, 0.15), area(lambda t: demanded(t, 0.6), 0.15, 0.6)
-    assert recipes["short_first"](f=0.25, T=0.6) == approx((100 + 8 * waited + 2 * held) / 0.6)
+    assert worked["short_first"](f=0.25, T=0.6) == approx((100 + 8 * waited + 2 * held) / 0.6)
 
 
-def test_a_vendor_with_a_buyer(recipes):
+def test_a_vendor_with_a_buyer(worked):
     shipped = 100 / 3200 + 0.1 * np.arange(3)  # the first lot leaves as soon as it is made
 
     def vendor(t):
         return min(3200 * t, 300) - 100 * np.sum(shipped <= t)
 
     held = area(vendor, 0, shipped[-1], *shipped[:-1], 300 / 3200)
-    assert recipes["joint"](Q=100, n=3) == approx((400 + 3 * 25 + 4 * held) / 0.3 + 5 * 100 / 2)
+    assert worked["joint"](Q=100, n=3) == approx((400 + 3 * 25 + 4 * held) / 0.3 + 5 * 100 / 2)
