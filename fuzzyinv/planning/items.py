@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from fuzzyinv.fuzzy.number import FuzzyNumber, check_defuzzifier
+from fuzzyinv.fuzzy.defuzzifiers import check_defuzzifier
+from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.fuzzy_models.inputs import read_fuzzy, read_value
 from fuzzyinv.inventory.catalogue import MODELS
