@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from fuzzyinv.fuzzy.defuzzifiers import DEFUZZIFIERS, spelling_pattern
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.numerics.values import is_number
 from fuzzyinv.referee.rows import find_name, spelt
@@ -23,12 +24,11 @@ _BASE = re.compile(
     (?: $ | [\s:,.]+ (?![\s=+-]) )
     """
 )
+_DEFUZZIFIERS = "|".join(f"(?P<{name}>{spelling_pattern(name)})" for name in DEFUZZIFIERS)
 _METHOD = re.compile(
-    r"""(?ix)
+    rf"""(?ix)
     [\s,:(]* \b (?:fuzzy (?:\ model|\ case)? [\s,:(-]*)? (?:by\ )? (?:the\ )?
-    (?: (?P<graded_mean> graded[ _-]?mean (?:\ integration)? (?:\ representation)? | (?-i:GMIR?M?) )
-      | (?P<signed_distance> signed[ _-]?distance | (?-i:SDM) )
-      | (?P<centroid> centroid | cent(?:re|er)\ of\ (?:gravity|area) | (?-i:CO[GA]) )
+    (?: {_DEFUZZIFIERS}
       | (?P<crisp> crisp )
       | (?P<fuzzy> fuzzy ) )
     (?:\ (?:method|model|case|sense|environment|approach|policy|solution|values?))? \b
@@ -44,7 +44,9 @@ def method_in(label: str) -> tuple[str | None, str]:
     (('signed_distance', 'A = 90'), ('crisp', 'TC'))
     """
     found = _METHOD.search(label)
-    return found and found.lastgroup, _METHOD.sub(" ", label, count=1).strip()
+    if found is None:
+        return None, label.strip()
+    return found.lastgroup, _METHOD.sub(" ", label, count=1).strip()
 
 
 def symbol_in(heading: str) -> str:
@@ -60,15 +62,19 @@ def changes_in(row: str, values: Mapping[str, Any], headings: Sequence[str] = ()
     >>> changes_in("A = 90, β -20%", {"A": 50, "beta": 25})
     {'A': 90, 'beta': 20.0}
     """
-    text = _BASE.sub("", row.replace("−", "-")) if headings or row != "1" else ""  # a lone row is numbered 1
-    parts, named = text.split(), [heading for heading in headings if not COUNTER.fullmatch(heading)]
-    heading = "".join(named[-1:]).lower().replace("variation", "change")
-    unclear = f"the row {row!r} is unclear: is it a value or a change? "
+    if row == "1" and not headings:  # a lone row is numbered 1
+        return {}
+    text = _BASE.sub("", row.replace("−", "-"))
+    named = [heading for heading in headings if not COUNTER.fullmatch(heading)]
+    if pair := _step_and_value(text, named):
+        return _checked_step(row, *pair, values)
+    heading = "".join(named[-1:]).lower().replace("variation", "change").replace("percent", "%")
+
+    parts = text.split()
     if len(named) <= len(parts) <= len(headings) and all(re.fullmatch(f"{_NUMBER}%?", p) for p in parts):
+        # The label is numbers alone, and the headings name the inputs.
         if "%" in "".join(named) and (named[1:] or "change" not in heading):
-            raise ValueError(
-                f"{unclear}Under {named}, write a value as 0.05; or say '% change' in the heading"
-            )
+            raise _unclear(row, f"Under {named}, write a value as 0.05; or say '% change' in the heading")
         text = " ".join(map("{}={}".format, map(symbol_in, named), parts[-len(named) :]))
     if _CHANGE.sub("", text):
         raise ValueError(
@@ -76,21 +82,76 @@ def changes_in(row: str, values: Mapping[str, Any], headings: Sequence[str] = ()
             "'base' or 'graded mean'. If it names a result, transpose the table; or give the Table a "
             "function as compute="
         )
+
     changes = {}
     for symbol, digits, percent in _CHANGE.findall(text):
-        name, number = find_name(symbol, values), float(Fraction(digits.replace(",", "")))
-        if name not in values:
-            inputs = [name for name in values if values[name] is not None]
-            check_names([name], inputs, f"an input of the model, though the row {row!r} changes it")
+        name, number = _input(symbol, values, row), _number(digits)
         if name in changes:
             raise ValueError(f"the row {row!r} changes {symbol} twice; which is meant?")
         if percent or "%" in heading:
-            a_change = digits[0] in "+-" or number == 0 or "change" in heading  # 5% alone may be a rate
-            if not (a_change and is_number(values[name])):
-                raise ValueError(f"{unclear}Please write a value as 0.05, and a change as +5%")
+            is_change = digits[0] in "+-" or number == 0 or "change" in heading  # 5% alone may be a rate
+            if not (is_change and is_number(values[name])):
+                raise _unclear(row, "Please write a value as 0.05, and a change as +5%")
             changes[name] = values[name] * (1 + number / 100)
         elif digits.startswith("+") or "change" in heading:
-            raise ValueError(f"{unclear}Write {symbol} = 90 or {symbol} +20%")
+            raise _unclear(row, f"Write {symbol} = 90 or {symbol} +20%")
+        elif isinstance(values[name], int) and number.is_integer():
+            changes[name] = int(number)
         else:
-            changes[name] = int(number) if isinstance(values[name], int) and number.is_integer() else number
+            changes[name] = number
     return changes
+
+
+def _unclear(row: str, advice: str) -> ValueError:
+    return ValueError(f"the row {row!r} is unclear: is it a value or a change? {advice}")
+
+
+def _number(digits: str) -> float:
+    return float(Fraction(digits.replace(",", "")))
+
+
+def _input(symbol: str, values: Mapping[str, Any], row: str) -> str:
+    """The name among `values` that a `row`'s symbol stands for."""
+    name = find_name(symbol, values)
+    if name not in values:
+        inputs = [name for name in values if values[name] is not None]
+        check_names([name], inputs, f"an input of the model, though the row {row!r} changes it")
+    return name
+
+
+def _step_and_value(label: str, headings: list[str]) -> tuple[str, str, str] | None:
+    """The symbol, the step in percent and the new value, if a label such as "A -20% 40" gives all three."""
+    found = re.fullmatch(rf"(?:([^\s\d=+-][^\s=]*)[\s=]+)?({_NUMBER}%?) \(?({_NUMBER}%?)\)?", label)
+    if not found:
+        return None
+    symbol, *numbers = found.groups()
+    # Two numbers share a cell, or each has its own column and heading.
+    over = ["", ""] if "(" in label or len(headings) < 2 else headings[-2:]
+    is_step = [
+        bool(re.search("(?i)%|percent", number + name)) for number, name in zip(numbers, over, strict=True)
+    ]
+    if symbol is None:
+        symbols = {symbol_in(heading) for heading in headings} - {""}
+        if len(symbols) != 1:
+            return None
+        symbol = symbols.pop()
+    if is_step.count(True) != 1:
+        return None
+    return symbol, numbers[is_step.index(True)].rstrip("%"), numbers[is_step.index(False)]
+
+
+def _checked_step(
+    row: str, symbol: str, step: str, printed: str, values: Mapping[str, Any]
+) -> dict[str, float]:
+    """The change by a `step`, if it gives the new value that is `printed` beside it, which may be rounded."""
+    name = _input(symbol, values, row)
+    if not is_number(values[name]):
+        raise _unclear(row, f"{symbol} has no value to change; give only its new value")
+    new = values[name] * (1 + _number(step) / 100)
+    last_digit = 10.0 ** -len(printed.partition(".")[2])
+    if abs(new - _number(printed)) >= last_digit * (1 - 1e-9):
+        raise ValueError(
+            f"in the row {row!r}, {step}% takes {symbol} from {values[name]:g} to {new:g}, and not to "
+            f"{printed}. Check the model's {symbol}; or keep only the step or only the value"
+        )
+    return {name: new}

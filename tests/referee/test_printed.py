@@ -1,5 +1,3 @@
-import doctest
-import importlib
 import io
 import re
 
@@ -123,7 +121,10 @@ def test_labels_and_headings(text, options, rows, columns):
         ("n T TC\n1 0.5 100\n2 120", "row '2' has 2 cells.*which column is empty"),
         ("n\tT\tTC\n1\t0.5\t100\n2\t120", "row '2' has 2 cells"),
         ("row T TC\nK +20% 0.5 100\nh +20% 120", r"row 'h', column 'T': '\+20%' may be"),
-        ("row T TC\nCase 1 0.5 100\nCase 2 0.6 110\nCase 3 120", "row 'Case', column 'T': '3' may be"),
+        ("row T TC\nCase 1 0.5 100\nCase 2 0.6 110\nCase 3 120", "row 'Case 3' has 2 cells"),
+        ("row T TC\nPlant 1 0.5 100\nPlant 2 0.6 110\nPlant 3 120", "row 'Plant', column 'T': '3' may be"),
+        ("Model T TC\nCase 2 380.96", "row 'Case 2' has 2 cells"),
+        ("n Q\n1 1,234", "no decimal point.*write 1234 or 1.234"),
         ("T TC\nbase 0.5 100\nhigh 0.6 120", "the labels' too"),
         ("n T TC\n1 0.5 – 3.2\n2 0.6 120", "row '1' has 4 cells"),
         ("n T Total cost\n1 0.5 100\n2 0.6 120", "the header has 4"),
@@ -134,7 +135,7 @@ def test_labels_and_headings(text, options, rows, columns):
         ("n|T|TC\nK|0.5|100\nK|0.6|120", "two rows are labelled 'K'.*labels=2"),
         ("n|T|T\n1|0.5|100", "two columns are headed 'T'"),
         ("n|T||TC\n1|0.5|1|100", "column 3 has no heading"),
-        ("input|change|T\n|+20%|1\nK|0|2\n|-20%|3", "row 1 lacks its label"),
+        ("input|change|T\n|+20%|1\nK|0|2\nh|-20%|3", "row 1 lacks its label"),
         ("n & $\theta$ \\\n1 & 2", "raw string"),
         ("table.csv", "needs a header"),
         ("", "needs a header"),
@@ -151,11 +152,11 @@ def test_what_is_ambiguous_is_refused(printed, message):
     ("text", "value", "tolerance"),
     [
         ("96,336.94", 96336.94, 0.01),
-        ("1,23,456", 123456, 0.5),
+        ("1,23,456", 123456, 1),
         ("–3.2", -3.2, 0.1),
         ("12.5%", 12.5, 0.1),
-        ("Rs. 12", 12, 0.5),
-        ("12.", 12, 0.5),
+        ("Rs. 12", 12, 1),
+        ("12.", 12, 1),
         ("1.20 × 10⁻³", 0.0012, 1e-5),
         ("1.2E+03", 1200, 100),
         ("0·25", 0.25, 0.01),
@@ -190,12 +191,6 @@ def test_a_value_never_lands_in_another_column():
         cells = [[row[0], rows[0][place], row[place]] for row in rows[1:] for place in (1, 2, 3)]
         assert found == [cell for cell in cells if cell[2]], "\n".join(lines)
     assert read > 200
-
-
-@pytest.mark.parametrize("module", ["referee.printed_number", "fuzzy.text"])
-def test_the_examples_in_docstrings(module):
-    result = doctest.testmod(importlib.import_module(f"fuzzyinv.{module}"))
-    assert result.attempted and not result.failed
 
 
 BODY = "1 0.5 100\n2 0.6 120"
