@@ -4,7 +4,8 @@ import difflib
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import MISSING, Field, dataclass, field, fields
+from dataclasses import MISSING, Field, dataclass, field, fields, is_dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -142,15 +143,24 @@ def price(symbol: str, unit: str, default: Any = MISSING, **options: Any) -> Any
 
 
 def specs(model: Any) -> dict[str, Spec]:
-    """The declared fields of a model or its class."""
-    return {f.name: f.metadata["spec"] for f in fields(model) if "spec" in f.metadata}
+    """The declared fields of a model or its class. A field that gets a new default keeps its declaration."""
+    kind = model if isinstance(model, type) else type(model)
+    return dict(_specs_of_class(kind))
 
 
-def check_field(field: Field[Any], value: Any) -> Any:
+@lru_cache(maxsize=256)
+def _specs_of_class(kind: Any) -> dict[str, Spec]:
+    found = {}
+    for base in filter(is_dataclass, reversed(kind.__mro__)):
+        found |= {each.name: each.metadata["spec"] for each in fields(base) if "spec" in each.metadata}
+    return {each.name: found[each.name] for each in fields(kind) if each.name in found}
+
+
+def check_field(field: Field[Any], spec: Spec | None, value: Any) -> Any:
     """`value` as the model keeps it. With no declared range, only a sure mistake for a number is refused."""
     if isinstance(value, Choose):
         return value
-    if spec := field.metadata.get("spec"):
+    if spec:
         return spec.check(field.name, value)
     fuzzy = hasattr(value, "cut") or (
         isinstance(value, str) and re.fullmatch(r"[\d.e\s@+-]+(~.+){2,}", value)
@@ -159,16 +169,6 @@ def check_field(field: Field[Any], value: Any) -> Any:
     if fuzzy or several or (is_number(value) and math.isnan(value)):
         raise ValueError(f"{field.name} is {value!r}; it must be a number (fuzzy inputs go to FuzzyModel)")
     return value
-
-
-def new_defaults(kind: Any) -> list[tuple[str, Any, Any]]:
-    """The inherited fields to which a class gives another value, as `make_dataclass` takes them."""
-    found = []
-    for old in fields(kind):
-        value = getattr(kind, old.name, old.default)
-        if not (value is old.default or isinstance(value, Field) or hasattr(value, "__get__")):
-            found.append((old.name, old.type, field(default=value, metadata=old.metadata)))
-    return found
 
 
 def defaults(model: Any) -> dict[str, Any]:

@@ -1,23 +1,21 @@
 """A model from a function that gives its cost or its profit."""
 
-import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, make_dataclass
 from functools import cached_property, lru_cache
+from inspect import Parameter
 from typing import Any, ClassVar
 
 from fuzzyinv.models.errors import locate
 from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.models.model import Model
+from fuzzyinv.models.names import NO_FIELDS
 from fuzzyinv.models.policy import Result, as_result
+from fuzzyinv.models.signatures import named_arguments, takes_any_keyword
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import is_number
 
-TAKEN = ("solve", "evaluate", "decisions", "decisions_of", "vectorised", "noise")
 
-
-@dataclass(frozen=True, kw_only=True)
-class Formula(Model):
+class Formula(Model, built_in=True):
     """What `formula` makes. Its fields are the function's arguments."""
 
     _function: ClassVar[Callable[..., Any]]
@@ -94,15 +92,14 @@ def formula(function: Callable[..., Any], /, **inputs: Any) -> Any:
     """
     if not callable(function):
         raise ValueError(f"formula takes a function first, not {function!r}")
-    arguments = inspect.signature(function).parameters.values()
-    named = {a.name: a.default for a in arguments if a.kind not in (a.VAR_POSITIONAL, a.VAR_KEYWORD)}
-    if not any(argument.kind is argument.VAR_KEYWORD for argument in arguments):
+    named = {name: argument.default for name, argument in named_arguments(function).items()}
+    if not takes_any_keyword(function):
         check_names(inputs, named, f"an argument of {_name_of(function)}")
     values = named | inputs
     for name, value in values.items():
-        if value is inspect.Parameter.empty:
+        if value is Parameter.empty:
             raise ValueError(f"{name} has no value: give it a number, or a Choose to decide it")
-        if name in TAKEN or name.startswith("_"):
+        if name in NO_FIELDS or name.startswith("_"):
             raise ValueError(f"a model keeps the name {name!r} for itself; give the argument another")
     return _build(function, values)
 
@@ -118,18 +115,11 @@ def _build(function: Callable[..., Any], values: dict[str, Any]) -> Formula:
 
 @lru_cache(maxsize=64)
 def _class_for(function: Callable[..., Any], names: tuple[str, ...]) -> type:
-    arguments = inspect.signature(function).parameters.values()
-    whole = frozenset(argument.name for argument in arguments if argument.annotation in (int, "int"))
-    return make_dataclass(
-        _name_of(function),
-        names,
-        bases=(Formula,),
-        namespace={
-            "_function": staticmethod(function),
-            "_whole": whole,
-            "__doc__": function.__doc__,
-            "__module__": __name__,  # so it is ours, and its fields are not searched for slips
-        },
-        frozen=True,
-        kw_only=True,
-    )
+    arguments = named_arguments(function).values()
+    body = {
+        "__annotations__": dict.fromkeys(names, object),
+        "__doc__": function.__doc__,
+        "_function": staticmethod(function),
+        "_whole": frozenset(argument.name for argument in arguments if argument.annotation in (int, "int")),
+    }
+    return type(_name_of(function), (Formula,), body, built_in=True)

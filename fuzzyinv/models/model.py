@@ -1,25 +1,18 @@
 """What every model shares: checked fields, its decisions and their ranges, and `solve`."""
 
-import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import MISSING, dataclass, fields, make_dataclass
+from dataclasses import fields
 from functools import cache, cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from fuzzyinv.models.fields import (
-    NON_NEGATIVE,
-    POSITIVE,
-    check_field,
-    check_names,
-    field_values,
-    new_defaults,
-    specs,
-)
-from fuzzyinv.models.names import Copied, library_base, warn_of_ignored
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, check_field, check_names, field_values, specs
+from fuzzyinv.models.frozen import Frozen
+from fuzzyinv.models.names import check_class
+from fuzzyinv.models.policy import Result, as_result, with_decisions
+from fuzzyinv.models.signatures import named_arguments, takes_any_keyword
 from fuzzyinv.models.solving.evaluator import Evaluator
 from fuzzyinv.models.solving.problem import Problem
 from fuzzyinv.models.solving.space import ANY_TIME, Decisions, Ranges, Space, between, without
@@ -28,10 +21,10 @@ from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import Values, is_number
 
 
-@dataclass(frozen=True, kw_only=True)
-class Model(Copied):
-    """An inventory model. Subclass it as a frozen dataclass with your fields, and define `evaluate`.
+class Model(Frozen, built_in=True):
+    """An inventory model. Subclass it, annotate your fields, and define `evaluate`.
 
+    A subclass is a frozen dataclass by itself, and takes its fields by keyword.
     `evaluate` takes the decisions by keyword, and returns their `Policy`, their `Schedule` or their cost.
     A field that is given a `Choose` is one more decision.
 
@@ -46,10 +39,8 @@ class Model(Copied):
 
     Examples
     --------
-    >>> from dataclasses import dataclass
     >>> from fuzzyinv import Policy
-    >>> @dataclass(frozen=True, kw_only=True)
-    ... class Lots(Model):
+    >>> class Lots(Model):
     ...     demand: float
     ...     decisions = {"quantity": Choose(0, 30)}
     ...
@@ -67,27 +58,21 @@ class Model(Copied):
     results: ClassVar[tuple[str, ...]] = ()  # what a table of solved items shows of a policy
 
     evaluate: ClassVar[Callable[..., Any]]
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        """Let a value in the class's body be an inherited field's default, with or without `@dataclass`.
-
-        Python ignores it unless the class has the decorator and the value has an annotation. So it is
-        declared, with both, in a class that is put between this one and its bases.
-        """
-        super().__init_subclass__(**options)
-        if given := new_defaults(cls):
-            cls.__bases__ = (
-                make_dataclass(cls.__name__, given, bases=cls.__bases__, frozen=True, kw_only=True),
-            )
+    _is_checked: ClassVar[bool]
 
     def __post_init__(self) -> None:
+        kind = type(self)
+        declared = specs(kind)
         for field in fields(self):
-            object.__setattr__(self, field.name, check_field(field, getattr(self, field.name)))
+            value = check_field(field, declared.get(field.name), getattr(self, field.name))
+            object.__setattr__(self, field.name, value)
         if self._shapes:
             self._check_shapes(self._shapes)
         object.__setattr__(self, "decisions", (*self._stated_ranges(), *self._choices))
+        if "_is_checked" not in vars(kind):
+            self._check_class()
+            kind._is_checked = True
         self._check()
-        warn_of_ignored(type(self))
 
     def solve(self, cycle: Values | Choose | None = None, **decisions: Any) -> Any:
         """Find the policy with the least cost, or with the greatest profit if the model has one.
@@ -228,7 +213,25 @@ class Model(Copied):
         """The fields with which the cost of any one policy is known to rise, and linearly."""
         return []
 
+    def cost_of_endless_cycle(self) -> float:
+        """What an ever longer cycle tends to cost, if the model knows: a search may not reach so far."""
+        return math.inf
+
     # What a subclass in this package may replace, or use.
+
+    def _check_class(self) -> None:
+        """Refuse what the class states to no effect. This is called once for each class."""
+        check_class(self, lambda model: model._trial(), self._stated_ranges())
+
+    def _trial(self) -> None:
+        """Run the user's code once, at any decisions, to see what it reads."""
+        decisions = {name: _a_value_in(choice) for name, choice in self.decision_ranges().items()}
+        vars(self).update({name: decisions[name] for name in self.chosen_fields})
+        self._try_at(decisions)
+
+    def _try_at(self, decisions: Decisions) -> None:
+        result = as_result(self.evaluate(**without(decisions, *self.chosen_fields)), decisions)
+        list(self.constraints(with_decisions(result, decisions)))
 
     def _check(self) -> None:
         """Refuse fields that are each in range but do not go together."""
@@ -278,20 +281,28 @@ class Model(Copied):
             raise ValueError(
                 f"{cls.__name__} must define evaluate(self, *, …), with its decisions as arguments"
             )
-        if cls.__dataclass_fields__["decisions"].default_factory is not MISSING:
-            raise ValueError(
-                f"{cls.__name__}.decisions is no field; write decisions = {{…}}, with no annotation"
-            )
-        _, *arguments = inspect.signature(cls.evaluate).parameters.values()
-        named = (a for a in arguments if a.kind not in (a.VAR_KEYWORD, a.VAR_POSITIONAL))
-        needed = [argument.name for argument in named if argument.default is argument.empty]
+        _, *arguments = named_arguments(cls.evaluate).values()
+        needed = [argument.name for argument in arguments if argument.default is argument.empty]
+        if not isinstance(cls.decisions, Mapping | tuple | list):
+            raise ValueError(f"{cls.__name__}.decisions must give ranges, as in {{'Q': Choose(0, 30)}}")
         if not isinstance(cls.decisions, Mapping):
             return dict.fromkeys([*cls.decisions, *needed], ANY_TIME)
+
         # A range for the cycle of a `RateModel` leaves its stock-out a decision.
-        ours = library_base(cls)
-        kept = ours.decisions if cls.evaluate is getattr(ours, "evaluate", None) else ()
-        ranges = dict.fromkeys([*kept, *cls.decisions, *needed], ANY_TIME)
+        stated = (vars(base).get("decisions") for base in cls.__mro__)
+        inherited = next(names for names in stated if isinstance(names, tuple | list))
+        if not takes_any_keyword(cls.evaluate):
+            inherited = [name for name in inherited if name in named_arguments(cls.evaluate)]
+        ranges = dict.fromkeys([*inherited, *cls.decisions, *needed], ANY_TIME)
         return ranges | {name: _as_range(name, value, ANY_TIME) for name, value in cls.decisions.items()}
+
+
+def _a_value_in(choice: Choose) -> Any:
+    if choice.options:
+        return choice.options[0]
+    if math.isfinite(choice.high - choice.low):
+        return (choice.low + choice.high) / 2
+    return min(max(1.0, choice.low + 1), choice.high - 1)
 
 
 def _as_range(name: str, value: Any, usual: Choose) -> Choose:

@@ -1,149 +1,221 @@
-"""Noticing what a user wrote in a model's class, and that nothing reads."""
+"""Checks that whatever a user's class states has an effect.
+
+A name that nothing reads is refused if it looks like one that the model would obey. If it only looks like an
+input or a rate, the answer is right for what was written, and it gets a warning.
+"""
 
 import difflib
-import dis
-import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import Field, fields
-from functools import cache, cached_property
-from types import CodeType, FunctionType
-from typing import Any
+from types import FunctionType
+from typing import Any, TypeVar
 
+from fuzzyinv.models.frozen import built_in_classes, inherited_fields, user_classes
+from fuzzyinv.models.mentions import attributes_in, function_of, mentioned_by
+from fuzzyinv.models.signatures import annotations_of, named_arguments
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import is_number
 
+M = TypeVar("M")
+
 LIKENESS = 0.84  # "deterioation_rate" and "backlog_costs" are 0.95 like what was meant; "demand" is 0.71
 RATE_ARGUMENTS = {"t", "time", "stock", "sales", "wait", "quantity"}  # a method of these alone is a rate
-READ_ALL = {"asdict", "astuple", "fields", "vars", "__dict__", "getattr"}  # these need not name a field
-NO_DEFAULT = (FunctionType, cached_property, Field, int, float)  # under a field's name, as in `demand: 100`
-SYNONYMS = {
-    "__post_init__": "",
-    "evaluate": "",
-    "decisions": "bounds ranges decision_variables",
-    "constraints": "subject_to restrictions capacity_constraint",
-    "demand_rate": "",
-    "holding_cost_rate": "",
-    "decay_rate": "deterioration deterioration_rate deterioration_function decay decay_function theta "
+READ_ANY = {"getattr", "vars", "__dict__"}  # with these, code can read a field that it does not name
+NO_FIELDS = ("solve", "evaluate", "constraints", "decisions", "decisions_of", "vectorised", "noise")
+
+SYNONYMS = [
+    "__post_init__",
+    "evaluate",
+    "decisions bounds ranges decision_variables",
+    "constraints subject_to restrictions capacity_constraint",
+    "demand_rate demand demand_function",
+    "holding_cost_rate holding_cost holding_rate carrying_cost",
+    "decay_rate decay deterioration deterioration_rate deterioration_function decay_function theta "
     "decay_fraction spoilage spoilage_rate perishing_rate",
-    "backlog_fraction": "backlog backlogging backlog_rate backlogging_rate backorder backorder_rate "
+    "backlog_fraction backlog backlogging backlog_rate backlogging_rate backorder backorder_rate "
     "backorder_fraction backlog_probability partial_backlog partial_backlogging",
-    "production_rate": "production replenishment_rate supply_rate manufacturing_rate",
-    "amelioration_rate": "amelioration growth_rate",
-    "revenue_rate": "revenue sales_revenue income income_rate",
-    "other_cost_rates": "other_costs extra_costs extra_cost_rates",
-    "other_order_costs": "order_costs extra_order_costs",
-    "order_cost": "ordering_cost setup_cost",
-    "unit_cost": "purchase_cost",
-    "spoilage_cost": "deterioration_cost decay_cost",
-    "backlog_cost": "shortage_cost shortage_cost_rate backorder_cost backlog_cost_rate",
-}
-"""What a user may define, besides the fields, and other words for it. They serve the advice."""
+    "production_rate production replenishment_rate supply_rate manufacturing_rate",
+    "amelioration_rate amelioration growth_rate",
+    "revenue_rate revenue sales_revenue income income_rate",
+    "other_cost_rates other_costs extra_costs extra_cost_rates",
+    "other_order_costs order_costs extra_order_costs",
+    "order_cost ordering_cost setup_cost",
+    "unit_cost purchase_cost purchasing_cost",
+    "spoilage_cost deterioration_cost decay_cost",
+    "backlog_cost shortage_cost shortage_cost_rate backorder_cost backlogging_cost backlog_cost_rate",
+    "lost_sale_cost opportunity_cost goodwill_cost",
+    "horizon planning_horizon time_horizon",
+    "discount_rate discounting discount_factor",
+]
+"""Each line has words for one thing. The first of them that a built-in model has is the one that it obeys."""
 
 
-class Copied:
-    """A base for a frozen dataclass that `replace` copies. A subclass with no decorator is not frozen."""
+def check_class(model: M, trial: Callable[[M], object], decisions: Iterable[str]) -> None:
+    """Refuse or warn of what has no effect in the class of `model`. `trial` evaluates a model once."""
+    kind = type(model)
+    stated = user_members(kind)
+    ours = built_in_names(kind)
+    _check_replacements(kind, stated)
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        kind: type = type(self)
-        if not (name.startswith("_") or name in _set_in_each_copy(kind)):
-            warnings.warn(
-                f"{kind.__name__}.{name} is not a field, so it is lost when the model is copied, as "
-                "for a fuzzy input or a horizon. Declare it under @dataclass(frozen=True, kw_only=True)",
-                stacklevel=2,
-            )
-        super().__setattr__(name, value)
-
-
-@cache
-def _set_in_each_copy(kind: type) -> set[Any]:
-    """The names in a user's `__post_init__`, which runs again in a copy."""
-    return names_in(own_members(base).get("__post_init__") for base in kind.__mro__)
-
-
-def warn_of_ignored(kind: Any) -> None:
-    """Warn of each value and each rate in a model's class that has no effect."""
-    for name, reason in _ignored(kind).items():
-        warnings.warn(f"{kind.__name__}.{name} is ignored, since {reason}", stacklevel=4)
-
-
-def library_base(kind: type) -> Any:
-    """The class of ours from which a user's class derives."""
-    return next(base for base in kind.__mro__ if base.__module__.startswith("fuzzyinv."))
-
-
-def own_members(kind: type) -> dict[str, Any]:
-    """What a user wrote in a class and its mix-ins, by name. A field with no default has its annotation."""
-    return {
-        name: member
-        for base in reversed(kind.__mro__)
-        if not base.__module__.startswith("fuzzyinv.")
-        for name, member in (inspect.get_annotations(base) | vars(base)).items()
-        if not name.startswith("__") or "post" in name
+    added = {name: member for name, member in stated.items() if name not in ours}
+    suspects = [name for name, member in added.items() if _needs_a_reader(kind, name, member)]
+    if not suspects:
+        return
+    code = user_code(kind)
+    read = mentioned_by([*code, *vars(model).values()])
+    # `decay_rate = theta` gives the method `theta` a second name, under which it is read.
+    obeyed = [vars(base)[name] for base in user_classes(kind) for name in vars(base).keys() & ours]
+    read |= {
+        name for name, member in added.items() if any(member is rate for rate in filter(callable, obeyed))
     }
+    if not read.issuperset(suspects):
+        read |= _read_in_trial(model, trial)
 
-
-def names_in(members: Iterable[Any]) -> set[Any]:
-    """The attributes that the code of these methods and properties mentions, also as text.
-
-    A method may hand the model to a plain function, so those of that function count too.
-    """
-    found: set[Any] = set()
-    for member in members:
-        function = inspect.unwrap(getattr(member, "fget", getattr(member, "func", member)))
-        if isinstance(code := getattr(function, "__code__", member), CodeType):
-            # A notebook often has a global variable `h`, and a rate that reads it does not read `self.h`.
-            steps = (step for step in dis.get_instructions(code) if step.opcode in dis.hasname)
-            found.update(s.argval for s in steps if s.opname != "LOAD_GLOBAL" or s.argval in READ_ALL)
-            found.update(code.co_consts, names_in([*code.co_consts, *_helpers(function)]))
-    return found
-
-
-def _helpers(function: Any) -> list[CodeType]:
-    """The code of the plain functions that `function` names."""
-    with suppress(TypeError, ValueError):  # it is no function, or names a variable that has no value yet
-        outer = inspect.getclosurevars(function)
-        named = [*outer.globals.values(), *outer.nonlocals.values()]
-        return [helper.__code__ for helper in named if inspect.isfunction(helper)]
-    return []
-
-
-@cache
-def _ignored(kind: Any) -> dict[str, str]:
-    """Each name in a user's class that has no effect, with the reason."""
-    own, ours = own_members(kind), library_base(kind)
-    read = names_in(member for base in kind.__mro__ for member in own_members(base).values())
-    declared = {field.name: field.default for field in fields(kind)}
-    usual = [field.name for field in fields(ours)]
-    known = {*dir(ours), *ours.__dataclass_fields__}
-    # `decay_rate = deterioration_rate` gives a method a second name, which is then no slip.
-    read |= {getattr(own[name], "__name__", "") for name in own.keys() & known} - known
-    meant = {
-        word: name for name in known & {*SYNONYMS, *usual} for word in [name, *SYNONYMS.get(name, "").split()]
-    }
-    ignored = {}
-    for name, member in own.items():
-        if member is not declared.get(name, member) and isinstance(member, NO_DEFAULT):
-            ignored[name] = f"that is a field. Give it a plain value, as in {name} = 3"
-        elif name in read:
+    reads_by_any_name = any(READ_ANY & attributes_in(member) for member in code)
+    for name in suspects:
+        if name in read:
             continue
-        elif name in known:
-            default = getattr(ours, name, None)
-            if name in SYNONYMS and callable(default) and not callable(member):
-                ignored[name] = "that must be a method"
-            elif callable(default) and getattr(kind, name) is default is not member:
-                ignored[name] = f"its class stands after {ours.__name__} among the bases"
-        elif near := difflib.get_close_matches(name.lower(), meant, 1, LIKENESS):
-            ignored[name] = f"nothing reads it. Did you mean {meant[near[0]]}?"
-        elif _needs_a_reader(name, member, name in declared) and read.isdisjoint(READ_ALL):
-            ignored[name] = "nothing reads it"
-    return ignored
+        ignored = f"{kind.__name__}.{name} would be ignored, since nothing reads it"
+        if name in decisions:
+            raise ValueError(f"{ignored}. To fix that decision, or give it a range, use solve({name}=…)")
+        if meant := _meant(kind, name, added[name]):
+            raise ValueError(f"{ignored}. Did you mean {meant}? If not, remove it or give it another name")
+        if _is_input_or_rate(kind, name, added[name]) and not reads_by_any_name:
+            warnings.warn(f"{kind.__name__}.{name} is ignored, since nothing reads it", stacklevel=1)
 
 
-def _needs_a_reader(name: str, member: Any, is_field: bool) -> bool:
-    """Whether this is a rate, a range or a number. A capital may mark a constant for the class's body."""
+def user_members(kind: type) -> dict[str, object]:
+    """What a user wrote in a class, its bases and its mix-ins. A field with no default has its annotation."""
+    members: dict[str, object] = {}
+    for base in reversed(user_classes(kind)):
+        members |= annotations_of(base)
+        members |= vars(base)
+    return members
+
+
+def user_code(kind: type) -> list[object]:
+    """Each member that a user wrote, overridden or not. What `dataclass` adds mentions every field."""
+    generated = ("__init__", "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__")
+    members = (item for base in user_classes(kind) for item in vars(base).items())
+    return [member for name, member in members if name not in generated]
+
+
+def built_in_names(kind: type) -> set[str]:
+    """The fields, methods and settings that `kind` has from the package."""
+    return {name for base in built_in_classes(kind) for name in (*annotations_of(base), *vars(base))}
+
+
+def _field_names(kind: Any) -> set[str]:
+    return {field.name for field in fields(kind)}
+
+
+def _check_replacements(kind: type, stated: dict[str, object]) -> None:
+    """Refuse a member that has a name of ours, or of an inherited field, and cannot act under it."""
+    own_fields = _field_names(kind)
+    for name in NO_FIELDS:
+        if name in own_fields:
+            raise ValueError(
+                f"a model keeps the name {name} for itself, so it cannot be a field of {kind.__name__}. "
+                "Give the field another name; or, to set what the model has, write it with no annotation"
+            )
+    for base in user_classes(kind):
+        _check_inherited_fields(base, own_fields)
+
+    if not callable(stated.get("constraints", print)):
+        raise ValueError(f"{kind.__name__}.constraints must be a method: def constraints(self, policy)")
+    for name, member in stated.items():
+        owner = next((base for base in kind.__mro__ if name in vars(base)), kind)
+        is_hidden = owner in built_in_classes(kind) and name not in own_fields
+        if is_hidden and not name.startswith("_") and member is not vars(owner)[name]:
+            raise ValueError(
+                f"{kind.__name__}.{name} would be ignored, since the class that states it stands after "
+                "the model among the bases. Put that class first"
+            )
+
+
+def _check_inherited_fields(base: type, own_fields: set[str]) -> None:
+    """Refuse a method under the name of an inherited field, and a colon in place of an equals sign."""
+    inherited = inherited_fields(base).keys() & own_fields
+    annotations = annotations_of(base)
+    for name in inherited:
+        is_method = name not in annotations and hasattr(vars(base).get(name), "__get__")
+        if is_method or is_number(annotations.get(name)):
+            raise ValueError(
+                f"{base.__name__}.{name} would be ignored, since {name} is a field. "
+                f"Give it a plain value, as in {name} = 3"
+            )
+
+
+def _needs_a_reader(kind: type, name: str, member: object) -> bool:
+    """Whether it would be a slip, or odd, if nothing read this."""
+    if name.startswith("_"):
+        return "post" in name and "init" in name
+    if name.isupper() and name not in _field_names(kind) and not isinstance(member, Choose):
+        return False  # a constant, which the class's body may use
+    return _is_input_or_rate(kind, name, member) or bool(_meant(kind, name, member))
+
+
+def _is_input_or_rate(kind: type, name: str, member: object) -> bool:
     if isinstance(member, FunctionType):
-        return set() < inspect.signature(member).parameters.keys() - {"self"} <= RATE_ARGUMENTS
-    numeric = is_number(member) or member is float
-    return isinstance(member, Choose | Field | bool) or (numeric and (is_field or name[0].islower()))
+        return _takes_a_rates_arguments(member)
+    if isinstance(member, str):
+        return name.endswith(("_rate", "_cost", "_fraction"))
+    if isinstance(member, Choose | Field | bool) or is_number(member):
+        return True
+    return name in _field_names(kind) and member in (float, int, "float", "int")
+
+
+def _takes_a_rates_arguments(function: FunctionType) -> bool:
+    arguments = named_arguments(function).keys() - {"self"}
+    return bool(arguments) and arguments <= RATE_ARGUMENTS
+
+
+def _meant(kind: type, name: str, member: object) -> str:
+    """What the model would obey, if `name` looks like a word for that; or ""."""
+    words = _words_for_names(kind)
+    near = difflib.get_close_matches(name.lower(), words, 1, LIKENESS)
+    if not near:
+        return ""
+    word = near[0]
+    meant = words[word]
+    function = function_of(member)
+    if function is None:
+        # Beside a `decay_rate`, an unread `theta` is an input too many, and no other word for that rate.
+        if callable(user_members(kind).get(meant)) and not isinstance(member, str | dict):
+            return ""
+    elif "_" not in word and word != meant and not _takes_a_rates_arguments(function):
+        return ""  # such as `revenue(self, policy)`, which is for the user's own tables
+    return meant
+
+
+def _words_for_names(kind: type) -> dict[str, str]:
+    """For each word that a user may write, the name that the built-in bases of `kind` have for it."""
+    ours = built_in_names(kind)
+    words = {name: name for name in _field_names(kind) & ours}
+    for line in SYNONYMS:
+        synonyms = line.split()
+        obeyed = [word for word in synonyms if word in ours]
+        if obeyed:
+            words |= dict.fromkeys(synonyms, obeyed[0])
+    if "demand_rate" in ours and "horizon" not in ours:
+        for name in ("horizon", "discount_rate"):
+            words[name] = f"to subclass HorizonModel, which has a {name}"
+    return words
+
+
+def _read_in_trial(model: M, trial: Callable[[M], object]) -> set[str]:
+    """The attributes that are read as `trial` evaluates the model. This finds those of any other helper."""
+    read: set[str] = set()
+
+    def note_and_get(spy: object, name: str) -> object:
+        read.add(name)
+        return object.__getattribute__(spy, name)
+
+    kind = type(model)
+    spy: Any = object.__new__(type(kind.__name__, (kind,), {"__getattribute__": note_and_get}))
+    vars(spy).update(vars(model))
+    with suppress(Exception):  # the trial's decisions need not be feasible; what it read until then counts
+        trial(spy)
+    return read

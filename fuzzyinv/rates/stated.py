@@ -1,39 +1,38 @@
-"""What the user of a `RateModel` states: its prices, and its rates as methods."""
+"""What the user of a `RateModel` states: its prices, and its rates as text or as methods."""
 
-import inspect
 import math
-import warnings
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import ClassVar
 
 from fuzzyinv.models.fields import positive, price
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.names import names_in, own_members
+from fuzzyinv.models.solving.space import Decisions
+from fuzzyinv.rates.arguments import RATES
+from fuzzyinv.rates.slips import check_rates
+from fuzzyinv.rates.symbols import adopt_texts
 
-NEEDED = ("demand_rate", "holding_cost_rate")
-ALWAYS_CALLED = (*NEEDED, "decay_rate", "production_rate", "backlog_fraction")
-MONEY = ("holding_cost_rate", "revenue_rate", "other_cost_rates", "other_order_costs")
-RATES = (*ALWAYS_CALLED, *MONEY, "amelioration_rate")
-TIMES = ("cycle", "stockout")
-ARGUMENTS = {"t", "stock", "sales", "cycle"}  # a method that names one of these expects to get it
-SPELLINGS = {"time": "t", "inventory": "stock", "I": "stock", "level": "stock", "sold": "sales"}
+NOT_GIVEN = float("inf")
+"""The default `backlog_cost`. It is another object than any inf that a user gives to forbid shortage."""
 
-_STATED: dict[Hashable, dict[str, list[int]]] = {}  # `stated_methods`, since signatures are slow to read
+TRIAL_WAITS = (0.01, 1.0, 100.0)  # at which to see whether every customer waits, whatever the unit of time
 
 
-@dataclass(frozen=True, kw_only=True)
-class StatedRates(Model):
-    """The fields of a `RateModel`, and the methods that its subclasses define."""
+class StatedRates(Model, built_in=True):
+    """The fields of a `RateModel`, and the rates that its subclasses define."""
 
     order_cost: float = positive("K", "per order", price=True)
     unit_cost: float = price("c", "per unit bought or made", 0.0)
     spoilage_cost: float = price("C", "per unit spoiled", 0.0)
-    backlog_cost: float = price("b", "per unit short and unit time", math.inf, infinite=True)
+    backlog_cost: float = price("b", "per unit short and unit time", NOT_GIVEN, infinite=True)
     lost_sale_cost: float = price("l", "per sale lost", 0.0)
 
     probe_fineness: ClassVar[int] = 1
+
+    def __init_subclass__(cls, built_in: bool = False, **options: object) -> None:
+        cls._built_in = built_in
+        adopt_texts(cls)
+        super().__init_subclass__(built_in, **options)
 
     def demand_rate(self, t: float, stock: float) -> float:
         """The demand. Every model must define it.
@@ -184,66 +183,38 @@ class StatedRates(Model):
         """
         return {}
 
+    def _check_class(self) -> None:
+        super()._check_class()
+        check_rates(self, stated_methods(self))
+
+    def _try_at(self, decisions: Decisions) -> None:
+        vars(self).update(cycle=1.0, stockout=1.0)
+        for name in stated_methods(self):
+            with suppress(Exception):  # a rate need not hold there, and the others are still to be tried
+                getattr(self, name)(*[0.5] * len(RATES[name]))
+
     def _check(self) -> None:
-        kind: type = type(self)
-        for name in ALWAYS_CALLED:
-            if not callable(getattr(self, name)):
-                raise ValueError(f"{name} is a method of RateModel; give your field another name")
-        for name in NEEDED:
-            if name not in stated_methods(self):
-                raise ValueError(f"{kind.__name__} must define {name}(self, t, stock)")
-        for doubt in _doubts(kind):
-            warnings.warn(f"{kind.__name__}.{doubt}", stacklevel=4)
+        if self.backlog_cost is not NOT_GIVEN:
+            return
+        if self.lost_sale_cost != 0:
+            stated = "lost_sale_cost"
+        elif not self._all_customers_wait():
+            stated = "backlog_fraction"
+        else:
+            return
+        raise ValueError(
+            f"{stated} would be ignored, since {type(self).__name__} has no backlog_cost and so no shortage. "
+            "Give a backlog_cost: it may be 0, or inf to forbid shortage all the same"
+        )
+
+    def _all_customers_wait(self) -> bool:
+        try:
+            return all(self.backlog_fraction(wait) == 1 for wait in TRIAL_WAITS)
+        except Exception:  # it depends on a decision
+            return False
 
 
 def stated_methods(model: StatedRates) -> dict[str, list[int]]:
-    """The rates that a model's class defines, each with the order of our arguments if it takes another."""
+    """The rates that a model's class defines, as text or as methods."""
     kind = type(model)
-    own = [name for name in RATES if getattr(kind, name) is not getattr(StatedRates, name)]
-    key = kind, *own  # a notebook may add a rate to a class later
-    if key not in _STATED:
-        if _grows_by_hand(kind):
-            own.remove("amelioration_rate")
-        _STATED[key] = {name: _order(model, name) for name in own if callable(getattr(model, name))}
-    return _STATED[key]
-
-
-def _order(model: StatedRates, name: str) -> list[int]:
-    """An argument that has one of our names gets that value, wherever it stands. The others go in order."""
-    _, *usual = inspect.signature(getattr(StatedRates, name)).parameters
-    try:
-        words = inspect.signature(getattr(model, name)).parameters
-    except ValueError:  # a built-in function may have no signature
-        return []
-    given = [SPELLINGS.get(word, word) for word in words][: len(usual)]
-    unnamed = (place for place, argument in enumerate(usual) if argument not in given)
-    order = [usual.index(argument) if argument in usual else next(unnamed) for argument in given]
-    for argument, place in zip(given, order, strict=True):
-        if argument in ARGUMENTS.difference(usual):
-            warnings.warn(
-                f"the argument {argument} of {name} is given the value of {usual[place]}", stacklevel=2
-            )
-    return [] if order == sorted(order) else order
-
-
-def _grows_by_hand(kind: type) -> bool:
-    """Whether the class has a method `amelioration_rate` that its own stock equation already uses."""
-    own = own_members(kind)
-    moving = (own[name] for name in own.keys() - {*MONEY, "amelioration_rate"})
-    return inspect.isroutine(own.get("amelioration_rate")) and "amelioration_rate" in names_in(moving)
-
-
-@cache
-def _doubts(kind: type) -> list[str]:
-    """What may not mean what its author thinks, in a user's class."""
-    own = own_members(kind)
-    doubts = [
-        f"{name} is not the decision; to fix that, use solve({name}=…)" for name in TIMES if name in own
-    ]
-    if _grows_by_hand(kind):
-        doubts.append("amelioration_rate is called by another method, so it is not applied a second time")
-    for name, member in own.items():
-        shared = name == "__post_init__" or hasattr(member, "cache_info")
-        if shared and names_in([member]) & {"start", *TIMES} - own.keys():
-            doubts.append(f"{name} gives all cycles the value of one; use a method or a cached_property")
-    return doubts
+    return {name: [] for name in RATES if getattr(kind, name) is not getattr(StatedRates, name)}

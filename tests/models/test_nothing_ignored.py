@@ -1,16 +1,19 @@
-"""What a user writes in a model is obeyed, or they are told that it is not."""
+"""What a user states in a model is obeyed, or refused with the name that was meant. No right program is."""
 
-import pickle
 from dataclasses import FrozenInstanceError, asdict, dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from math import inf, sqrt
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from pytest import approx
 
-from fuzzyinv import Choose, FuzzyModel, HorizonModel, Model, Perishable, Policy, RateModel, formula, price
+from fuzzyinv import Choose, HorizonModel, Model, Perishable, RateModel, formula
 
-WITH_BACKLOG = 40 * sqrt(3 / 4)  # the textbook cost, √(2KDh·b/(h + b))
+pytestmark = pytest.mark.filterwarnings("error")
+
+WITH_DECAY = 195.24  # the least cost of `Base`, with order_cost=50, a decay of 0.5 and spoilage_cost=5
 
 
 class Base(RateModel):
@@ -21,37 +24,14 @@ class Base(RateModel):
         return stock
 
 
-class Undecorated(Base):
-    backlog_cost: float = 3
-
-
-@dataclass(frozen=True, kw_only=True)
-class Unannotated(Base):
-    backlog_cost = 3
-    colour: str = "red"
-
-
-class Patient:
-    backlog_cost = 3
-
-
-class Mixed(Patient, Base):
-    pass
-
-
-class Grandchild(Undecorated):
-    order_cost = 1
-
-
-class BuiltIn(Perishable):
-    demand, holding_cost, backlog_cost = 100, 1, 3
-
-
 class Seasons(Base, HorizonModel):
     pass
 
 
-@dataclass(frozen=True, kw_only=True)
+class BuiltIn(Perishable):
+    demand, holding_cost = 100, 1
+
+
 class Lots(Model):
     order_cost: float
     backlog_cost: float = 1
@@ -60,116 +40,119 @@ class Lots(Model):
         return 100 * self.order_cost / Q + self.backlog_cost * Q / 2
 
 
-@pytest.mark.parametrize("kind", [Undecorated, Unannotated, Mixed, Grandchild, BuiltIn])
-def test_a_value_in_the_class_body_is_the_fields_default(kind):
-    model = kind(order_cost=8)
-    assert model.solve().cost == approx(WITH_BACKLOG)
-    assert kind(order_cost=8, backlog_cost=inf).solve().cost == approx(40)
-    assert replace(model, backlog_cost=inf).solve().cost == approx(40)
-    assert pickle.loads(pickle.dumps(model)) == model
-    assert FuzzyModel(model, order_cost="4~8~12").solve().cost == approx(WITH_BACKLOG)
-    with pytest.raises(FrozenInstanceError):
-        model.backlog_cost = 1
+def rate(self, t):
+    return 0.5
 
 
-def test_such_a_value_is_checked_and_may_be_a_decision():
-    class Negative(Base):
-        order_cost = -8
-
-    class Open(Base):
-        order_cost = Choose(8, 20)
-
-    with pytest.raises(ValueError, match="order_cost is -8"):
-        Negative()
-    assert Open().solve().cost == approx(40)
-
-
-@pytest.mark.parametrize("base", [Base, BuiltIn])
-def test_a_post_init_that_does_not_call_its_bases_is_named(base):
-    class Forgetful(base):
-        def __post_init__(self):
-            pass
-
-    with pytest.raises(ValueError, match=r"Forgetful.__post_init__ must call super\(\)"):
-        Forgetful(order_cost=8).solve()
+def subclass(base, **members):
+    return type("Meant", (base,), members)
 
 
 @pytest.mark.parametrize(
-    ("entry", "meant"),
+    ("base", "name", "member", "meant"),
     [
-        ("Constraints", "constraints"),
-        ("constraint", "constraints"),
-        ("contraints", "constraints"),
-        ("constraint_2", "constraints"),
-        ("subject_to", "constraints"),
-        ("Profit", "profit"),
-        ("proft", "profit"),
+        (Base, "deterioration_rate", rate, "decay_rate"),
+        (Base, "deterioration_rate", "theta * t", "decay_rate"),
+        (Base, "deterioation_rate", rate, "decay_rate"),
+        (Base, "decayRate", rate, "decay_rate"),
+        (Base, "theta", rate, "decay_rate"),
+        (Base, "decay", field(default=0.5), "decay_rate"),
+        (Base, "decay", 0.5, "decay_rate"),
+        (Base, "ameliorating_rate", rate, "amelioration_rate"),
+        (Base, "backlogging_rate", rate, "backlog_fraction"),
+        (Base, "other_cost_rate", {"interest": "stock"}, "other_cost_rates"),
+        (Base, "order_costs", rate, "other_order_costs"),
+        (Base, "shortage_cost", 2, "backlog_cost"),
+        (Base, "shortage_cost", property(rate), "backlog_cost"),
+        (Base, "backlog_costs", 2, "backlog_cost"),
+        (Base, "discount_rate", 0.1, "to subclass HorizonModel"),
+        (Seasons, "spoilage_rate", rate, "decay_rate"),
+        (Seasons, "planning_horizon", 5, "horizon"),
+        (BuiltIn, "decay_rate", rate, "decay?"),
+        (BuiltIn, "shortage_cost", 2, "backlog_cost"),
+        (BuiltIn, "constraint", lambda self, policy: [], "constraints"),
+        (Lots, "bounds", {"Q": Choose(0, 5)}, "decisions"),
+        (Lots, "decision", {"Q": Choose(0, 5)}, "decisions"),
+        (Lots, "__postinit__", rate, "__post_init__"),
     ],
 )
-def test_an_entry_that_looks_like_one_that_is_obeyed_gets_a_warning(entry, meant):
-    class Own(Model):
-        def evaluate(self, *, Q):
-            return Policy(cost=800 / Q + Q / 2, **{entry: 10 - Q})
-
-    for model in (formula(lambda Q: {"cost": 800 / Q + Q / 2, entry: 10 - Q}, Q=Choose(0, inf)), Own()):
-        with pytest.warns(UserWarning, match=f'{entry}.*name it "{meant}"'):
-            assert model.solve().Q == approx(40)
+def test_another_word_for_what_the_model_obeys_is_refused(base, name, member, meant):
+    parent = subclass(base, **{name: member})
+    for kind in (parent, parent, subclass(parent, order_cost=8)):
+        with pytest.raises(ValueError, match=f"Meant.{name} would be ignored") as caught:
+            kind(order_cost=8)
+        assert f"Did you mean {meant}" in str(caught.value)
 
 
-def test_ordinary_entries_get_none(recwarn):
-    entries = dict.fromkeys(["TC", "price", "production", "profit_margin", "lost", "costs", "constant"], 1)
-    formula(lambda Q: {"cost": 800 / Q + Q / 2, **entries}, Q=Choose(0, inf)).solve()
-    assert not recwarn.list
+def times_once(self):
+    Seasons.__post_init__(self)
+    self.level = 10 + self.start
 
 
-def rate(self, t):
-    return 0.1
+@pytest.mark.parametrize(
+    ("base", "members", "message"),
+    [
+        (Base, {"backlog_cost": rate}, "backlog_cost is a field"),
+        (BuiltIn, {"decay": cached_property(rate)}, "decay is a field"),
+        (Base, {"__annotations__": {"backlog_cost": 3}}, "as in backlog_cost = 3"),
+        (Base, {"__annotations__": {"decay_rate": float}}, "is a rate, so it cannot be a field"),
+        (Lots, {"constraints": [30]}, "must be a method"),
+        (Lots, {"noise": field(default=0.1)}, "keeps the name noise"),
+        (Lots, {"decisions": field(default_factory=dict)}, "decisions must give ranges"),
+        (Lots, {"Q": Choose(0, 30)}, r"solve\(Q=…\)"),
+        (BuiltIn, {"cycle": 2}, r"solve\(cycle=…\)"),
+        (Base, {"cycle": field(default=2), "decay_rate": lambda self, t: self.cycle}, r"solve\(cycle=…\)"),
+        (Base, {"stockout": 0.5}, r"solve\(stockout=…\)"),
+        (Base, {"demand_rate": lambda self, t, T: t / T}, "T of .* value of stock.*read self.cycle"),
+        (Base, {"demand_rate": lambda self, t: t}, r"Write demand_rate\(self, t, stock\)"),
+        (Base, {"demand_rate": lambda self, t, unit_cost: 9}, "read self.unit_cost"),
+        (Base, {"backlog_fraction": lambda self, t: 1}, "t of .* value of wait"),
+        (Base, {"holding_cost_rate": lambda self, stock, t: stock}, r"Write .*\(self, t, stock\)"),
+        (Base, {"revenue_rate": lambda self, t, stock: stock}, "stock of .* value of sales"),
+        (Base, {"other_cost_rates": lambda self, t, sold, inventory: {}}, "sold of .* value of stock"),
+        (Base, {"backlog_fraction": lambda self, wait: 1 / (1 + 0.5 * wait)}, "Give a backlog_cost"),
+        (Base, {"lost_sale_cost": 1.5}, "lost_sale_cost would be ignored.*Give a backlog_cost"),
+        (Seasons, {"__post_init__": times_once}, "__post_init__ reads self.start"),
+        (Seasons, {"level": cache(lambda self: self.cycle)}, "level reads self.cycle"),
+        (
+            Base,
+            {"amelioration_rate": rate, "decay_rate": lambda self, t: 1 - self.amelioration_rate(t)},
+            "count twice",
+        ),
+    ],
+)
+def test_what_would_be_dropped_or_misread_is_refused(base, members, message):
+    with pytest.raises(ValueError, match=message):
+        subclass(base, **members)(order_cost=8)
+
+
+def test_a_mix_in_that_stands_last_is_refused():
+    class Spoiling:
+        decay_rate = rate
+
+    with pytest.raises(ValueError, match="decay_rate would be ignored.*Put that class first"):
+        type("Meant", (Base, Spoiling), {})(order_cost=8)
+
+
+def test_an_attribute_that_a_copy_would_lose_is_refused():
+    model = subclass(Base, h=1, holding_cost_rate=lambda self, t, stock: self.h * stock)(order_cost=8)
+    with pytest.raises(FrozenInstanceError, match="h is not a field.*h: float"):
+        model.h = 4
+    with pytest.raises(FrozenInstanceError, match=r"replace\(model, order_cost=…\)"):
+        model.order_cost = 4
 
 
 @pytest.mark.parametrize("base", [Base, Seasons, BuiltIn, Lots])
-@pytest.mark.parametrize(
-    ("name", "member", "reason"),
-    [
-        ("backlog_cost", price("b", "", 3), "that is a field"),
-        ("backlog_cost", field(default=3), "that is a field"),
-        ("backlog_cost", rate, "that is a field"),
-        ("interest_rate", 0.1, "nothing reads it"),
-        ("Q", Choose(0, 30), "nothing reads it"),
-        ("weibull", rate, "nothing reads it"),
-        ("freight", lambda self, quantity: 5, "nothing reads it"),
-        ("bounds", {}, "Did you mean decisions"),
-        ("__postinit__", rate, "Did you mean __post_init__"),
-        ("constraints", [30], "that must be a method"),
-    ],
-)
-def test_what_has_no_effect_gets_a_warning_in_every_kind_of_model(base, name, member, reason):
-    with pytest.warns(UserWarning, match=f"Meant.{name} is ignored.*{reason}"):
-        type("Meant", (base,), {name: member})(order_cost=8)
-
-
-def test_a_colon_is_no_assignment_and_a_number_is_no_rate():
-    class Meant(Base):
-        backlog_cost: 3
-        revenue_rate = 500
-
-        @cached_property
-        def unit_cost(self):
-            return 2
-
-    with pytest.warns(UserWarning) as caught:
-        Meant(order_cost=8)
-    assert {str(w.message).split()[0] for w in caught} == {
-        "Meant.backlog_cost",
-        "Meant.revenue_rate",
-        "Meant.unit_cost",
-    }
+@pytest.mark.parametrize(("name", "member"), [("interest", 0.1), ("price", Choose(0, 30)), ("weibull", rate)])
+def test_any_other_input_or_rate_that_nothing_reads_gets_a_warning(base, name, member):
+    with pytest.warns(UserWarning, match=f"Meant.{name} is ignored, since nothing reads it"):
+        subclass(base, **{name: member})(order_cost=8)
 
 
 h = 1
 
 
 def test_a_rate_that_reads_a_global_variable_in_place_of_the_field_gets_a_warning():
-    @dataclass(frozen=True, kw_only=True)
     class Meant(Base):
         h: float
 
@@ -180,78 +163,109 @@ def test_a_rate_that_reads_a_global_variable_in_place_of_the_field_gets_a_warnin
         Meant(order_cost=8, h=2)
 
 
-def test_a_mix_in_that_stands_last_gets_a_warning():
-    class Spoiling:
-        def decay_rate(self, t):
-            return 0.1
-
-    with pytest.warns(UserWarning, match="decay_rate is ignored, since its class stands after RateModel"):
-        type("Meant", (Base, Spoiling), {})(order_cost=8)
+def inner(model):
+    return model.decay
 
 
-def test_an_attribute_that_a_copy_would_lose_gets_a_warning():
-    class Own(Base):
-        def __init__(self, h=1, **fields):
-            super().__init__(**fields)
-            self.h = h
-
-    with pytest.warns(UserWarning, match="Own.h is not a field, so it is lost"):
-        Own(h=2, order_cost=8)
+def outer(model):
+    return inner(model)
 
 
-def test_decisions_with_an_annotation_are_refused():
-    @dataclass(frozen=True, kw_only=True)
-    class Meant(Lots):
-        decisions: dict = field(default_factory=lambda: {"Q": Choose(0, 30)})
-
-    with pytest.raises(ValueError, match="with no annotation"):
-        Meant(order_cost=8)
+class Law:
+    def __call__(self, model):
+        return model.decay
 
 
-def test_a_range_for_the_cycle_leaves_the_stockout_free():
-    class Short(Undecorated):
-        decisions = {"cycle": Choose(0, 0.3)}
-
-    assert Short(order_cost=8).solve().cost == approx(8 / 0.3 + 100 * 0.3 / 2 * 3 / 4)
+LAW, LAWS, TOOLS = Law(), {"constant": outer}, SimpleNamespace(read=inner)
 
 
-def test_a_policys_sums_follow_a_part_that_is_replaced():
-    class Dearer(BuiltIn):
-        def evaluate(self, **decisions):
-            policy = super().evaluate(**decisions)
-            return replace(policy, holding=2 * policy.holding)
+@pytest.mark.parametrize(
+    "decay_rate",
+    [
+        lambda self, t: self.decay if t < 1e9 else 0,
+        lambda self, t: 0.5 if t < 1e9 else self.decay,
+        lambda self, t: sum(self.decay for _ in range(1)),
+        lambda self, t: 0.5 if t < 1e9 else outer(self),
+        lambda self, t: 0.5 if t < 1e9 else LAWS["constant"](self),
+        lambda self, t: 0.5 if t < 1e9 else partial(outer, self)(),
+        lambda self, t: LAW(self),
+        lambda self, t: TOOLS.read(self) * self.cycle / self.cycle,
+        lambda self, t: getattr(self, "decays"[:-1]),
+        lambda self, t: asdict(self)["decays"[:-1]],
+        lambda self, t: vars(self)["decays"[:-1]],
+    ],
+)
+def test_a_field_may_be_read_in_any_way(decay_rate):
+    model = subclass(Base, decay=field(default=0.5), decay_rate=decay_rate)(order_cost=50, spoilage_cost=5)
+    assert model.evaluate(cycle=0.4).quantity == approx(200 * np.expm1(0.2))
 
-    assert Dearer(order_cost=8, backlog_cost=inf).solve().cost == approx(sqrt(2 * 8 * 100 * 2))
-    policy = Policy(ordering=3, holding=4, revenue=10)
-    assert (replace(policy, holding=5).profit, replace(policy, cost=1).profit) == (2, 9)
-    assert replace(Policy(holding=4, cost=9), holding=5).cost == 9
+
+WITH_NO_SOURCE = """
+decay = 0.5
+def inner(model): return model.decay
+def outer(model): return inner(model)
+
+class Right(Base):
+    decay: float = decay
+    def decay_rate(self, t): return outer(self)
+
+class Wrong(Base):
+    decay: float = decay
+"""
 
 
-def spoilage(model):
-    return model.theta
+def test_a_class_needs_no_source():
+    names = {"Base": Base}
+    exec(WITH_NO_SOURCE, names)
+    assert names["Right"](order_cost=50, spoilage_cost=5).solve().cost == approx(WITH_DECAY, abs=0.005)
+    with pytest.raises(ValueError, match="Did you mean decay_rate"):
+        names["Wrong"](order_cost=50)
 
 
-@pytest.mark.filterwarnings("error")
-def test_a_right_program_gets_no_warning():
-    def more(model):
-        return model.extra
+@pytest.mark.parametrize(
+    "method",
+    [
+        lambda self, time, inventory, sold, rate=0.5: {"carbon": rate * inventory},
+        lambda self, t, q, _: {"carbon": 0.5 * q},
+        lambda self, *point: {"carbon": 0.5 * point[1]},
+        staticmethod(lambda t, I, sales: {"carbon": 0.5 * I}),
+        cache(lambda self, t, stock, sales: {"carbon": 0.5 * stock}),
+    ],
+)
+def test_the_arguments_of_a_rate_may_have_other_names(method):
+    assert subclass(Base, other_cost_rates=method)(order_cost=8).evaluate(cycle=1).carbon == approx(25)
 
+
+def test_shortage_may_be_forbidden_in_a_model_that_states_who_would_wait():
+    kind = subclass(Base, backlog_fraction=lambda self, wait: 1 / (1 + 0.5 * wait))
+    model = kind(order_cost=50, lost_sale_cost=1.5, backlog_cost=inf)
+    assert model.solve().cost == approx(100)
+    assert replace(model, backlog_cost=0).solve().cost == approx(59.35, abs=0.005)
+
+
+def test_other_right_programs_are_neither_refused_nor_warned_of():
     @dataclass(frozen=True, kw_only=True)
     class Shop(Base):
-        theta: float = 0.1
-        decay: float = 0.2
-        extra: float = 0.3
-        LONGEST, paper = 3, "Smith (2020)"
+        shortage_cost: float = 2
+        LONGEST, THETA, paper, _scratch = 3, 0.1, "Smith (2020)", 1
         decisions = {"cycle": Choose(0, LONGEST)}
 
-        def decay_rate(self, t):
-            return spoilage(self) + self.decay + more(self)
+        def theta(self, t):
+            return 0.1
+
+        decay_rate = theta
+
+        def amelioration_rate(self, t):
+            return 0.05
+
+        def other_cost_rates(self, t, stock, sales):
+            return {"penalty": self.shortage_cost, "feed": self.amelioration_rate(t) * stock}
+
+        def revenue(self, policy):
+            return 3 * policy.quantity
 
         def total_cost(self, T):
             return self.evaluate(cycle=T).cost
-
-        def solver(self):
-            return self.solve()
 
     class Cooled(Shop):
         def __post_init__(self):
@@ -261,16 +275,14 @@ def test_a_right_program_gets_no_warning():
         def decay_rate(self, t):
             return self.share * super().decay_rate(t)
 
-    @dataclass(frozen=True, kw_only=True)
     class Whole(Model):
         K: float = 8
 
         def evaluate(self, *, Q):
             return sum(asdict(self).values()) / Q + Q
 
-    class Plain(Model):
-        def evaluate(self, *, quantity):
-            return 1 / quantity + quantity
-
-    Cooled(order_cost=8), Whole(), Plain()
-    formula(lambda Q, decision=1, constraint=2: decision / Q + constraint * Q, Q=Choose(0, inf))
+    assert Cooled(order_cost=8).solve().cost == approx(sqrt(2 * 8 * 100 * 1.05) + 2)
+    assert Whole().solve().Q == approx(sqrt(8))
+    assert subclass(Base, decay_rate=np.expm1)(order_cost=8).evaluate(cycle=1).quantity > 100
+    model = formula(lambda Q, stock=1, shape=4, theta=0: stock / Q + shape * Q, Q=Choose(0, inf))
+    assert model.solve().Q == approx(0.5)

@@ -1,6 +1,5 @@
 """`RateModel` with revenue, other costs, constraints, chosen fields, and rates that end."""
 
-import warnings
 from dataclasses import dataclass, replace
 from math import exp, sqrt
 
@@ -116,7 +115,7 @@ def test_a_name_used_twice_is_refused(name):
             return {name: 1}
 
     with pytest.raises(ValueError, match=f"'{name}' is used twice"):
-        Twice(price=Choose(20, 50), cooling=9, order_cost=9).solve()
+        Twice(price=Choose(20, 50), cooling=9, order_cost=9, backlog_cost=5).solve()
 
 
 def test_decay_that_grows_without_bound_at_the_greatest_lifetime():
@@ -156,45 +155,9 @@ def test_a_result_never_depends_on_earlier_calls():
     assert (model.solve().cost, model.evaluate(cycle=1).cost) == approx((80, 208))
 
 
-@pytest.mark.parametrize(
-    ("name", "meant"),
-    [
-        ("deterioration_rate", "decay_rate"),
-        ("backlogging_rate", "backlog_fraction"),
-        ("other_cost_rate", "other_cost_rates"),
-        ("constraint", "constraints"),
-    ],
-)
-def test_a_method_that_no_rate_calls_gets_a_warning(name, meant):
-    with pytest.warns(UserWarning, match=f"{name} is ignored.*Did you mean {meant}"):
-        type("Meant", (Steady,), {name: lambda self, t: 0.1})(order_cost=1)
-
-
-def test_a_method_that_a_rate_calls_gets_none():
-    class Called(Steady):
-        def deterioration_rate(self, t):
-            return self.theta
-
-        def decay_rate(self, t):
-            return self.deterioration_rate(t)
-
-    with warnings.catch_warnings(action="error"):
-        Called(order_cost=1)
-
-
 def test_an_error_in_a_rate_reaches_the_user_with_its_inputs():
     with pytest.raises(KeyError, match=r"(?s)time t = .* in holding_cost_rate.*order_cost = 8"):
         from_rates(lambda t, q: 100, lambda t, q: {}["h"], order_cost=8).solve()
-
-
-def test_a_field_may_have_the_name_of_a_later_method():
-    @dataclass(frozen=True, kw_only=True)
-    class Older(Steady):
-        revenue_rate: float = 3
-        shape: float = 2
-
-    with pytest.warns(UserWarning, match="revenue_rate is ignored"):
-        assert Older(order_cost=200).solve().cost == approx(sqrt(800_000))
 
 
 @pytest.mark.parametrize("start", [0.05, 0.4, 0.487, 0.9])

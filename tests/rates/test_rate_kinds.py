@@ -1,8 +1,7 @@
 """Pulses, rates that read their cycle, growth, singular rates, and what students write by mistake."""
 
-import warnings
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from math import exp, factorial, inf, sqrt
 
 import numpy as np
@@ -215,24 +214,6 @@ def test_each_cycle_of_a_horizon_reads_its_own_times():
     assert model.evaluate(times=[0, 2]).quantities == approx([10 * (0.5 + 1.5 * 2), 12 * (0.5 + 2.5 * 3)])
 
 
-@pytest.mark.parametrize("name", ["cycle", "stockout"])
-def test_a_field_with_the_name_of_a_decision_keeps_its_meaning_and_gets_a_warning(name):
-    members = {"__annotations__": {name: float}, "demand_rate": lambda self, t, stock: getattr(self, name)}
-    kind = dataclass(frozen=True, kw_only=True)(type("Named", (Base,), members))
-    with pytest.warns(UserWarning, match=f"Named.{name} is not the decision"):
-        assert kind(order_cost=8, **{name: 100}).solve().cost == approx(40)
-
-
-def test_a_cache_that_all_cycles_would_share_gets_a_warning():
-    class Cached(Base, HorizonModel):
-        @cache  # noqa: B019
-        def level(self):
-            return 10 + self.start
-
-    with pytest.warns(UserWarning, match="level gives all cycles the value of one"):
-        Cached(order_cost=1, horizon=5)
-
-
 def delayed_weibull(shape, delay=0.2):
     def decay(t):
         return 0 if t < delay else 0.1 * shape * (t - delay) ** (shape - 1)
@@ -337,27 +318,6 @@ def test_growth_has_a_cost_of_its_own_and_does_not_offset_spoilage():
     assert (balance.grown, balance.spoiled, balance.sold) == approx((0.3 * area, 0.05 * area, 1000))
 
 
-def test_an_amelioration_rate_of_a_models_own_keeps_its_meaning():
-    @dataclass(frozen=True, kw_only=True)
-    class AsField(Base):
-        amelioration_rate: float = 0.3
-
-        def decay_rate(self, t):
-            return 0.5 - self.amelioration_rate
-
-    class AsHelper(Base):
-        def amelioration_rate(self, t):
-            return 0.3
-
-        def decay_rate(self, t):
-            return 0.5 - sum(self.amelioration_rate(t) for _ in range(1))
-
-    expected = approx(500 * (exp(0.2) - 1))
-    assert AsField(order_cost=8).evaluate(cycle=1).quantity == expected
-    with pytest.warns(UserWarning, match="not applied a second time"):
-        assert AsHelper(order_cost=8).evaluate(cycle=1).quantity == expected
-
-
 def test_stock_balance():
     rates = (lambda t, q: 100, lambda t, q: q, lambda t: 0.5)
     model = from_rates(*rates, waiting=lambda wait: 1 / (1 + 2 * wait), order_cost=1, backlog_cost=1)
@@ -406,54 +366,6 @@ def test_production_that_reads_the_stock_with_discounting():
     assert (best.cycle, best.cost) == approx((1.14607, 778.949), rel=5e-6)
 
 
-@pytest.mark.parametrize(
-    "method",
-    [
-        lambda self, t, sales, stock: {"carbon": 0.5 * stock},
-        lambda self, inventory, t, sales: {"carbon": 0.5 * inventory},
-        lambda self, sold, inventory, time: {"carbon": 0.5 * inventory},
-        lambda self, t, sold, inventory: {"carbon": 0.5 * inventory},
-        lambda self, time, inventory, sold, rate=0.5: {"carbon": rate * inventory},
-        staticmethod(lambda sales, stock, t: {"carbon": 0.5 * stock}),
-        cache(lambda self, t, q, sales: {"carbon": 0.5 * q}),
-    ],
-)
-def test_an_argument_gets_what_its_name_says(method):
-    model = type("Swapped", (Base,), {"other_cost_rates": method})(order_cost=8)
-    assert model.solve().cost == approx(sqrt(2400))
-
-
-@pytest.mark.parametrize(
-    ("name", "method", "message"),
-    [
-        ("revenue_rate", lambda self, t, stock: stock, "stock of revenue_rate is given the value of sales"),
-        ("decay_rate", lambda self, stock: stock, "stock of decay_rate is given the value of t"),
-        ("backlog_fraction", lambda self, t: 1, "t of backlog_fraction is given the value of wait"),
-    ],
-)
-def test_an_argument_that_cannot_get_what_its_name_says_gets_a_warning(name, method, message):
-    with pytest.warns(UserWarning, match=message):
-        type("Misnamed", (Base,), {name: method})(order_cost=8)
-
-
-def test_a_rate_may_be_a_built_in_function_and_be_added_to_a_class_later():
-    class Late(Base):
-        pass
-
-    assert Late(order_cost=8).evaluate(cycle=1).quantity == approx(100)
-    Late.decay_rate = np.expm1
-    expected = quad(lambda t: 100 * exp(exp(t) - 1 - t), 0, 1)[0]
-    assert Late(order_cost=8).evaluate(cycle=1).quantity == approx(expected)
-
-
-def test_an_inherited_field_may_be_declared_again_as_a_whole_number():
-    @dataclass(frozen=True, kw_only=True)
-    class Declared(Base):
-        backlog_cost: float = 3
-
-    assert Declared(order_cost=8).solve().cost == approx(sqrt(1200))
-
-
 def test_one_dict_may_be_updated_and_returned():
     costs = {}
 
@@ -475,49 +387,6 @@ def test_an_orders_cost_counts_the_backlog_that_it_brings():
     assert Carried(order_cost=8, backlog_cost=1, horizon=inf).evaluate(
         cycle=2, stockout=1.5
     ).freight == approx(200**2 / 2)
-
-
-def method(self, t):
-    return 0.1
-
-
-@pytest.mark.parametrize(
-    ("name", "member", "advice"),
-    [
-        ("deterioation_rate", method, "Did you mean decay_rate"),
-        ("decayRate", method, "Did you mean decay_rate"),
-        ("order_costs", method, "Did you mean other_order_costs"),
-        ("shortage_cost_rate", method, "Did you mean backlog_cost"),
-        ("ameliorating_rate", method, "Did you mean amelioration_rate"),
-        ("backlog_costs", 3, "Did you mean backlog_cost"),
-        ("shortage_cost", property(method), "Did you mean backlog_cost"),
-        ("decision", {}, "Did you mean decisions"),
-        ("unit_cost", method, "that is a field"),
-    ],
-)
-def test_a_name_that_nothing_reads_gets_a_warning(name, member, advice):
-    with pytest.warns(UserWarning, match=f"Meant.{name} is ignored.*{advice}"):
-        type("Meant", (Base,), {name: member})(order_cost=1)
-
-
-def test_a_new_field_gets_a_warning_unless_it_is_read():
-    @dataclass(frozen=True, kw_only=True)
-    class Unread(Base):
-        shortage_cost: float
-
-    class Read(Unread):
-        def theta(self, t):
-            return 0.1
-
-        decay_rate = theta
-
-        def other_cost_rates(self, t, stock, sales):
-            return dict.fromkeys(["penalty"], self.shortage_cost)
-
-    with pytest.warns(UserWarning, match="Did you mean backlog_cost"):
-        Unread(order_cost=1, shortage_cost=3)
-    with warnings.catch_warnings(action="error"):
-        Read(order_cost=1, shortage_cost=3)
 
 
 def test_production_cannot_earn_from_a_backlog_below_zero():

@@ -1,0 +1,119 @@
+"""The base that makes each model a frozen dataclass, with or without the decorator."""
+
+from copy import copy
+from dataclasses import MISSING, Field, FrozenInstanceError, dataclass, field, fields, is_dataclass
+from functools import partial
+from typing import Any, ClassVar, dataclass_transform
+
+from fuzzyinv.models.mentions import attributes_in
+from fuzzyinv.models.signatures import annotations_of
+from fuzzyinv.numerics.choose import Choose
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True)
+class Frozen:
+    """Each subclass is a frozen dataclass that takes its fields by keyword.
+
+    An annotated name in its body is a field. A value under the name of an inherited field is that field's
+    new default. The package's own classes are declared with `built_in=True`, which sets their members apart
+    from what a user states.
+    """
+
+    _built_in: ClassVar[bool]
+
+    def __init_subclass__(cls, built_in: bool = False, **options: object) -> None:
+        super().__init_subclass__(**options)
+        cls._built_in = built_in
+        if "__dataclass_fields__" in vars(cls):  # `@dataclass(slots=True)` builds its class a second time
+            return
+        annotations = _field_annotations(cls)
+        adds_nothing = not annotations and len(cls.__bases__) == 1 and is_dataclass(cls)
+        if not adds_nothing:
+            _make_dataclass(cls, annotations)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        kind = type(self)
+        if name in vars(self) or name in inherited_fields(kind):
+            raise FrozenInstanceError(
+                f"{kind.__name__}.{name} cannot be changed; "
+                f"dataclasses.replace(model, {name}=…) gives a copy with another value of a field"
+            )
+        if not _is_set_in_each_copy(kind, name):
+            raise FrozenInstanceError(
+                f"{kind.__name__}.{name} is not a field, so it would be lost when the model is copied. "
+                f"Declare it in the class, as in {name}: float, or compute it in a cached_property"
+            )
+        super().__setattr__(name, value)
+
+    def __delattr__(self, name: str) -> None:
+        raise FrozenInstanceError(f"{type(self).__name__}.{name} cannot be deleted")
+
+
+def built_in_classes(kind: type) -> list[type]:
+    """The package's own classes from which `kind` derives."""
+    return [base for base in kind.__mro__ if vars(base).get("_built_in") or base in (Frozen, object)]
+
+
+def user_classes(kind: type) -> list[type]:
+    """`kind` and those of its bases and mix-ins that a user wrote, the nearest first."""
+    ours = built_in_classes(kind)
+    return [base for base in kind.__mro__ if base not in ours]
+
+
+def inherited_fields(kind: type) -> dict[str, Field[Any]]:
+    """The fields that the bases of `kind` have, as `dataclass` gathers them."""
+    found = {}
+    for base in reversed(kind.__bases__):
+        if is_dataclass(base):
+            found |= {inherited.name: inherited for inherited in fields(base)}
+    return found
+
+
+def _is_set_in_each_copy(kind: type, name: str) -> bool:
+    """Whether a user's `__post_init__`, which runs again in a copy, mentions `name`."""
+    return any(name in attributes_in(vars(base).get("__post_init__")) for base in user_classes(kind))
+
+
+def _field_annotations(kind: type) -> dict[str, object]:
+    """An annotation for each field that the body of `kind`, or one of its mix-ins, declares or changes."""
+    annotations = annotations_of(kind)
+    if "decisions" in annotations and not isinstance(vars(kind).get("decisions"), Field):
+        annotations["decisions"] = ClassVar  # the ranges belong to the class, however they are annotated
+    for name, inherited in inherited_fields(kind).items():
+        value = getattr(kind, name, inherited)
+        changed = value is not inherited and value is not inherited.default
+        if changed and not _is_method(value):
+            annotations.setdefault(name, inherited.type)
+    for name, value in vars(kind).items():
+        if isinstance(value, Field | Choose) and name != "decisions":
+            annotations.setdefault(name, object)
+    return annotations
+
+
+def _is_method(value: object) -> bool:
+    """Whether this is a method or a property, and so no default."""
+    return hasattr(value, "__get__")
+
+
+def _make_dataclass(kind: type, annotations: dict[str, object]) -> None:
+    """Do what `@dataclass(frozen=True, kw_only=True)` does, so that the decorator can still follow."""
+    for name, annotation in annotations.items():
+        if "ClassVar" in str(annotation):
+            continue
+        value = getattr(kind, name, MISSING)
+        if name not in vars(kind) and _is_method(value):  # a field may be called `shape` or `stock`
+            setattr(kind, name, field())
+        elif name not in vars(kind) and isinstance(value, Field):  # `dataclass` would alter the base's own
+            setattr(kind, name, copy(value))
+        elif type(value).__hash__ is None:  # `dataclass` refuses a list or an array as a default
+            setattr(kind, name, field(default_factory=partial(copy, value)))
+    declared = {name: value for name, value in vars(kind).items() if isinstance(value, Field)}
+
+    kind.__annotations__ = annotations
+    dataclass(frozen=True, kw_only=True)(kind)
+
+    # The decorator needs the declarations again, and refuses a class that has these two. We inherit them.
+    for name, declaration in declared.items():
+        setattr(kind, name, declaration)
+    delattr(kind, "__setattr__")
+    delattr(kind, "__delattr__")
