@@ -41,6 +41,18 @@ _ENVIRONMENT = r"\\begin\{(?P<kind>\w+\*?)\}[\s\S]*?\\end\{(?P=kind)\}"
 _LOOSE_BLOCK = rf"^ {{0,3}}(?:{_ENVIRONMENT}|\$\$[^$]+\$\$)"
 _EMPTY_ANCHOR = r'<(a|span) id="([^"]*)"></\1>'
 _LOOSE_MATH = r"\$(?!\$)(?P<tex>(?:[^$`\\]|\\.)+?)\$(?!\d)"  # but "$5 and $6" are prices
+_CODE_OR_MATH = re.compile(
+    r"(?P<fence>`+|~~~+)[\s\S]*?(?P=fence)|\\."  # code, or an escaped sign
+    r"|(?P<displayed>\$\$(?:[^$\n]|\n(?![ \t]*\n))+\$\$)"
+    r"|(?P<inline>\$(?![\s$)/\]])(?:[^$`\\\n]|\\.)+?\$(?!\d))"  # but "cost ($) | price ($)" is none
+)
+_BAR, _LINE_BREAK = "\ue000", "\ue001"
+"""Characters for private use, which stand for these two within TeX while the Markdown is parsed."""
+_TYPESET_AS = {
+    "align*": "align|aligned|eqnarray|gather|gathered|multline|split",  # `align` would count from 1 each time
+    "cases": "dcases",
+}
+_KNOWN_ENVIRONMENT = r"align\*|array|cases|subarray|(small|[pbBvV])?matrix\*?"
 
 
 def slug(text: str) -> str:
@@ -69,20 +81,40 @@ def _mathml(tex: str, display: str) -> str | None:
     if bare.count("{") != bare.count("}") or tex.count(r"\begin") != tex.count(r"\end"):
         return None
     tex = re.sub(r"\\label\{[^}]*\}|\\nonumber|\\notag|\\(begin|end)\{equation\*?\}", "", tex)
-    # It knows few environments of several lines, and would number those of `align` from 1 each time.
-    tex = re.sub(r"\\(begin|end)\{(align|aligned|eqnarray|gather|gathered|split)\*?\}", r"\\\1{align*}", tex)
+    for known, others in _TYPESET_AS.items():
+        tex = re.sub(rf"\\(begin|end)\{{({others})\*?\}}", rf"\\\1{{{known}}}", tex)
+    if not all(re.fullmatch(_KNOWN_ENVIRONMENT, name) for name in re.findall(r"\\begin\{(.*?)\}", tex)):
+        return None
     try:
         element = convert_to_element(tex, display=display)
     except Exception:  # the converter has no one error for TeX that it cannot read
         return None
-    if any((name.text or "").startswith("\\") for name in element.iter("mi")):  # an unknown command
-        return None
+    for name in element.iter("mi"):
+        if name.text == "&" or (name.text or "").startswith("\\"):  # a stray tab, or an unknown command
+            return None
     return ElementTree.tostring(element, "unicode", short_empty_elements=False).replace("&amp;#x", "&#x")
 
 
 def equation(tex: str, display: str = "inline") -> str:
     """TeX as MathML, or else as it was typed."""
     return _mathml(tex, display) or f'<code class="tex">{escape(tex)}</code>'
+
+
+def _shield(found: re.Match[str]) -> str:
+    """Hide from Markdown the bars of an equation, and its line breaks. They would start cells and lists."""
+    if not found["displayed"] and not found["inline"]:
+        return found[0]
+    tex = found[0].replace("|", _BAR)
+    line_before = found.string[: found.start()].rpartition("\n")[2]
+    if not line_before.strip(" \t>"):  # on lines of its own, it is a block already
+        return tex
+    if line_before.lstrip().startswith(">"):
+        tex = re.sub(r"\n *>", "\n", tex)
+    return tex.replace("\n", _LINE_BREAK)
+
+
+def _unshield(text: str) -> str:
+    return text.replace(_BAR, "|").replace(_LINE_BREAK, "\n")
 
 
 class Heading(NamedTuple):
@@ -126,7 +158,8 @@ class Writer(mistune.HTMLRenderer):
 
     def sections(self, source: str) -> list[Markup]:
         """Markdown as safe HTML, parted after its title and before each section."""
-        parts = re.split("(?m)^(?=<h2 )|(?<=</h1>)", str(self._parser(source)))
+        html = _unshield(str(self._parser(_CODE_OR_MATH.sub(_shield, source))))
+        parts = re.split("(?m)^(?=<h2 )|(?<=</h1>)", html)
         return [self.html(part) for part in parts]
 
     def markdown(self, source: str) -> Markup:
@@ -144,7 +177,9 @@ class Writer(mistune.HTMLRenderer):
     def words(self, text: str) -> Markup:
         """Plain text, but for equations between dollar signs."""
         parts = re.split(r"\$([^$\s](?:[^$]*[^$\s])?)\$(?!\d)", text)
-        return self._clean("".join(equation(p) if n % 2 else escape(p) for n, p in enumerate(parts)))
+        parts[0::2] = map(escape, parts[0::2])
+        parts[1::2] = map(equation, parts[1::2])
+        return self._clean("".join(parts))
 
     def _clean(self, source: str) -> Markup:
         """What the sanitiser leaves of HTML, with every tag closed."""
@@ -164,7 +199,9 @@ class Writer(mistune.HTMLRenderer):
         page = self._locate(file) if file else ""
         if page is None:
             return None
-        return f"{page}#{slug(anchor)}" if anchor else page or None
+        if anchor:
+            return f"{page}#{slug(anchor)}"
+        return page or None
 
     def heading(self, text: str, level: int, **attrs: Any) -> str:
         """A heading, with an anchor of its own."""
@@ -178,15 +215,18 @@ class Writer(mistune.HTMLRenderer):
 
     def block_code(self, code: str, info: str | None = None) -> str:
         """Fenced code; Python is highlighted."""
-        return str(python(code)) if info == "python" else super().block_code(code, info)
+        code = _unshield(code)
+        if info == "python":
+            return str(python(code))
+        return super().block_code(code, info)
 
     def inline_math(self, text: str) -> str:
         """An equation within a line."""
-        return equation(text)
+        return equation(_unshield(text))
 
     def block_math(self, text: str) -> str:
         """An equation on a line of its own, in a box that scrolls."""
-        return f'<div class="equations" tabindex="0">{equation(text, "block")}</div>'
+        return f'<div class="equations" tabindex="0">{equation(_unshield(text), "block")}</div>'
 
 
 def _parse_loose_block(parser: mistune.BlockParser, found: re.Match[str], state: mistune.BlockState) -> int:

@@ -34,15 +34,12 @@ class Story:
 
     def __init__(self, notebook: Json, writer: Writer) -> None:
         cells = nbformat.v4.to_notebook_json(notebook).cells
-        marks = [_mark(output) for cell in cells for output in cell.get("outputs", ())]
-        # A table and an erratum go by their own names, as links in a notebook have them.
-        anchors = {
-            (kind, name): slug(
-                name if kind in ("table", "erratum") or name.startswith(kind) else f"{kind}-{name}"
-            )
-            for kind, name in marks
-            if name
-        }
+        anchors = {}
+        for cell in cells:
+            for output in cell.get("outputs", ()):
+                kind, name = _mark(output)
+                if name:
+                    anchors[kind, name] = _anchor(kind, name)
         writer.taken.update(anchors.values())
         self.blocks = list(_blocks(cells, writer))
         for block in self.blocks:
@@ -53,6 +50,13 @@ class Story:
     def named(self, kind: str) -> dict[str, Block]:
         """The tables, figures or errata, by name and in order."""
         return {block.name: block for block in self.blocks if block.kind == kind and block.anchor}
+
+
+def _anchor(kind: str, name: str) -> str:
+    """A table and an erratum go by their own names, as links in a notebook have them."""
+    if kind in ("table", "erratum") or name.startswith(kind):
+        return slug(name)
+    return slug(f"{kind}-{name}")
 
 
 def title(notebook: Json) -> str:
@@ -92,7 +96,10 @@ def _blocks(cells: list[NotebookNode], writer: Writer) -> Iterator[Block]:
 def _mark(output: NotebookNode) -> tuple[str, str]:
     """The kind and the name that `Run` gave an output."""
     named = output.get("metadata", {}).get("fuzzyinv", {})
-    return next(((kind, named[kind]) for kind in MARKED if kind in named), ("output", ""))
+    for kind in MARKED:
+        if kind in named:
+            return kind, named[kind]
+    return "output", ""
 
 
 def _plain(text: str) -> Markup:
@@ -104,9 +111,11 @@ def _plain(text: str) -> Markup:
 def _picture(data: Json) -> str:
     """The data address of the picture among an output's forms, or nothing."""
     kind = next((kind for kind in PICTURES if kind in data), None)
-    if kind == "image/svg+xml":
+    if kind is None:
+        return ""
+    if kind == "image/svg+xml":  # a notebook stores the others in base64 already
         return data_address(kind, data[kind].encode())
-    return f"data:{kind};base64,{data[kind].strip()}" if kind else ""
+    return f"data:{kind};base64,{data[kind].strip()}"
 
 
 def _block(output: NotebookNode, writer: Writer) -> Block:
@@ -124,9 +133,10 @@ def _shown(output: NotebookNode, writer: Writer) -> Markup:
         return Markup('<img src="{}" alt="{}" width="{}">').format(address, words, about.get("width", ""))
     forms = {"text/html": writer.html, "text/markdown": writer.markdown, "text/latex": writer.markdown}
     for kind, write in forms.items():
-        html = write(data[kind]) if kind in data else Markup()
-        if "<img" in html or html.striptags():
-            return html
+        if kind in data:
+            html = write(data[kind])
+            if "<img" in html or html.striptags():
+                return html
     if re.search(r"html|javascript|/vnd\.", " ".join(data)):  # it needs a script
         return Markup('<p class="missing">This output shows only in Jupyter.</p>')
     return _plain(text)

@@ -149,3 +149,26 @@ def test_an_open_tag_does_not_swallow_the_rest_of_the_page(writer):
     cell = v4.new_markdown_cell("# A\n\n</div></main><details><summary>B</summary>\n\n## C\n\n<b>D")
     for block in shown(writer, cell):
         assert sorted(re.findall(r"<(\w+)", block.html)) == sorted(re.findall(r"</(\w+)", block.html))
+
+
+@pytest.mark.parametrize(
+    ("cells", "equations"),
+    [("$|T - M|$ | $P(a | b)$", 2), ("cost ($) | price ($)", 0), ("$5 | $6", 0), ("`$a` | `b$`", 0)],
+)
+def test_a_bar_within_an_equation_parts_no_cells(cells, equations, writer):
+    html = writer.markdown(f"| a | b |\n|---|---|\n| {cells} |")
+    assert (html.count("<td>"), html.count("<math")) == (2, equations) and "\ue000" not in html
+
+
+@pytest.mark.parametrize(
+    "source", ["The cost is $$\na\n+ b\n- c\n$$ a year.", "> So $$a\n> + b\n> - c$$", "1. $$a\n+ b\n- c$$"]
+)
+def test_an_equation_may_open_within_a_line(source, writer):
+    html = writer.markdown(source)
+    assert "<ul>" not in html and "a+b−c" in html.striptags() and "$" not in html
+
+
+def test_an_environment_is_typeset_or_else_shown_whole():
+    assert equation(r"\begin{dcases} a & b \\ c & d \end{dcases}").count("<mtd") == 4
+    for tex in (r"\begin{rcases} a \\ c \end{rcases}", r"a &= b"):
+        assert equation(tex).startswith('<code class="tex">')
