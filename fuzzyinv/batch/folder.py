@@ -18,6 +18,8 @@ from filelock import FileLock
 
 FORMAT = 2
 MANIFEST, LOCK = "manifest.json", ".fuzzyinv.lock"
+STAGING = ".fuzzyinv-"
+"""Begins the name of the folder that holds the new files, and copies of the old, while they change places."""
 
 
 def checksum(content: bytes) -> str:
@@ -68,6 +70,8 @@ class Folder:
         self.path.mkdir(parents=True, exist_ok=True)
         with self._lock:
             try:
+                for staging in self.path.glob(f"{STAGING}*/"):
+                    self._finish(staging)
                 yield
             finally:
                 if self._lock.lock_counter == 1:
@@ -132,7 +136,7 @@ class Folder:
     def _change(self, files: Mapping[str, bytes], stale: list[str], edited: list[str]) -> list[str]:
         """Make every change or, if one fails, undo the others. Windows will not replace an open file."""
         # A TemporaryDirectory would pass its owner-only access on to the files.
-        staging = self.path / f".fuzzyinv-{token_hex(4)}"
+        staging = self.path / f"{STAGING}{token_hex(4)}"
         notes = []
         try:
             with ExitStack() as undo:
@@ -158,6 +162,21 @@ class Folder:
         finally:
             shutil.rmtree(staging, ignore_errors=True)
         return notes
+
+    def _finish(self, staging: Path) -> None:
+        """Complete the change of a killed run, if it had replaced the manifest. Edited files stay."""
+        new = self.manifest()["checksums"]
+        try:
+            old = json.loads((staging / "old" / MANIFEST).read_bytes())["checksums"]
+        except (OSError, ValueError):  # the folder was new, or nothing had changed yet
+            old = {}
+        for name, content in files_under(staging / "new").items():
+            if new.get(name) == checksum(content) and not self._differs(name, old.get(name)):
+                self._put(staging / "new" / name, name)
+        for name in old.keys() - new.keys():
+            if self._holds(name) and not self._differs(name, old[name]):
+                self._put(staging / "gone", name)
+        shutil.rmtree(staging, ignore_errors=True)
 
     def _holds(self, name: str) -> bool:
         """Whether `name` is a file here. It may be reached through a link, but not by climbing out."""

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import signal
 import stat
 from concurrent.futures import ThreadPoolExecutor
@@ -133,3 +134,24 @@ def test_an_interruption_waits_until_all_files_are_in_place(kind, tmp_path, monk
         Folder(tmp_path).publish({"a": b"1", "b": b"2"})
     signal.signal(kind, previous)
     assert set(files_under(tmp_path)) == {"manifest.json", "a", "b"}
+
+
+@pytest.mark.parametrize("moves", range(4))
+def test_a_killed_run_leaves_no_hidden_folder_and_no_false_edit(moves, tmp_path, monkeypatch):
+    out, killed, replace = tmp_path / "out", tmp_path / "killed", os.replace
+    Folder(out).publish(dict.fromkeys(["a/1", "a/2", "a/3", "a/stale"], b"old"))
+    made = []
+
+    def watching(source, target):
+        if len(made) == moves:
+            shutil.copytree(out, killed)  # all that a kill at this moment would leave
+        made.append(replace(source, target))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", watching)
+        Folder(out).publish(dict.fromkeys(["a/1", "a/2", "a/3"], b"new"), ["a/"])
+    (killed / "a/3").write_bytes(b"mine")
+    (note,) = Folder(killed).publish(dict.fromkeys(["a/1", "a/2", "a/3"], b"newer"), ["a/"])
+    assert note.endswith("3.edited") and (killed / "a/3.edited").read_bytes() == b"mine"
+    assert set(files_under(killed)) == {"manifest.json", "a/1", "a/2", "a/3", "a/3.edited"}
+    assert {path.name for path in killed.iterdir()} == {"manifest.json", "a"}
