@@ -66,8 +66,14 @@ def axes(ax: Axes | None = None, **labels: str) -> Axes:
 
 def new_axes(*shape: int, **options: Any) -> Any:
     """The Axes of a new figure in the shared style."""
-    with plt.rc_context(STYLE):
+    # `rc_context` would restore every setting, also those with which a notebook's backend starts at its first
+    # figure. No later figure would then be shown.
+    before: Any = {name: plt.rcParams[name] for name in STYLE}
+    use_style()
+    try:
         return plt.subplots(*shape, FigureClass=JournalFigure, **options)[1]
+    finally:
+        plt.rcParams.update(before)
 
 
 def labelled(ax: Axes | None, labels: dict[str, str], x: str, y: str = "") -> Axes:
