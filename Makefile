@@ -13,7 +13,8 @@ test: $(READY)
 	$(BIN)/pytest -n auto --maxprocesses 4
 
 lab: $(READY)
-	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab notebooks/00_start.ipynb --ServerApp.root_dir=. --allow-root
+	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --ServerApp.root_dir=. --allow-root \
+		--LabApp.default_url=/lab/tree/notebooks/00_start.ipynb
 
 notebooks: $(READY)
 	$(BIN)/python -m tools.refresh
