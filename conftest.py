@@ -18,6 +18,7 @@ os.environ["FUZZYINV_PROGRESS"] = "0"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from fuzzyinv.cli import main
+from fuzzyinv.notebook.widgets import SPARE_PICTURE
 from tools.refresh import solutions
 from tools.stamp import difference
 
@@ -53,6 +54,7 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
     kernel, notebook = item.parent.kernel, item.parent.nb
     if item.cell_num == 0:
         kernel.kc.execute("%load_ext tools.stamp", silent=True)
+        item.parent.sanitize_patterns[SPARE_PICTURE] = ""
     yield
     stored, fresh = pictures(item.cell.outputs), pictures(item.test_outputs or [])
     faults = map(difference, stored, fresh) if len(stored) == len(fresh) else ["one came or went"]

@@ -95,11 +95,13 @@ def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(cours
     notebook = read_notebook(course / "01_misra.ipynb")
     (defaults,) = tagged(notebook, "parameters")
     results = [
-        "run = Run('misra', globals())",
+        "run = Run(misra.PAPER, globals())",
         "best = run.inputs.model.solve()",
         "print('Q is', best.quantity)",
     ]
-    imports, *results = map(nbformat.v4.new_code_cell, ["from fuzzyinv import Run", *results])
+    imports, *results = map(
+        nbformat.v4.new_code_cell, ["from fuzzyinv import Run\nfrom fuzzyinv.papers import misra", *results]
+    )
     notebook.cells = [imports, defaults, *results]
     nbformat.write(notebook, course / "slip.ipynb")
     visit(page, "slip", 1400)
@@ -117,7 +119,7 @@ def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(cours
     run_all("demand = 500", "demand = 500")
     outputs.get_by_text("Q is 195.74").wait_for()
     for slip, place, words in [
-        ("demand = 200~400~600", 1, "in `demand = 200~400~600`. Text needs quotes"),
+        ("demand = 200~400~600", 1, "in `demand = 200~400~600`: invalid syntax"),
         ("demand = -5", 2, "demand is -5"),
     ]:
         run_all("demand = 500", slip)

@@ -12,6 +12,7 @@ from nbformat import NotebookNode
 from fuzzyinv import plots
 from fuzzyinv.batch.runner import OwnKernel, read_notebook, tagged
 from fuzzyinv.bundled import DOCS, NOTEBOOKS
+from fuzzyinv.notebook.widgets import SPARE_PICTURE, WIDGET
 from fuzzyinv.papers import PAPERS, count_verdicts, full_ledger
 from tools.expected import refresh_tables
 
@@ -61,7 +62,10 @@ def rerun(path: Path) -> None:
     notebook.metadata = METADATA
     for cell in notebook.cells:
         for output in cell.get("outputs", ()):
-            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+            data = output.get("data", {})
+            data.pop(WIDGET, None)
+            if "text/html" in data:
+                data["text/html"] = re.sub(SPARE_PICTURE, "", data["text/html"])
     nbformat.write(notebook, path)
     print(f"reran {path.name}")
 

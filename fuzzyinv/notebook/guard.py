@@ -8,48 +8,34 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
-from symtable import symtable
 from typing import Any
 
 from IPython import get_ipython
-from IPython.core.interactiveshell import ExecutionResult, InteractiveShell
+from IPython.core.interactiveshell import ExecutionInfo, ExecutionResult, InteractiveShell
 from IPython.display import clear_output
 
 from fuzzyinv.models.fields import check_names
+from fuzzyinv.notebook.cell_code import idle_line, parse
+from fuzzyinv.notebook.display import show_banner
+from fuzzyinv.notebook.history import Pass, RunCell, latest_pass
 
-INJECTED = "# Parameters\n"
-"""How the cell that papermill adds begins."""
-OTHER_CODE = r"(?m)\A# Parameters\n|globals\(\)|^(def|class|for|if|with|while|try)\b"
-"""What shows that a cell is not the parameters cell. papermill tells a kernel no tags."""
-MEND = 'Text needs quotes, as in "200~400~600" or float("inf"). Mend that cell, and run all cells again.'
-
-
-def _assigned(cell: str) -> set[str]:
-    """The global names that a cell sets, or would set but for a syntax error."""
-    try:
-        return {s.get_name() for s in symtable(cell, "cell", "exec").get_symbols() if s.is_assigned()}
-    except SyntaxError:
-        return set(re.findall(r"(?m)^\w+(?=\s*[:=])", cell))
+MEND = "Mend that cell, and run all cells again."
 
 
 class Guard:
-    """Watches a kernel, whose `namespace` has in `In` the cells that it has run, the running one last."""
+    """Watches a kernel, whose variables are in `namespace`."""
 
     def __init__(self, namespace: dict[str, Any]) -> None:
-        self.namespace, self.cells = namespace, namespace.get("In", [""])
+        self.namespace = namespace
+        # IPython's own list of cells is empty if its history is off, so from here on we keep ours.
+        self.cells = [RunCell(code) for code in namespace.get("In", ())]
         self.known: Collection[str] = ()  # the parameters, for a notebook with no output_dir
         self.inputs: set[str] = set()  # what the parameters cell has set
         self.fault: BaseException | None = None
 
-    def this_pass(self) -> list[str]:
-        """The cells since the parameters cell last ran, with that one first, or else an empty one.
-
-        Unlike a scratch cell, it sets most of the parameters.
-        """
-        names = [set() if re.search(OTHER_CODE, cell) else _assigned(cell) for cell in self.cells]
-        usual = next((first for first in names if "output_dir" in first), self.known)
-        runs = (place for place, own in enumerate(names) if 2 * len(own.intersection(usual)) > len(usual))
-        return self.cells[max(runs, default=0) :]
+    def this_pass(self) -> Pass:
+        """The cells since the parameters cell last ran."""
+        return latest_pass(self.cells, self.known)
 
     def remove(self, names: Iterable[str]) -> None:
         """Take these names out of the kernel."""
@@ -60,33 +46,85 @@ class Guard:
         """Remove what any cell made of the inputs, or of `globals()`, or of another such result."""
         self.fault = fault
         results = {"globals"}
-        for cell in dict.fromkeys(self.cells):  # once each, so that those above the inputs come before them
-            if results.intersection(re.findall(r"\w+", cell)) or self.inputs & _assigned(cell):
-                results |= _assigned(cell)
+        # Each cell counts once, where it first ran, so that those above the inputs come before them.
+        for cell in {cell.code: cell for cell in self.cells}.values():
+            if results.intersection(re.findall(r"\w+", cell.code)) or self.inputs & cell.names:
+                results |= cell.names
         self.remove(results - self.inputs)
 
-    def after_cell(self, result: ExecutionResult) -> None:
-        """Stop if the parameters cell failed. In place of Python's error, show one that says what to mend."""
+    def before_cell(self, info: ExecutionInfo) -> None:
+        """Note the cell that is about to run."""
+        metadata = getattr(info, "cell_meta", None)  # only a recent IPython passes this on
+        self.cells.append(RunCell(info.raw_cell, tagged="'parameters'" in str(metadata)))
+
+    def after_cell(self, result: ExecutionResult | None) -> None:
+        """Stop if the parameters cell failed, and in place of Python's error show what to mend."""
+        if result is None or result.success:
+            return
+        if not self.cells or self.cells[-1].code != result.info.raw_cell:
+            self.before_cell(result.info)  # IPython announces no cell whose indentation it cannot follow
         error = result.error_before_exec or result.error_in_exec
-        # JupyterLab sends a cell's tags.
-        tagged = "'parameters'" in str(getattr(result.info, "cell_meta", ""))
-        if error and (tagged or len(self.this_pass()) == 1):
-            where = f" in `{str(error.text).strip()}`" if isinstance(error, SyntaxError) else f": {error}"
-            refusal = ValueError(f"the parameters cell has an error{where}. {MEND}")
+        cell = self.cells[-1]
+        cell.failed = True
+        if error is self.fault:
+            show_banner(f"The notebook stopped at its parameters: {error}")
+        elif cell.tagged or cell is self.this_pass().parameters:
+            refusal = ValueError(_explain(error, cell))
             self.stop(refusal)
             self.remove(self.inputs)
-        elif isinstance(error, NameError | KeyError) and self.fault not in (None, error):
-            refusal = ValueError(f"{error}, as the notebook stopped above: {self.fault}")
-        else:
-            return
-        clear_output()
-        get_ipython().showtraceback((ValueError, _brief(refusal), None))
+            _show_instead(refusal)
+            show_banner(f"The notebook stopped, as {refusal}")
+        elif self.fault and isinstance(error, NameError | KeyError):
+            _show_instead(ValueError(f"{error}, as the notebook stopped above: {self.fault}"))
+
+
+def _explain(error: BaseException | None, cell: RunCell) -> str:
+    """What is wrong in the parameters cell: Python's own reason, and the usual cause if it fits."""
+    if idle := idle_line(cell.statements):
+        return _about_idle_line(idle)
+    where, reason, hint = "", str(error), ""
+    if isinstance(error, SyntaxError):
+        line = (error.text or "").strip()
+        where, reason = f" in `{line}`", error.msg
+        if "~" in line:
+            hint = ' A fuzzy number needs quotes, as in "200~400~600".'
+        elif re.search(r"=\s*-?\d+,\d", line):
+            hint = " A number takes a decimal point, and no comma."
+    elif isinstance(error, NameError):
+        hint = ' Text needs quotes, and infinity is float("inf").'
+    return f"the parameters cell has an error{where}: {reason.rstrip('.')}.{hint} {MEND}"
+
+
+def _why_unfinished(cell: RunCell) -> str:
+    """What to say of a parameters cell that failed before we were imported."""
+    try:
+        parse(cell.code)
+    except SyntaxError as error:
+        return _explain(error, cell)
+    return f"the parameters cell did not run to its end. {MEND}"
+
+
+def _about_idle_line(idle: str) -> str:
+    return f"in the parameters cell, {idle}. {MEND}"
+
+
+def _show_instead(refusal: ValueError) -> None:
+    """Show `refusal` in place of what the cell has shown."""
+    clear_output()
+    get_ipython().showtraceback((ValueError, _without_traceback(refusal), None))
+
+
+def _without_traceback(error: ValueError) -> ValueError:
+    """`error`, of which IPython will now show only the words."""
+    vars(error)["_render_traceback_"] = lambda: [str(error), *getattr(error, "__notes__", ())]
+    return error
 
 
 @cache
 def _watch(shell: InteractiveShell) -> Guard:
     """The one guard of this shell."""
     guard = Guard(shell.user_ns)
+    shell.events.register("pre_run_cell", guard.before_cell)
     shell.events.register("post_run_cell", guard.after_cell)
     return guard
 
@@ -94,7 +132,9 @@ def _watch(shell: InteractiveShell) -> Guard:
 def _guard_of(namespace: Mapping[str, Any]) -> Guard:
     """The kernel's guard. A script, or a copy of `globals()`, has no earlier pass and gets an idle one."""
     shell = get_ipython()
-    return _watch(shell) if shell and namespace is shell.user_ns else Guard({})
+    if shell and namespace is shell.user_ns:
+        return _watch(shell)
+    return Guard({})
 
 
 def given(namespace: Mapping[str, Any], known: Collection[str] | None, what: str) -> dict[str, Any]:
@@ -104,21 +144,32 @@ def given(namespace: Mapping[str, Any], known: Collection[str] | None, what: str
     """
     guard = _guard_of(namespace)
     guard.known = known or ()
-    cells = guard.this_pass()
-    own = _assigned(cells[0])
-    allowed = sorted(own) if known is None else [*known, "output_dir"]
-    injected = "".join(cell for cell in cells if cell.startswith(INJECTED))
+    now = guard.this_pass()
+    own = now.parameters.names
+    if idle := idle_line(now.parameters.statements):
+        raise ValueError(_about_idle_line(idle))
+    allowed = sorted(own)
+    if known is not None:
+        allowed = [*known, "output_dir"]
     if allowed:
-        check_names([*own, *re.findall(r"(?m)^(?!PAPERMILL_)(\w+) =", injected)], allowed, what)
-    if own - namespace.keys():
-        raise guard.fault or ValueError(f"the parameters cell did not run to its end. {MEND}")
-    fresh = set().union(*map(_assigned, cells)) if own else set(namespace)
+        check_names(sorted(own | now.injected), allowed, what)
+    if now.parameters.failed or own - namespace.keys():
+        raise guard.fault or ValueError(_why_unfinished(now.parameters))
+    if behind := now.left_behind():
+        derived, changed = behind
+        raise ValueError(
+            f"{derived} was computed from {changed} before papermill changed that. Give {derived} too, "
+            "move its line below the parameters cell, or use fuzzyinv reproduce or sweep"
+        )
+    fresh = set(namespace)
+    if own:
+        fresh &= now.fresh
     guard.remove(guard.inputs - fresh)
     guard.inputs = own
-    return {name: namespace[name] for name in allowed if name in fresh & namespace.keys()}
+    return {name: namespace[name] for name in allowed if name in fresh}
 
 
-def folder_of(output_dir: Any) -> str:
+def folder_of(output_dir: object) -> str:
     """`output_dir` as text. A number is refused: papermill reads 2026.10 as 2026.1 and 007 as 7."""
     if isinstance(output_dir, int | float):
         raise ValueError(
@@ -128,22 +179,17 @@ def folder_of(output_dir: Any) -> str:
     return str(output_dir or "")
 
 
-def _brief(error: ValueError) -> ValueError:
-    """`error` with no traceback on screen, and with its hints as they must be typed in a cell."""
-    quoted = re.sub(r"(?<=such as )[\d.]+(~[\d.]+)+(?<!\.)", r'"\g<0>"', str(error))
-    error.args = (re.sub(r", or inf\b", ', or float("inf")', quoted),)
-    error._render_traceback_ = lambda: [str(error), *getattr(error, "__notes__", ())]  # type: ignore[attr-defined]
-    return error
-
-
 @contextmanager
 def guarded(namespace: Mapping[str, Any]) -> Iterator[None]:
     """If the block fails, leave no result of an earlier pass, and show a refusal without its traceback."""
     guard = _guard_of(namespace)
     try:
         yield
+    except ValueError as refusal:
+        guard.stop(_without_traceback(refusal))
+        raise
     except BaseException as error:
-        guard.stop(_brief(error) if isinstance(error, ValueError) else error)
+        guard.stop(error)
         raise
     guard.fault = None
 

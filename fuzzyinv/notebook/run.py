@@ -2,24 +2,24 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from html import escape
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
 from IPython.display import display
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from fuzzyinv import plots
 from fuzzyinv.fuzzy_models.inputs import plain
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.policy import Policy, Schedule
-from fuzzyinv.notebook.display import Shown, setup, show_png
+from fuzzyinv.notebook.display import Shown, ShownInParts, setup, show_png
 from fuzzyinv.notebook.guard import folder_of, given, guarded
-from fuzzyinv.papers import count_verdicts, find_paper
+from fuzzyinv.papers import count_verdicts
 from fuzzyinv.papers.ledger import typed
 from fuzzyinv.papers.paper import Paper, check_word
 from fuzzyinv.papers.table_html import to_html
@@ -27,7 +27,7 @@ from fuzzyinv.papers.view import View
 from fuzzyinv.tables.writer import to_csv, write_whole
 
 
-def save_policy(policy: Policy | Schedule, output_dir: Any) -> None:
+def save_policy(policy: Policy | Schedule, output_dir: str | Path) -> None:
     """Write `tables/policy.csv`, which `fuzzyinv sweep` collects.
 
     Parameters
@@ -54,7 +54,8 @@ def verdicts(paper: Paper) -> pd.DataFrame:
     DataFrame
         One row, with a column for each verdict. A notebook shows it under a sentence that sums it up.
     """
-    counts, words = count_verdicts(paper.ledger), f"At the paper's inputs, {paper.summary()}"
+    counts = count_verdicts(paper.ledger)
+    words = f"At the paper's inputs, {paper.summary()}"
     page = f"<p>{escape(words)}</p>\n{counts.to_html(border=0)}"
     return Shown.of(counts, page, words, {"verdicts": paper.name})
 
@@ -65,7 +66,7 @@ class Run:
     Parameters
     ----------
     paper
-        A `Paper`, or the name of one that comes with the package.
+        A `Paper`.
     namespace
         The notebook's `globals()`, which holds the parameters and `output_dir`.
 
@@ -76,43 +77,51 @@ class Run:
 
     Examples
     --------
-    >>> run = Run("misra", {"demand": 800})
+    >>> from fuzzyinv.papers import misra
+    >>> run = Run(misra.PAPER, {"demand": 800})
     >>> run.inputs.demand, run.inputs.at_defaults
     (800.0, False)
     """
 
-    def __init__(self, paper: Paper | str, namespace: Mapping[str, Any]) -> None:
+    def __init__(self, paper: Paper, namespace: Mapping[str, object]) -> None:
         setup()
+        if not isinstance(paper, Paper):
+            raise TypeError(f'Run takes a Paper, such as fuzzyinv.papers.PAPERS["misra"], and not {paper!r}')
+        self.paper = paper
         with guarded(namespace):
-            self.paper = paper if isinstance(paper, Paper) else find_paper(paper)
             values = given(namespace, self.paper.parameters, f"a parameter of {self.paper.name}")
             self._output_dir = folder_of(values.pop("output_dir", ""))
             self.inputs = self.paper.read(values)
         self._files: dict[str, bytes] = {}
         self._figures: dict[str, str] = {}
 
-    def _parameters(self) -> dict[str, dict[str, Any]]:
+    def _parameters(self) -> dict[str, dict[str, object]]:
+        """Each parameter as `paper.json` has it. Its origin is that of its default."""
         found = {}
         for name in self.paper.parameters:
-            value, default = (plain(getattr(inputs, name)) for inputs in (self.inputs, self.paper.defaults))
+            value = plain(getattr(self.inputs, name))
+            default = plain(getattr(self.paper.defaults, name))
             spec = self.paper.spec(name)
+            origin = ""
+            if value == default:
+                origin = self.paper.origins.get(name, "")
             found[name] = {
                 "value": value,
                 "default": default,
                 "symbol": spec.symbol,
                 "unit": spec.unit or self.paper.key.get(name, ""),
-                "origin": self.paper.origins.get(name, "") if value == default else "",
+                "origin": origin,
             }
         return found
 
     def notation(self) -> pd.DataFrame:
         """Each parameter's symbol, value and unit, and why its default is not the printed one."""
-        table = pd.DataFrame(
-            self._parameters(), index=["symbol", "value", "unit", "origin"], dtype=object
-        ).T.map(typed)
+        table = pd.DataFrame(self._parameters(), index=["symbol", "value", "unit", "origin"], dtype=object)
+        table = table.T.map(typed)
         if not table["symbol"].any():  # the names are the symbols, and the paper's key explains them
             table = table.rename(columns={"unit": "meaning"})
-        return table.loc[:, (table != "").any()]
+        filled = (table != "").any()
+        return table.loc[:, filled]
 
     def verdicts(self) -> pd.DataFrame:
         """How many printed values got each verdict. They are always those of the paper's own inputs."""
@@ -125,12 +134,24 @@ class Run:
         -------
         DataFrame
             One row a term, with its printed and its stated value, their gap, and its verdict. It is empty if
-            the paper has no `derivation`.
+            the paper has no `derivation`. With several, the first level of its index names their tables.
         """
-        found, about = self.paper.derivation, {"derivation": self.paper.name}
-        if not found:
-            return Shown.of(pd.DataFrame(), f"<p>{escape(self.paper.review)}</p>", self.paper.review, about)
-        return Shown.of(found.to_frame(), found._repr_html_(), f"{found}\n{found.to_frame()}", about)
+        paper = self.paper
+        about = {"derivation": paper.name}
+        if not paper.derivations:
+            return Shown.of(pd.DataFrame(), f"<p>{escape(paper.review)}</p>", paper.review, about)
+        shown = {}
+        for checked in paper.derivations:
+            found = checked.derivation
+            frame = found.to_frame()
+            html, text = found._repr_html_(), f"{found}\n{frame}"
+            title = ", ".join(paper.findings.titles[source] for source in checked.sources) or "The paper"
+            if len(paper.derivations) > 1:
+                html, text = f"<p><b>{escape(title)}</b></p>\n{html}", f"{title}\n{text}"
+            shown[title] = Shown.of(frame, html, text, about)
+        if len(shown) == 1:
+            return shown[title]
+        return ShownInParts.of_parts(pd.concat(shown), list(shown.values()))
 
     def table(self, source: str) -> pd.DataFrame:
         """Show one of the paper's tables, with its caption, key and recipe.
@@ -151,7 +172,7 @@ class Run:
         words = [f"{view.title}. {view.caption}", about["note"], repr(frame), *view.blanks]
         return Shown.of(frame, to_html(about), "\n".join(filter(None, words)), {"table": source})
 
-    def printed(self, ax: Axes, x: Any, y: Any) -> None:
+    def printed(self, ax: Axes, x: ArrayLike, y: ArrayLike) -> None:
         """Mark printed values on a figure, but only at the defaults.
 
         Parameters
@@ -175,7 +196,8 @@ class Run:
             Any axes of the figure.
         """
         check_word(name, "the name of a figure")
-        png = self._files[f"figures/{name}.png"] = plots.render(ax)
+        png = plots.render(ax)
+        self._files[f"figures/{name}.png"] = png
         self._figures[name] = plots.title_of(ax)
         if self._output_dir:
             self._files[f"figures/{name}.pdf"] = plots.render(ax, "pdf")
@@ -190,7 +212,9 @@ class Run:
             Its number, as 1 for "smith-1"; or its whole id.
         """
         errata = {erratum.id: erratum for erratum in self.paper.errata}
-        key = str(number) if str(number) in errata else f"{self.paper.name}-{number}"
+        key = str(number)
+        if key not in errata:
+            key = f"{self.paper.name}-{number}"
         check_names([key], errata, f"an erratum of {self.paper.name}")
         text = f'<span id="{quote(key)}"></span>{errata[key]._repr_markdown_()}'
         display(
@@ -209,40 +233,55 @@ class Run:
         """
         if not self._output_dir:
             return
-        paper = self.paper
-        files = self._files | {"ledger.csv": to_csv(paper.ledger)}
-        captions, tables = [f"# The tables of {paper.name}", paper.citation], {}
-        for source in paper.tables(self.inputs):
-            view = View(paper, source, self.inputs)
+        files = self._files | {"ledger.csv": to_csv(self.paper.ledger)}
+        captions = [f"# The tables of {self.paper.name}", self.paper.citation]
+        tables = {}
+        for source in self.paper.tables(self.inputs):
+            view = View(self.paper, source, self.inputs)
             written = view.files()
             files |= written
             captions += view.captions()
             tables[source] = view.to_dict() | {"files": list(written)}
-        if paper.model:
+        if self.paper.model:
             policies = {"policy": self.inputs.policy, **policies}
-        about = {}
         for name, policy in policies.items():
             if f"tables/{name}.csv" in files:
                 raise ValueError(f"{name} names both a table and a policy; rename one of them")
             files[f"tables/{name}.csv"] = to_csv(policy.to_frame())
-            about[name] = paper.policies.get(name, "The best policy at this run's inputs.")
-            captions += [f"## {name}.csv", about[name]]
-        record = {
-            "format": 1,
-            **{name: getattr(paper, name) for name in ("name", "citation", "subject", "literal")},
-            "at_defaults": self.inputs.at_defaults,
-            "summary": paper.summary(),
-            "answers": paper.answers(),
-            "parameters": self._parameters(),
-            "errata": list(map(asdict, paper.errata)),
-            "tables": tables,
-            "policies": about,
-            "figures": self._figures,
-        }
-        markdown = re.sub(r"[<[*`\\]", r"\\\g<0>", "\n\n".join(filter(None, captions)))  # it all stays text
-        files["tables/README.md"] = f"{markdown}\n".encode()
-        # JSON has no inf, so it is written as text.
-        strict = json.loads(json.dumps(record), parse_constant=lambda word: str(float(word)))
-        files["paper.json"] = json.dumps(strict, ensure_ascii=False, indent=1).encode()
+            captions += [f"## {name}.csv", self.paper.policy_caption(name)]
+        files["tables/README.md"] = _as_plain_markdown(captions)
+        files["paper.json"] = _as_strict_json(self._record(tables, policies))
         for path, content in files.items():
             write_whole(Path(self._output_dir, path).expanduser(), content)
+
+    def _record(self, tables: Mapping[str, object], policies: Iterable[str]) -> dict[str, object]:
+        """What `paper.json` holds."""
+        paper = self.paper
+        return {
+            "format": 1,
+            "name": paper.name,
+            "citation": paper.citation,
+            "subject": paper.subject,
+            "literal": paper.literal,
+            "at_defaults": self.inputs.at_defaults,
+            "summary": paper.summary(),
+            "answers": paper.answers(self.inputs),
+            "derivation": paper.derivation_verdict(),
+            "parameters": self._parameters(),
+            "errata": [asdict(erratum) for erratum in paper.errata],
+            "tables": tables,
+            "policies": {name: paper.policy_caption(name) for name in policies},
+            "figures": self._figures,
+        }
+
+
+def _as_plain_markdown(paragraphs: Iterable[str]) -> bytes:
+    """A Markdown file of these paragraphs, in which only the headings have an effect."""
+    text = "\n\n".join(filter(None, paragraphs)) + "\n"
+    return re.sub(r"[<[*`\\]", r"\\\g<0>", text).encode()
+
+
+def _as_strict_json(record: Mapping[str, object]) -> bytes:
+    """A JSON file of `record`. JSON has no infinity, so that is written as text."""
+    strict = json.loads(json.dumps(record), parse_constant=lambda word: str(float(word)))
+    return json.dumps(strict, ensure_ascii=False, indent=1).encode()

@@ -4,7 +4,6 @@ import base64
 import html
 import math
 from collections.abc import Callable
-from typing import Any
 
 from IPython.display import display
 from matplotlib.axes import Axes
@@ -12,13 +11,20 @@ from matplotlib.axes import Axes
 from fuzzyinv import plots
 from fuzzyinv.notebook.display import show_png, width_of
 
-# A saved notebook keeps a widget's address but not the widget, and JupyterLab then shows an error for it.
-# So there are three outputs: the widget, a note, and a still. This shows the first, or else the other two.
-_LIVE_OR_STILL = """<style>
-.jp-OutputArea-child:has(+ * .fuzzyinv-still):not(:has(.fuzzyinv-live)),
-.jp-OutputArea-child:has(.fuzzyinv-live) + *,
-.jp-OutputArea-child:has(.fuzzyinv-live) + * + * { display: none !important }
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+# The sliders and their first picture are two forms of one output, and a viewer shows the best that it can.
+# But a saved notebook keeps a widget's address and not the widget, and JupyterLab then shows an error for it.
+# So a second output holds the picture again, in a style that only then shows it, and hides the error.
+_STYLE = """<style>
+.jp-OutputArea-child:has(.jupyter-widgets):not(:has(.fuzzyinv-live)):has(+ * .fuzzyinv-still),
+.jp-OutputArea-child:has(.fuzzyinv-live) + :has(.fuzzyinv-still) { display: none !important }
+.jp-OutputArea-child:has(.jupyter-widgets) + * .fuzzyinv-still { content: var(--still); max-width: 100% }
+body:has(.fuzzyinv-live):not(:has(.jp-Notebook)) .fuzzyinv-note { display: none }
 </style>"""
+NOTE = "A still. Run the notebook to get its sliders."
+SPARE_PICTURE = r"--still: url\([^)]*\); "
+"""Matches that second copy, which a notebook that is stored without its widgets does not need."""
 
 
 def sliders(draw: Callable[..., Axes], **ranges: tuple[float, float, float]) -> None:
@@ -40,9 +46,11 @@ def sliders(draw: Callable[..., Axes], **ranges: tuple[float, float, float]) -> 
 
     def render() -> tuple[Axes, bytes]:
         ax = draw(**{name: control.value for name, control in controls.items()})
-        png, title = plots.render(ax), html.escape(plots.title_of(ax))
-        source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
-        picture.value = f'<img class="widget-image" width="{width_of(ax)}" alt="{title}" src="{source}">'
+        png = plots.render(ax)
+        title = html.escape(plots.title_of(ax))
+        picture.value = (
+            f'<img class="widget-image" width="{width_of(ax)}" alt="{title}" src="{_address(png)}">'
+        )
         return ax, png
 
     def redraw(change: object) -> None:
@@ -54,18 +62,24 @@ def sliders(draw: Callable[..., Axes], **ranges: tuple[float, float, float]) -> 
                 "If you have reused a name that it needs, run the notebook again from the top.</p>"
             )
 
-    still = render()
+    ax, png = render()
     for control in controls.values():
         control.observe(redraw, "value")
-    live = ipywidgets.VBox([*controls.values(), picture]).add_class("fuzzyinv-live")
-    display(live._repr_mimebundle_() | {"text/plain": ""}, raw=True)
-    note = "A still. Run the notebook to get its sliders."
-    page = f'{_LIVE_OR_STILL}<p class="fuzzyinv-still"><i>{note}</i></p>'
-    display({"text/html": page, "text/plain": note}, raw=True)
-    show_png(*still)
+    live = ipywidgets.VBox([*controls.values(), picture])
+    live.add_class("fuzzyinv-live")
+    show_png(ax, png, {WIDGET: {"model_id": live.model_id, "version_major": 2, "version_minor": 0}})
+    spare = (
+        f'<div class="fuzzyinv-still" style="--still: url({_address(png)}); width: {width_of(ax)}px"></div>'
+    )
+    note = f'<p class="fuzzyinv-note"><i>{NOTE}</i></p>'
+    display({"text/html": _STYLE + spare + note, "text/plain": NOTE}, raw=True)
 
 
-def _settings(name: str, low: float, start: float, high: float) -> dict[str, Any]:
+def _address(png: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+
+
+def _settings(name: str, low: float, start: float, high: float) -> dict[str, object]:
     """A slider whose step is the power of ten that gives it 20 to 200 positions."""
     if not (low <= start <= high and 0 < high - low < math.inf):
         raise ValueError(f"{name} is {(low, start, high)}; it must be (least, first value, most), rising")

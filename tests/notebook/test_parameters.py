@@ -6,12 +6,13 @@ import pytest
 from IPython.utils.capture import capture_output
 from reader import _shell
 
-from fuzzyinv import Run
-
-START = "from fuzzyinv import Perishable, Run\nfrom fuzzyinv.notebook import checked"
+START = "from fuzzyinv.papers import PAPERS\n"
+START += (
+    "from fuzzyinv import Perishable, Run\nfrom fuzzyinv.notebook import checked\npaper = PAPERS['misra']"
+)
 GOOD = 'demand = 800\norder_cost = 400\nholding_slope = 40\nfuzzy_order_cost = None\noutput_dir = ""'
 PAPER = [
-    'run = Run("misra", globals())\nmodel = run.inputs.model',
+    "run = Run(paper, globals())\nmodel = run.inputs.model",
     "best = model.solve()",
     "Q = best.quantity",
 ]
@@ -28,12 +29,12 @@ def shell():
         yield shell
 
 
-def run_all(shell, *cells):
+def run_all(shell, *cells, store_history=True):
     """What is left on screen by each cell that fails."""
     shown = []
     for cell in (START, *cells):
         with capture_output(), mock.patch.object(shell, "_showtraceback") as show:
-            result = shell.run_cell(cell, store_history=True)
+            result = shell.run_cell(cell, store_history=store_history)
         if not result.success:
             shown.append("\n".join(show.call_args.args[2]))
     return shown
@@ -42,8 +43,11 @@ def run_all(shell, *cells):
 SLIPS = {
     "demand = -50": "demand is -50",
     'demand = float("nan")': "demand is nan",
-    "demand = 200~400~600": "in `demand = 200~400~600`. Text needs quotes",
+    "demand = 200~400~600": "in `demand = 200~400~600`: invalid syntax. A fuzzy number needs quotes",
     "demand = inf": "name 'inf' is not defined. Text needs quotes",
+    "demand = 0,05": "leading zeros",
+    "demand: 800": "`demand: 800` sets nothing",
+    "demand == 800": "`demand == 800` sets nothing",
     "demand 800": "in `demand 800`",
     "demand = 1 / 0": "the parameters cell has an error: division by zero",
 }
@@ -65,7 +69,7 @@ def test_after_a_slip_no_old_result_is_left_and_each_error_says_what_to_mend(she
 def test_so_it_is_when_run_all_skips_the_cell_that_reads_the_parameters(shell, cells):
     assert run_all(shell, GOOD, *cells, "yearly = 52 * demand", "yearly") == []
     errors = run_all(shell, GOOD.replace("None", "200~400~600"), *cells[1:], "yearly", "demand")
-    assert len(errors) >= 4 and all("Text needs quotes" in error for error in errors)
+    assert len(errors) >= 4 and all("needs quotes" in error for error in errors)
 
 
 def test_a_table_that_a_stopped_notebook_left_empty_says_so_too(shell):
@@ -83,7 +87,7 @@ def test_the_cells_above_the_parameters_keep_their_results(shell):
 
 def test_a_slip_before_the_first_run_does_not_give_the_defaults(shell):
     errors = run_all(shell, GOOD.replace("None", "200~400~600"), *PAPER)
-    assert len(errors) == 4 and all("Text needs quotes" in error for error in errors[1:])
+    assert len(errors) == 4 and all("needs quotes" in error for error in errors[1:])
 
 
 def test_a_failing_scratch_cell_removes_nothing(shell):
@@ -107,20 +111,38 @@ def test_a_deleted_line_does_not_keep_its_value(shell):
 
 
 def test_a_later_cell_or_a_copy_of_the_globals_may_still_change_a_parameter(shell):
-    loop = 'for holding_slope in [5]:\n    a = Run("misra", globals()).inputs'
-    copy = 'b = Run("misra", {**globals(), "fuzzy_holding_slope": 7}).inputs'
+    loop = "for holding_slope in [5]:\n    a = Run(paper, globals()).inputs"
+    copy = 'b = Run(paper, {**globals(), "fuzzy_holding_slope": 7}).inputs'
     assert run_all(shell, GOOD, *PAPER, 'order_cost = 9\noutput_dir = ""', loop, copy) == []
     a, b = shell.user_ns["a"], shell.user_ns["b"]
     assert (a.demand, a.order_cost, a.holding_slope, b.fuzzy_holding_slope.support) == (800, 9, 5, (7, 7))
 
 
-@pytest.mark.parametrize(
-    ("paper", "name", "hint"), [("misra", "fuzzy_order_cost", '"200~400~600"'), ("sarkar", "power", '"inf"')]
-)
-def test_a_hint_works_when_typed(paper, name, hint):
-    with pytest.raises(ValueError) as refusal:
-        Run(paper, {name: "wide" if paper == "misra" else -1})
-    assert hint in str(refusal.value) and Run(paper, {name: eval(hint)})
+def test_a_stray_space_gets_pythons_reason_and_no_false_hint(shell):
+    assert run_all(shell, GOOD, *PAPER) == []
+    (error,) = run_all(shell, GOOD.replace("order_cost", " order_cost", 1))
+    assert "`order_cost = 400`: unexpected indent" in error and "quotes" not in error
+
+
+@pytest.mark.parametrize("cell", [f"# Parameters\n{GOOD}", 'demand = 800\noutput_dir = ""'])
+def test_a_mended_name_runs_and_a_deleted_line_goes(shell, cell):
+    assert "Did you mean demand?" in run_all(shell, cell.replace("demand", "demnd"), *PAPER)[0]
+    assert run_all(shell, cell, *PAPER) == [] and shell.user_ns["run"].inputs.demand == 800
+    assert run_all(shell, 'output_dir = ""', *PAPER) == [] and shell.user_ns["run"].inputs.at_defaults
+
+
+def test_papermill_may_set_every_parameter_but_leaves_none_stale(shell):
+    cell = 'demand = 100\norder_cost = demand / 10\noutput_dir = ""'
+    errors = run_all(shell, cell, '# Parameters\ndemand = 5\noutput_dir = ""\n', *OWN)
+    assert "order_cost was computed from demand" in errors[0]
+    assert run_all(shell, cell, "# Parameters\ndemand = 4\norder_cost = 2\n", *OWN) == []
+    assert shell.user_ns["Q"] == pytest.approx(4)
+
+
+def test_with_history_off_each_error_is_still_its_own(shell):
+    cells = GOOD, *PAPER, "1 / 0", GOOD.replace("800", "1 / 0")
+    own, refusal = run_all(shell, *cells, store_history=False)
+    assert "parameters cell" not in own and "the parameters cell has an error" in refusal
 
 
 @pytest.mark.parametrize("cells", [PAPER, OWN], ids=["paper", "own"])
