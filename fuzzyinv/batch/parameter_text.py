@@ -4,7 +4,6 @@ import ast
 import math
 import re
 from contextlib import suppress
-from typing import Any
 
 from fuzzyinv.fuzzy.text import parse_fuzzy
 
@@ -22,12 +21,12 @@ AMBIGUOUS = (
 """What else may be a switch or a number, and may as well be text: `no`, `12E3`, `+49` and `0,5`."""
 
 
-def takes_number(default: Any) -> bool:
+def takes_number(default: object) -> bool:
     """Whether this default is a number, or a fuzzy one such as `"200~400~600"`."""
     return type(default) in (int, float) or bool(re.fullmatch(FUZZY, str(default)))
 
 
-def read_parameter(name: str, text: str, default: Any) -> Any:
+def read_parameter(name: str, text: str, default: object) -> object:
     """What `text` means for a parameter with this `default`. Raises if it has no meaning, or two."""
     if takes_number(default):
         return _number(name, text, whole=isinstance(default, int))
@@ -52,21 +51,23 @@ def _number(name: str, text: str, whole: bool) -> int | float | str:
         if re.fullmatch(r"[-+]?\d+", text):
             return int(text)
         if not re.search("(?i)nan|_", text):
-            return int(number) if whole and number.is_integer() and abs(number) < 2**53 else number
+            if whole and number.is_integer() and abs(number) < 2**53:  # beyond, a float has lost digits
+                return int(number)
+            return number
     raise ValueError(f"{name} is {text!r}; it must be a number, with a decimal point and not a comma")
 
 
-def _collection(name: str, text: str, default: Any) -> Any:
+def _collection(name: str, text: str, default: list | tuple | set | dict) -> object:
     """A collection of the same type as `default`. A list and a tuple stand for each other, and for a set."""
     kind = type(default)
+    accepted = (dict,) if kind is dict else (list, tuple, kind)
     with suppress(TypeError):  # a set of lists
-        value = text.startswith(BRACKETS) and _literal(name, text)
-        if isinstance(value, dict if kind is dict else (list, tuple, kind)):
+        if text.startswith(BRACKETS) and isinstance(value := _literal(name, text), accepted):
             return kind(value)
     raise ValueError(f"{name} is {text!r}; it must be a {kind.__name__}, written like {default!r}")
 
 
-def _by_spelling(name: str, text: str) -> Any:
+def _by_spelling(name: str, text: str) -> object:
     """A value whose default, such as None, does not tell its kind."""
     if re.fullmatch(PYTHON, text):
         return _literal(name, text)
@@ -87,7 +88,7 @@ class _Words(ast.NodeTransformer):
         return ast.Constant(WORDS[node.id.lower()]) if node.id.lower() in WORDS else node
 
 
-def _literal(name: str, text: str) -> Any:
+def _literal(name: str, text: str) -> object:
     try:
         return ast.literal_eval(_Words().visit(ast.parse(text, mode="eval")))
     except (ValueError, SyntaxError, TypeError):

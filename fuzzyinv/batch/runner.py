@@ -1,8 +1,8 @@
 """Running notebooks with papermill, several at once, each in a kernel of this very Python."""
 
+import copy
 import logging
 import os
-import re
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -18,7 +18,6 @@ import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
-from papermill.translators import PythonTranslator, papermill_translators
 from tqdm import tqdm
 
 from fuzzyinv.batch.folder import for_json
@@ -27,9 +26,10 @@ from fuzzyinv.report.markup import uncoloured
 
 BAD_INPUT = ("ValueError", "ItemError", "NoOptimumError", "OutOfRangeError", "RateError")
 """These errors in a notebook are taken for bad input, and any other for a failed run."""
-INJECTED = "injected-parameters"
 START_TIMEOUT = 600
 """Seconds for a kernel to start. A virus scanner on a slow Windows machine needs more than papermill's 60."""
+MOST_WORKERS = 8
+"""Each kernel takes about 200 MB."""
 LONGEST_SOCKET_FOLDER = 90
 """A socket's whole path may have 103 characters on macOS."""
 
@@ -40,11 +40,14 @@ class RunError(RuntimeError):
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A notebook to run with `parameters`, in the folder `cwd`, and to save as `executed` in any case."""
+    """A run of `notebook` in its own folder, to be saved as `executed` whether or not it ends well.
+
+    `content` is what runs: the notebook, with `parameters` written into it.
+    """
 
     notebook: Path
-    parameters: dict[str, Any]
-    cwd: Path
+    content: NotebookNode
+    parameters: dict[str, object]
     executed: Path
 
 
@@ -54,7 +57,8 @@ class OwnKernel(AsyncKernelManager):
     @property
     def kernel_spec(self) -> KernelSpec:
         """The command that starts the kernel."""
-        return KernelSpec(argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"])
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=[*command, "--HistoryManager.enabled=False"])  # the history is the user's own
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         """Start quietly, with one thread and with this very package."""
@@ -78,24 +82,11 @@ def tagged(notebook: NotebookNode, tag: str) -> list[NotebookNode]:
     return [cell for cell in notebook.cells if tag in cell.metadata.get("tags", ())]
 
 
-class Verbatim(PythonTranslator):
-    """Injects parameters that are given as code. papermill's own spelling would turn a tuple into text."""
-
-    @classmethod
-    def codify(cls, parameters: dict[str, str], comment: str) -> str:
-        """The source of the injected cell."""
-        code = "".join(f"{name} = {value}\n" for name, value in parameters.items())
-        imports = "from math import inf\n" if re.search(r"\binf\b", code) else ""
-        return f"# {comment}\n{imports}{code}"
-
-
-papermill_translators.register("fuzzyinv", Verbatim)
-
-
 def _execute(job: Job, kernels: list[OwnKernel]) -> None:
     """Run a job. Its kernel joins `kernels` once it answers: nbclient cannot clean up one killed sooner."""
     made: list[OwnKernel] = []
-    executed, cells_begun = read_notebook(job.notebook), 0
+    executed = copy.deepcopy(job.content)
+    cells_begun = 0
 
     class Kernel(OwnKernel):
         def __init__(self, **options: Any) -> None:
@@ -112,30 +103,33 @@ def _execute(job: Job, kernels: list[OwnKernel]) -> None:
 
     def on_cell(cell: NotebookNode, cell_index: int) -> None:
         nonlocal cells_begun
-        cells_begun += INJECTED not in cell.metadata.tags  # as Run All counts the user's own cells
+        cells_begun += 1
 
     try:
         with tempfile.TemporaryDirectory(prefix="fuzzyinv-") as private:
             papermill.execute_notebook(
                 executed,
                 None,
-                {name: repr(value) for name, value in job.parameters.items()},
                 kernel_name="fuzzyinv",
                 language="python",
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 coalesce_streams=True,
                 start_timeout=START_TIMEOUT,
-                resources={"metadata": {"path": str(job.cwd)}},  # papermill's `cwd` would move every thread
+                resources={
+                    "metadata": {"path": str(job.notebook.parent)}
+                },  # papermill's `cwd` would move every thread
                 kernel_manager_class=Kernel,
                 on_notebook_start=on_start,
                 on_cell_execute=on_cell,
                 on_cell_executed=_check_cell,
             )
     except Exception as stop:  # a cell failed, or the kernel did
-        kind = ValueError if isinstance(stop, ValueError) else RunError
         where = f"in cell {cells_begun}" if cells_begun else "as it started"
-        raise kind(f"{job.notebook.name} stopped {where}: {str(stop) or repr(stop)}") from stop
+        message = f"{job.notebook.name} stopped {where}: {str(stop) or repr(stop)}"
+        if isinstance(stop, ValueError):
+            raise ValueError(message) from stop
+        raise RunError(message) from stop
     finally:
         executed.metadata.setdefault("papermill", {}).update(
             input_path=job.notebook.name, output_path=job.executed.name, parameters=for_json(job.parameters)
@@ -149,13 +143,18 @@ def _check_cell(cell: NotebookNode, cell_index: int, execute_reply: dict[str, An
         raise RunError("it called exit() before its end")
     for output in cell.outputs:
         if output.output_type == "error":
-            error: Exception = RunError(f"{output.ename}: {output.evalue}")
-            if output.ename == "SystemExit":
-                error = RunError(f"it called sys.exit({output.evalue}) before its end")
-            elif output.ename in BAD_INPUT:
-                error = ValueError(output.evalue)
+            error = _error_of(output)
             error.add_note(uncoloured("\n".join(output.traceback)))
             raise error
+
+
+def _error_of(output: NotebookNode) -> Exception:
+    """The error that a cell's `output` reports, as bad input or as a failed run."""
+    if output.ename in BAD_INPUT:
+        return ValueError(output.evalue)
+    if output.ename == "SystemExit":
+        return RunError(f"it called sys.exit({output.evalue}) before its end")
+    return RunError(f"{output.ename}: {output.evalue}")
 
 
 @contextmanager
@@ -165,7 +164,7 @@ def running(
     """Each job as it ends, with its error if it failed, under a progress bar. Leaving stops the rest."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # we report failures ourselves
     kernels: list[OwnKernel] = []
-    pool = ThreadPoolExecutor(workers or min(os.cpu_count() or 1, 8))
+    pool = ThreadPoolExecutor(workers or min(os.cpu_count() or 1, MOST_WORKERS))
     futures = {pool.submit(_execute, job, kernels): job for job in jobs}
     ended = tqdm(as_completed(futures), total=len(jobs), unit="notebook", disable=not jobs)
     try:

@@ -1,23 +1,20 @@
-"""A table of scenarios: which columns are a notebook's parameters, and what each row sets."""
+"""A table of scenarios: what each row sets, and the name of its folder."""
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
 from fuzzyinv.batch.folder import checksum, for_json
 from fuzzyinv.batch.parameter_text import BRACKETS, takes_number
+from fuzzyinv.batch.scenario_columns import LABELS, parameter_places
 from fuzzyinv.batch.source import Source
-from fuzzyinv.tables.headers import find_columns, header_key, misspelt, split_header
-from fuzzyinv.tables.numbers import plain_numbers
+from fuzzyinv.tables.headers import find_columns, header_key
+from fuzzyinv.tables.numbers import is_numeric, plain_numbers
 from fuzzyinv.tables.reader import Sheet, doubt_total
-
-LABELS = ("scenario", "name")
-_CONVERTIBLE = re.compile(r"[%‰/]|\w{2}")
-"""What a header's brackets hold if it is more than a symbol or a currency's sign, and so may be a unit."""
+from fuzzyinv.tables.workbook import Percent
 
 
 @dataclass(frozen=True)
@@ -25,7 +22,7 @@ class Scenario:
     """A row's parameters, and the name of its folder."""
 
     name: str
-    parameters: dict[str, Any]
+    parameters: dict[str, object]
 
 
 @dataclass(frozen=True)
@@ -38,25 +35,31 @@ class Scenarios:
     notes: list[str]
 
 
-def has_other_columns(table: Sheet, source: Source) -> bool:
+def has_other_columns(table: Sheet, source: Source, ignore: Collection[str]) -> bool:
     """Whether a column is neither a label nor surely a known parameter: `H` may be another than `h`."""
-    words = {header_key(name) for name in (*source.defaults, *LABELS) if len(name) > 2}
-    return any(h not in source.defaults and header_key(h) not in words for h in table.cells.columns)
+    words = {header_key(name) for name in source.defaults if len(name) > 2}
+    for header in table.cells.columns:
+        is_known = header in source.defaults or header_key(header) in words
+        if not is_known and header not in ignore and header_key(header) not in LABELS:
+            return True
+    return False
 
 
-def read_scenarios(table: Sheet, source: Source, decimal: str | None) -> Scenarios:
+def read_scenarios(table: Sheet, source: Source, decimal: str | None, ignore: Collection[str]) -> Scenarios:
     """Read each row. A fault of the whole table raises."""
-    headers = list(table.cells.columns)
-    label = next(iter(find_columns(headers, LABELS).values()), None)
-    places = _places(headers, source)
-    notes = [*table.notes, *doubt_total(table.cells), *_check_columns(headers, places, label, source)]
+    places = parameter_places(table.cells, source.defaults, ignore, source.path.name)
+    label_place = next(iter(find_columns(list(table.cells.columns), LABELS).values()), None)
     numeric = [i for name, i in places.items() if _numeric(table.cells.iloc[:, i], source.defaults[name])]
     cells = plain_numbers(table, numeric, decimal)
+    notes = [*table.notes, *doubt_total(table.cells)]
     errors: dict[int, Exception] = {row: ValueError(fault) for row, fault in table.faults.items()}
     rows = {}
     for row, *values in cells.drop(list(errors)).itertuples(name=None):
         texts = [str(value).strip() for value in values]
         try:
+            for name, place in places.items():
+                if place in numeric:
+                    _check_percent(name, table.cells.loc[row].iloc[place], source.defaults[name])
             parameters = source.read({name: texts[i] for name, i in places.items() if texts[i]})
         except ValueError as error:
             errors[row] = error
@@ -64,52 +67,32 @@ def read_scenarios(table: Sheet, source: Source, decimal: str | None) -> Scenari
         if not parameters:
             said = " ".join(filter(None, texts))
             notes.append(f"row {row} ({said!r}) sets no parameter, so it is a scenario at the defaults")
-        name = _folder_name("" if label is None else texts[label], source, parameters)
-        rows[row] = Scenario(name, parameters)
+        label = ""
+        if label_place is not None:
+            label = texts[label_place]
+        rows[row] = Scenario(_folder_name(label, source, parameters), parameters)
     return Scenarios(cells, rows, errors, notes)
 
 
-def _places(headers: list[str], source: Source) -> dict[str, int]:
-    """The position of each parameter's column. Case counts first, since `K` and `k` may both be names."""
-    bare = [split_header(header)[0].strip() for header in headers]
-    exact = {name: bare.index(name) for name in source.defaults if bare.count(name) == 1}
-    rest = ["" if i in exact.values() else header for i, header in enumerate(headers)]
-    for header in filter(None, rest):
-        alike = [name for name in source.defaults if header_key(name) == header_key(header)]
-        if len(alike) > 1:
-            raise ValueError(f"the column {header!r} may be {' or '.join(alike)}; spell it as one of them")
-    return find_columns(rest, source.defaults.keys() - exact.keys()) | exact
+def _check_percent(name: str, cell: object, default: object) -> None:
+    """Refuse a percentage unless the parameter is a fraction. It may mean a change, or a share of a price."""
+    if not isinstance(cell, Percent) and not ("%" in str(cell) and is_numeric(cell)):
+        return
+    is_large = isinstance(default, int | float) and abs(default) > 1
+    is_signed = str(cell).strip().startswith(("+", "-", "\N{MINUS SIGN}"))
+    if is_large or is_signed or name.endswith(("cost", "price")):
+        raise ValueError(f"{name} is a percentage, and a sweep cannot tell of what; give the value itself")
 
 
-def _check_columns(
-    headers: list[str], places: dict[str, int], label: int | None, source: Source
-) -> list[str]:
-    """Refuse a misspelt parameter. Returns notes on the columns that are left alone, and on units."""
-    notebook = source.path.name
-    others = [header for i, header in enumerate(headers) if i not in (*places.values(), label)]
-    if slips := misspelt(others, source.defaults.keys() - places.keys()):
-        header, name = slips.popitem()
-        raise ValueError(f"the column {header!r} is not a parameter of {notebook}. Did you mean {name}?")
-    if not places:
-        raise ValueError(f"no column is a parameter of {notebook}; choose from: {', '.join(source.defaults)}")
-    notes = []
-    for place, header in enumerate(headers):
-        if header in others:
-            notes.append(f"the column {header!r} is not a parameter, and is only copied")
-        elif place != label and _CONVERTIBLE.search(split_header(header)[1]):
-            notes.append(f"the column {header!r} is passed as it stands: a sweep converts no units")
-    return notes
-
-
-def _numeric(column: pd.Series, default: Any) -> bool:
+def _numeric(column: pd.Series, default: object) -> bool:
     """Whether a column's numbers may have separators, as in `1.300,5`. Among tuples, `(1,5)` is not −1.5."""
     if default is None:
         return not any(str(cell).strip().startswith(BRACKETS) for cell in column)
     return takes_number(default)
 
 
-def _folder_name(label: str, source: Source, parameters: Mapping[str, Any]) -> str:
-    """Named for its content, so that moving or adding rows reruns nothing."""
+def _folder_name(label: str, source: Source, parameters: Mapping[str, object]) -> str:
+    """Named for its content, so that --resume finds it when rows have been moved or added."""
     content = for_json(parameters)
     for name, value in parameters.items():
         if isinstance(value, set):  # whose order differs from run to run

@@ -1,20 +1,20 @@
 """A notebook to run: one of ours by its paper's name, or anyone's by its path."""
 
-import ast
 import json
 import keyword
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import cache, cached_property
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
 
 from fuzzyinv.batch.folder import checksum, files_under
 from fuzzyinv.batch.parameter_text import read_parameter
+from fuzzyinv.batch.parameters_cell import ParametersCell, Step, as_code, overriding_line, steps_of
 from fuzzyinv.batch.runner import Job, read_notebook, tagged
 from fuzzyinv.bundled import NOTEBOOKS, PACKAGE
 from fuzzyinv.models.fields import check_names
@@ -50,15 +50,35 @@ def _locate(argument: str) -> Path:
     return bundled_notebooks()[argument]
 
 
+def _tidy_parameters(notebook: NotebookNode, name: str) -> int:
+    """Leave `notebook` with one parameters cell, which has what papermill once added. Returns its place."""
+    cells = tagged(notebook, "parameters")
+    if len(cells) > 1:
+        raise ValueError(
+            f"{name} has {len(cells)} cells tagged parameters, and one could undo another; "
+            "put all the parameters in one, and take the tag off the others"
+        )
+    if not cells:
+        cells = [new_code_cell(metadata={"tags": ["parameters"]})]
+        notebook.cells.insert(0, cells[0])
+    for injected in tagged(notebook, "injected-parameters"):
+        values = ParametersCell(injected.source, name).values_as_code()
+        cells[0].source = ParametersCell(cells[0].source, name).with_values(values)
+        notebook.cells.remove(injected)
+    return notebook.cells.index(cells[0])
+
+
 class Source:
     """The notebook that a command's argument names, and the `defaults` in its parameters cell."""
 
     def __init__(self, argument: str) -> None:
-        self.path, self.name = _locate(argument), Path(argument).stem
+        self.path = _locate(argument)
+        self.name = Path(argument).stem
         self.notebook = read_notebook(self.path)
         self.is_paper = _is_paper(self.notebook)
-        cells = tagged(self.notebook, "parameters")
-        self.defaults = _assignments(cells[0].source, self.path.name) if cells else {}
+        self._place = _tidy_parameters(self.notebook, self.path.name)
+        self._cell = ParametersCell(self.notebook.cells[self._place].source, self.path.name)
+        self.defaults = self._cell.defaults()
         self.writes = self.is_paper or "output_dir" in self.defaults
         self.defaults.pop("output_dir", None)
 
@@ -67,6 +87,11 @@ class Source:
         """Changes with the notebook's cells, and with the package's code."""
         code = [path.read_text(encoding="utf-8") for path in sorted(PACKAGE.rglob("*.py"))]
         return checksum(json.dumps([*(cell.source for cell in self.notebook.cells), *code]).encode())
+
+    @cached_property
+    def _steps(self) -> list[Step]:
+        below = self.notebook.cells[self._place + 1 :]
+        return steps_of([cell.source for cell in below if cell.cell_type == "code"])
 
     def read(self, given: Mapping[str, str]) -> dict[str, Any]:
         """Parameters from their text. A paper checks its own, so it gets as text what we cannot read."""
@@ -84,11 +109,26 @@ class Source:
                 parameters[name] = text
         return parameters
 
-    def job(self, parameters: Mapping[str, Any], staging: Path) -> Job:
-        """A run in the notebook's own folder, which leaves its files in the new folder `staging`."""
+    def job(self, parameters: Mapping[str, object], staging: Path) -> Job:
+        """A run with these values, which leaves its files in the new folder `staging`.
+
+        Raises if the notebook's own code would override one of them.
+        """
+        values = dict(parameters)
+        if self.writes:
+            values["output_dir"] = staging.as_posix()
+        for name in values:
+            if line := overriding_line(name, self._steps):
+                raise ValueError(
+                    f"{self.path.name} sets {name} again below its parameters cell, in `{line}`, which would "
+                    "override the value that it is given; delete that line, or use another name there"
+                )
+        code = self._cell.with_values({name: as_code(value) for name, value in values.items()})
+        cells = list(self.notebook.cells)  # the jobs share all the others
+        cells[self._place] = NotebookNode(cells[self._place], source=code)
         staging.mkdir()
-        where = {"output_dir": staging.as_posix()} if self.writes else {}
-        return Job(self.path, {**parameters, **where}, self.path.parent, staging / f"{self.name}.ipynb")
+        content = NotebookNode(self.notebook, cells=cells)
+        return Job(self.path, content, values, staging / f"{self.name}.ipynb")
 
 
 def written_by(job: Job) -> dict[str, bytes]:
@@ -130,19 +170,3 @@ def check_paper_name(name: str) -> None:
         )
     if re.fullmatch(r"(?i)all|course|custom|failed|sweep|con|prn|aux|nul|(com|lpt)\d", name):
         raise ValueError(f"a paper cannot be called {name!r}: the output folder or Windows uses that name")
-
-
-def _assignments(code: str, notebook: str) -> dict[str, Any]:
-    """The names that a parameters cell assigns, with their values where those are literals."""
-    try:
-        statements = ast.parse(re.sub(r"(?m)^[%!].*", "", code)).body
-    except SyntaxError as error:
-        raise ValueError(f"the parameters cell of {notebook} is not Python: {error.msg}") from None
-    found: dict[str, Any] = {}
-    for statement in statements:
-        match statement:
-            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
-                found[name] = None
-                with suppress(ValueError, TypeError):
-                    found[name] = ast.literal_eval(value or "None")
-    return found

@@ -3,7 +3,7 @@
 import json
 import shutil
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from pathlib import Path
@@ -15,7 +15,8 @@ from fuzzyinv.batch.folder import Folder, for_json
 from fuzzyinv.batch.policies import POLICY, join_policies, read_policy
 from fuzzyinv.batch.reproduce import run_papers
 from fuzzyinv.batch.runner import RunError, running
-from fuzzyinv.batch.scenarios import LABELS, Scenario, has_other_columns, read_scenarios
+from fuzzyinv.batch.scenario_columns import LABELS
+from fuzzyinv.batch.scenarios import Scenario, Scenarios, has_other_columns, read_scenarios
 from fuzzyinv.batch.source import ABOUT, Source, about_paper, written_by
 from fuzzyinv.tables.reader import read_table
 from fuzzyinv.tables.writer import check_output, to_csv
@@ -33,37 +34,59 @@ class Swept:
     notes: list[str]
 
 
+@dataclass(frozen=True)
+class ScenarioFile:
+    """The table of scenarios at `path`, how it is written, and the headers of the columns to `ignore`."""
+
+    path: str
+    decimal: str | None = None
+    encoding: str | None = None
+    ignore: Sequence[str] = ()
+
+
 def sweep(
-    notebook: str,
-    path: str,
-    output: Path,
-    workers: int | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    notebook: str, file: ScenarioFile, output: Path, workers: int | None = None, resume: bool = False
 ) -> Swept:
-    """Run what is missing or changed, each scenario into its own folder, and write `policies.csv`."""
-    source, folder = Source(notebook), Folder(output)
+    """Run each scenario into its own folder, and write `policies.csv`. With `resume`, keep those done."""
+    source = Source(notebook)
+    folder = Folder(output)
     if not source.defaults and not source.is_paper:
         raise ValueError(f"{notebook} has no cell tagged parameters, or sets none there but output_dir")
-    check_output(str(output / POLICIES), path)
+    check_output(str(output / POLICIES), file.path)
     folder.check([POLICIES])
-    table = read_table(path, [*source.defaults, *LABELS], encoding)
-    if source.is_paper and has_other_columns(table, source):  # its parameters cell need not list them all
-        for name, entry in _about(source, output)["parameters"].items():
-            source.defaults.setdefault(name, inf if entry["default"] == "inf" else entry["default"])
-    read = read_scenarios(table, source, decimal)
+    read = _read(file, source, output)
     notes = read.notes
 
-    wanted = {s.name: s for s in read.rows.values() if not _finished(output / s.name, source)}
+    wanted = {}
+    for scenario in read.rows.values():
+        if not (resume and _finished(output / scenario.name, source)):
+            wanted[scenario.name] = scenario
     failed = _run(source, wanted.values(), folder, workers, notes)
-    errors = read.errors | {row: failed[s.name] for row, s in read.rows.items() if s.name in failed}
-    folders = {row: s.name for row, s in read.rows.items() if row not in errors}
 
+    errors = dict(read.errors)
+    folders = {}
+    for row, scenario in read.rows.items():
+        if scenario.name in failed:
+            errors[row] = failed[scenario.name]
+        else:
+            folders[row] = scenario.name
     joined = join_policies(read.cells, _policies(folders, output, notes), folders, errors)
     mended = [f"{FAILED}/{name}/" for name in folders.values()]
     notes += folder.publish({POLICIES: to_csv(joined)}, mended)
     ran = sum(name in wanted for name in folders.values())
     return Swept(len(read.cells), ran, dict(sorted(errors.items())), notes)
+
+
+def _read(file: ScenarioFile, source: Source, output: Path) -> Scenarios:
+    """The scenarios in `file`. A paper is asked for the parameters that its cell does not list."""
+    table = read_table(file.path, [*source.defaults, *LABELS], file.encoding)
+    if source.is_paper and has_other_columns(table, source, file.ignore):
+        for name, entry in _about(source, output)["parameters"].items():
+            default = entry["default"]
+            if default == "inf":  # as JSON holds it
+                default = inf
+            source.defaults.setdefault(name, default)
+    return read_scenarios(table, source, file.decimal, file.ignore)
 
 
 def _about(source: Source, output: Path) -> dict[str, Any]:
@@ -81,10 +104,11 @@ def _finished(path: Path, source: Source) -> bool:
         manifest = folder.manifest()
     except ValueError:  # the attempt to publish there will say what is wrong, for that scenario alone
         return False
-    return manifest.get("fingerprint") == source.fingerprint and all(
-        folder.unchanged(name) if name == POLICY else (path / name).is_file()
-        for name in manifest["checksums"]
-    )
+    if manifest.get("fingerprint") != source.fingerprint:
+        return False
+    if POLICY in manifest["checksums"] and not folder.unchanged(POLICY):
+        return False
+    return all((path / name).is_file() for name in manifest["checksums"])
 
 
 def _run(
@@ -94,6 +118,10 @@ def _run(
     failed: dict[str, Exception] = {}
     with tempfile.TemporaryDirectory(prefix="fuzzyinv-") as staging:
         jobs = {source.job(s.parameters, Path(staging, s.name)): s for s in wanted}
+        for scenario in jobs.values():
+            # If this sweep fails or is interrupted, --resume must not take the last one's result for its own.
+            if _finished(folder.path / scenario.name, source):
+                Folder(folder.path / scenario.name).publish({}, fingerprint="")
         with running(list(jobs), workers) as results:
             for job, error in results:
                 scenario, files = jobs[job], written_by(job)

@@ -119,16 +119,27 @@ def _sweep_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--output", metavar="DIR", default="outputs/sweep", help="where to write (default: %(default)s)"
     )
+    parser.add_argument(
+        "--resume", action="store_true", help="keep the scenarios that are done, and run only the others"
+    )
+    parser.add_argument(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="HEADER",
+        help="only copy this column into policies.csv; may be repeated",
+    )
     _add_jobs_option(parser)
     add_file_options(parser)
 
 
 def sweep(args: Namespace) -> int:
     """Run a notebook for each scenario."""
-    from fuzzyinv.batch.sweep import POLICIES, sweep
+    from fuzzyinv.batch.sweep import POLICIES, ScenarioFile, sweep
 
     output = Path(args.output)
-    swept = sweep(args.paper, args.scenarios, output, args.jobs, args.decimal, args.encoding)
+    file = ScenarioFile(args.scenarios, args.decimal, args.encoding, args.ignore)
+    swept = sweep(args.paper, file, output, args.jobs, args.resume)
     warn(swept.notes)
     list_errors(swept.errors)
     kept = swept.count - swept.ran - len(swept.errors)

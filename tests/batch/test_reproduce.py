@@ -53,7 +53,7 @@ def test_rerunning_one_paper_gives_the_same_tables_and_keeps_edits_and_everythin
         (outputs / name).write_bytes(b"mine")
     result = cli.line("fuzzyinv reproduce misra --check")
     assert result.out.endswith("This run's tables match the committed ones.\n")
-    assert result.status == 0 and re.search(r"all +53 +344 +68 +62 +6 +20 +553", result.out)
+    assert result.status == 0 and re.search(r"all +53 +337 +68 +69 +6 +20 +553", result.out)
     assert "misra.edited.ipynb" in result.err and "table1.edited.csv" in result.err
     after = files_under(outputs)
     mine = {name for name, content in after.items() if content == b"mine"}
@@ -106,7 +106,7 @@ def test_bad_input_writes_nothing(arguments, message, cli, tmp_path):
 @pytest.mark.parametrize("code", ["1 / 0", "import os; os._exit(1)"])
 def test_a_failed_run_leaves_the_earlier_outputs(code, cli, outputs):
     begun = "open(output_dir + '/ledger.csv', 'wb').close()"
-    notebook = write_notebook("01_misra.ipynb", "", begun, code, "Run('misra', globals())")
+    notebook = write_notebook("01_misra.ipynb", "", begun, code, "Run(paper, globals())")
     before, result = files_under(outputs), cli("reproduce", notebook)
     assert result.status == 1 and "01_misra.ipynb stopped" in result.err and files_under(outputs) == before
 
@@ -114,7 +114,7 @@ def test_a_failed_run_leaves_the_earlier_outputs(code, cli, outputs):
 @pytest.mark.skipif(os.name != "posix", reason="elsewhere SIGTERM ends a process with no chance to react")
 def test_an_interrupted_run_leaves_the_earlier_outputs(outputs, tmp_path):
     before, slow = files_under(outputs), "import time; open('begun', 'wb').close(); time.sleep(600)"
-    notebook = write_notebook(tmp_path / "01_misra.ipynb", "", slow, "Run('misra', globals())")
+    notebook = write_notebook(tmp_path / "01_misra.ipynb", "", slow, "Run(paper, globals())")
     command = [sys.executable, "-m", "fuzzyinv", "reproduce", notebook, "--output", outputs]
     with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
         until((tmp_path / "begun").exists, "the notebook to begin")

@@ -12,6 +12,7 @@ OUTPUT = Path("outputs/sweep")
 CODE = """
 with open("runs.txt", "a", encoding="utf-8") as runs:
     print(size, code, file=runs)
+factor = float(pathlib.Path("factor.txt").read_bytes())
 write(f"size,cost\\n{size},{factor / size:g}".encode())
 """
 WRITE = """
@@ -31,21 +32,26 @@ def write_notebook(parameters, code):
     tiny.write_notebook("own.ipynb", parameters, WRITE, code)
 
 
-def test_only_what_is_missing_or_changed_runs_again(cli, file):
-    def sweep(text):
+def test_a_sweep_runs_all_and_with_resume_only_what_is_missing_or_changed(cli, file):
+    def sweep(text, *options):
         Path("runs.txt").write_bytes(b"")
-        status = cli("sweep", "own.ipynb", file(text)).status
+        status = cli("sweep", "own.ipynb", file(text), *options).status
         return status, sorted(Path("runs.txt").read_text(encoding="utf-8").splitlines())
 
-    write_notebook("size = 1\ncode = 'x'\nfactor = 12", CODE)
-    assert sweep("size,code\n2,007\n0,\n3,\nnan,") == (2, ["0 x", "2 007", "3 x"])
-    assert "ZeroDivisionError" in policies()["error"][1] and "size is 'nan'" in policies()["error"][3]
-    assert sweep("size,code\n4,\n3,\n2,007") == (0, ["4 x"])
-    assert policies()[["optimal_size", "cost"]].values.tolist() == [["4", "3"], ["3", "4"], ["2", "6"]]
+    write_notebook("size = 1\ncode = 'x'", CODE)
+    file("12", "factor.txt")
+    assert sweep("size,code\n2,007\n3,\nnan,") == (2, ["2 007", "3 x"])
+    assert "size is 'nan'" in policies()["error"][2]
     (OUTPUT / policies()["folder"][1] / "own.ipynb").unlink()
-    assert sweep("size\n4\n3\n0") == (1, ["0 x", "3 x"])
-    write_notebook("size = 1\ncode = 'x'\nfactor = 24", CODE)
-    assert sweep("size\n4") == (0, ["4 x"]) and policies()["cost"][0] == "6"
+    assert sweep("size,code\n3,\n2,007", "--resume") == (0, ["3 x"])
+    assert policies()[["optimal_size", "cost"]].values.tolist() == [["3", "4"], ["2", "6"]]
+
+    file("nothing", "factor.txt")
+    assert sweep("size\n3") == (2, ["3 x"])
+    file("24", "factor.txt")  # the result from before the failed run is not taken for done
+    assert sweep("size\n3", "--resume") == (0, ["3 x"]) and policies()["cost"][0] == "8"
+    write_notebook("size = 1\ncode = 'y'", CODE)
+    assert sweep("size\n3", "--resume") == (0, ["3 y"])
 
 
 def test_values_go_in_and_come_out_unchanged(cli, file):
@@ -65,8 +71,7 @@ write(b"sku,region,error,size\\n007,NA,'=1+1,1.10")
 
 def test_a_failed_scenario_keeps_its_notebook_is_never_cached_and_stops_no_other(cli, file):
     code = """
-if pathlib.Path("mended").exists():
-    fault = ""
+fault = "" if pathlib.Path("mended").exists() else fault
 if fault == "exit":
     sys.exit()
 if fault == "crash":
@@ -87,8 +92,8 @@ write({"empty": b"", "western": "shop\\ncafé".encode("cp1252"), "": b"shop\\nba
 
     file("", "mended")
     (OUTPUT / "policies.csv").write_bytes(b"mine")
-    result = cli("sweep", "own.ipynb", table)
-    assert "3 run, 1 already done, 0 failed" in result.out and not (OUTPUT / "failed").exists()
+    result = cli("sweep", "own.ipynb", file("fault\ncrash\nwestern"), "--resume")
+    assert "1 run, 1 already done, 0 failed" in result.out and not kept.exists()
     assert "policies.edited.csv" in result.err and (OUTPUT / "policies.edited.csv").read_bytes() == b"mine"
 
 
@@ -105,6 +110,13 @@ def test_a_policy_that_cannot_be_joined_is_refused(content):
     [
         ("own.ipynb", "demnad,order_cost\n1,2", "Did you mean demand"),
         ("own.ipynb", "colour\nred", "no column is a parameter"),
+        ("own.ipynb", "demand,theta\n1,0.1", '--ignore "theta"'),
+        ("own.ipynb", "demand,setup\n1,1~2~3", "'setup' is not a parameter"),
+        ("own.ipynb", "demand,Demand\n1,2", "both give demand"),
+        *(
+            ("own.ipynb", f"{header}\n5", "a sweep converts none")
+            for header in ("demand (%)", "demand %", "demand [per day]", "demand (000s)", "demand (k)")
+        ),
         ("absent.ipynb", "demand\n1", "No such file"),
     ],
 )
@@ -114,11 +126,13 @@ def test_a_fault_of_the_whole_sweep(notebook, text, message, cli, file):
     assert result.status == 2 and message in result.err and not OUTPUT.exists()
 
 
-def test_what_a_sweep_cannot_know_of_a_table_is_said(cli, file):
-    write_notebook("K = 1\nk = 1\ndecay = 0.1", "write(f'got\\n{K} {k} {decay}'.encode())")
-    result = cli("sweep", "own.ipynb", file("name,k (kg),K (€),decay (%)\nTotal,2,3,5"))
-    assert policies()["got"][0] == "3 2 5"
-    assert "'decay (%)' is passed as it stands" in result.err and "row 2 looks like a total" in result.err
+def test_columns_that_plainly_do_not_matter_go_through_and_a_doubtful_percentage_does_not(cli, file):
+    write_notebook("K = 9\nk = 1\ndecay = 0.1", "write(f'got\\n{K} {k} {decay}'.encode())")
+    table = "#,name,k (units),K (€),decay (θ),shop,year\n1,Total,2,3,5%,Rye,2026\n2,,,20%,,,\n3,,,,+20%,,"
+    result = cli("sweep", "own.ipynb", file(table), "--ignore", "year")
+    assert policies().loc[0, ["got", "shop", "year"]].tolist() == ["3 2 0.05", "Rye", "2026"]
+    assert "row 3: K is a percentage" in result.err and "row 4: decay is a percentage" in result.err
+    assert "warning" not in result.err
 
 
 def test_policies_with_their_own_columns_are_joined(cli, file):
