@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -21,8 +21,7 @@ from fuzzyinv.rates.stretches import added
 from fuzzyinv.rates.timing import MOST_ORDERS, Timing
 
 
-@dataclass(frozen=True, kw_only=True)
-class HorizonModel(RateModel):
+class HorizonModel(RateModel, built_in=True):
     """A `RateModel` whose money is discounted, and whose cycles may differ until a `horizon`.
 
     In a rate, `t` runs from the cycle's start, and `self.start` is that start on the calendar.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Self
 
 from fuzzyinv.models.cycle_checks import check_stockout, within_cycle
@@ -18,8 +18,7 @@ FINER = 4  # times as many points probe the result of a search as probed each ca
 AGREEMENT = 1e-7  # between the two. A singular rate within the cycle leaves a cost with eight digits
 
 
-@dataclass(frozen=True, kw_only=True)
-class RateModel(StatedRates):
+class RateModel(StatedRates, built_in=True):
     """A repeating cycle whose stock I follows I′ = production − demand − decay × I, with rates of your own.
 
     Subclass it, add your own fields, and define `demand_rate` and `holding_cost_rate`. You may also define
