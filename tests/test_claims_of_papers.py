@@ -34,6 +34,9 @@ def mahata(seen):
     assert said[0] <= min(ends) * (1 + 1e-4) and said[-1] >= max(ends) * (1 - 1e-4)
     assert len(set(said)) == len(said)
     for panel in seen.panels("cost against n"):
+        powers = sorted(seen.inputs.holding_power_values)
+        for line in panel.lines:  # each has a place for every n, so that a missing value is a gap
+            assert line.get_label() == "printed" or list(line.get_xdata()) == powers
         heights = np.sort([label.xy[1] for label in panel.texts])
         assert (np.diff(heights) > 0.05 * np.ptp(panel.get_ylim())).all()
     triangle = lines(ax, "eq. 20")
@@ -144,6 +147,7 @@ NOTEBOOKS = {
         [
             {"fresh_period": 10, "stock_elasticity": 0.3, "holding_power_values": [2]},
             {"holding_power": 2.5, "decay": 0.3, "holding_power_values": [2.5]},
+            {"decay": 0.6, "holding_power_values": [3, 4, 5], "stock_elasticity_values": [0.5]},
             {"demand": 100, "holding_power_values": [2, 10]},
             {"decay": 0, "fresh_period": 50, "holding_power_values": [1, 2.5]},
         ],

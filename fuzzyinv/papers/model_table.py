@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzyinv.fuzzy.number import FuzzyNumber
-from fuzzyinv.fuzzy_models.arithmetic import Method
+from fuzzyinv.fuzzy_models.arithmetic import Method, Vertices
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.models.fields import field_values
 from fuzzyinv.models.model import Model
@@ -31,6 +31,7 @@ UNCHANGED: Changes = MappingProxyType({})
 _GOAL = re.compile(
     r"(?P<cost>TCU?|TAC|ATC|(?i:total(?:average|inventory)?cost))|(?P<profit>TPU?|TAP|ATP|(?i:totalprofit))"
 )
+_PER_CYCLE = re.compile(r"(?i)(\bper[ _]|/ ?)cycle\b")
 _PERCENT_CHANGE = re.compile(r"(?i)%|pct_|(?=.*(%|percent)).*(change|variation|[Δ∆]| [+−–-]\.?\d)")
 
 ARITHMETIC_IN_WORDS = {
@@ -52,6 +53,14 @@ class Solution:
     policy: Result
     results: dict[str, Any]  # by name
 
+    def value(self, name: str, heading: str) -> Any:
+        """The result `name`. Our models' money is per unit time, and a `heading` may ask for a cycle's."""
+        policy = self.policy
+        is_money = name in (*policy.parts, "cost", "revenue", "profit")
+        if policy.parts and is_money and "cycle" in self.results and _PER_CYCLE.search(heading):
+            return self.results[name] * self.results["cycle"]
+        return self.results[name]
+
 
 class ModelTable:
     """A printed table that is recomputed by solving `model`, which has the run's `inputs` already.
@@ -71,14 +80,23 @@ class ModelTable:
         self.declared = declared
         self.inputs = field_values(model)
         self.changes = _changes_by_row(printed, self.inputs | dict.fromkeys(model.decisions))
-        self.methods = _methods_by_cell(self.cells, declared, has_fuzzy_inputs=bool(inputs.fuzzy))
         self._run = inputs
+        self.methods = _methods_by_cell(self.cells, declared, has_fuzzy_inputs=bool(self._fuzzy_names()))
         self._headings = printed.headings
         self._printed: dict[str, dict[str, str]] = {row: {} for row in self.changes}
         for row, column, text in self.cells[LONG].to_numpy():
             self._printed[row][column] = text
         self._percent_columns = _percent_columns(self.cells)
         self._solutions: dict[tuple[Any, ...], Solution] = {}
+        self._check_fuzzy_inputs()
+
+    def _check_fuzzy_inputs(self) -> None:
+        """Refuse a declaration with which every fuzzy row would fail, since that is no slip of the paper."""
+        for method in set(self.methods.values()) - {CRISP}:
+            fuzzy = {name: self._run.fuzzy[name] for name in self._fuzzy_names()}
+            FuzzyModel(self.model, **fuzzy)
+            if self.declared.fuzzy_arithmetic == "vertices":
+                Vertices(fuzzy, weights=len(method) if isinstance(method, tuple) else 0)
 
     def recomputed(self, required: bool) -> Recomputed:
         """Every row. A column that the model does not give is refused if it is `required`, and else blank."""
@@ -113,15 +131,15 @@ class ModelTable:
         for column in self._printed[row]:
             method = self.methods[row, column]
             held = decisions if method == self.method(row) else UNCHANGED
-            results = self.solve({**changes, **held}, method, row).results
+            solution = self.solve({**changes, **held}, method, row)
+            results = solution.results
             name = self._result_in(column, results)
             if name is None:
                 continue
+            found[column] = solution.value(name, column)
             if column in self._percent_columns and name != column:
-                base = self.solve(other, method).results[name]
-                found[column] = 100 * (results[name] - base) / abs(base)
-            else:
-                found[column] = results[name]
+                base = self.solve(other, method).value(name, column)
+                found[column] = _change_in_percent(found[column], base)
         return results | found
 
     def method(self, row: str) -> Method:
@@ -188,7 +206,7 @@ class ModelTable:
         """The one of `results` that a column holds, or holds the change of."""
         if column in results:
             return column
-        symbol = method_in(column)[1]
+        symbol = _PER_CYCLE.sub("", method_in(column)[1])
         if column in self._percent_columns:
             symbol = symbol_in(symbol)
         names = [find_name(symbol, results)]
@@ -224,6 +242,12 @@ class ModelTable:
 
 def _results_of(policy: Result) -> dict[str, Any]:
     return policy.to_dict() | policy.summary()
+
+
+def _change_in_percent(value: float, base: float) -> float | str:
+    if base == 0:
+        return "it is 0 before the change"
+    return 100 * (value - base) / abs(base)
 
 
 def _changes_by_row(printed: PrintedTable, known: Mapping[str, Any]) -> dict[str, dict[str, float]]:

@@ -320,7 +320,7 @@ class Paper(Parameters):
             return "A policy that the notebook saved, at this run's inputs."
         caption = "The optimum by the paper's formula, at this run's inputs."
         if self.derivation is None:
-            return f"{caption} Whether that formula is right was not computed."
+            return f"{caption} That formula was not checked against a stated model."
         return f"{caption} {FORMULA_IS[self.derivations[0].derivation.verdicts[self.defaults.policy.goal]]}"
 
     # The answers

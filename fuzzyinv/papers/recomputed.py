@@ -1,5 +1,6 @@
 """A table as one method computes it."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -7,6 +8,8 @@ import pandas as pd
 from fuzzyinv.papers.parameters import Inputs
 from fuzzyinv.papers.table import AllRows, RowFunction
 from fuzzyinv.referee.rows import by_rows, table
+
+MOST_LISTED = 6  # a longer list of rows is not read; the CSV file has the note on each
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,19 +24,27 @@ class Recomputed:
         """What a reader must know of one row."""
         return " ".join(f"In this row, {clause}." for clause, rows in self.notes.items() if row in rows)
 
-    def sentences(self) -> list[str]:
-        """The remarks, and each note once, with all its rows."""
-        return self.remarks + [f"In {self._named(rows)}, {clause}." for clause, rows in self.notes.items()]
+    def sentences(self, label: Callable[[str], str]) -> list[str]:
+        """The remarks, and each note once with all its rows, which `label` makes readable."""
+        every = [label(row) for row in self.values.index]
+        sentences = list(self.remarks)
+        for clause, rows in self.notes.items():
+            sentences.append(f"In {rows_in_words([label(row) for row in rows], every)}, {clause}.")
+        return sentences
 
-    def _named(self, rows: list[str]) -> str:
-        others = [row for row in self.values.index if row not in rows]
-        if len(rows) == 1:
-            return f"the row {rows[0]}"
-        if not others:
-            return "every row"
-        if 2 * len(others) < len(rows):
-            return f"every row but {'; '.join(others)}"
+
+def rows_in_words(rows: Sequence[str], every: Sequence[str], all_of: str = "every") -> str:
+    """Some `rows` of a table that has `every` row, in few enough words to read."""
+    others = [row for row in every if row not in rows]
+    if len(rows) == 1:
+        return f"the row {rows[0]}"
+    if not others:
+        return f"{all_of} row"
+    if len(rows) <= MOST_LISTED:
         return f"the rows {'; '.join(rows)}"
+    if len(others) <= MOST_LISTED:
+        return f"{all_of} row but {'; '.join(others)}"
+    return f"{len(rows)} of the {len(every)} rows, the first of them {rows[0]}"
 
 
 def by_function(compute: RowFunction | AllRows, cells: pd.DataFrame, inputs: Inputs) -> Recomputed:

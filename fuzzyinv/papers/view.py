@@ -11,8 +11,9 @@ import pandas as pd
 from fuzzyinv.papers.ledger import like_printed, typed
 from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.parameters import Inputs
+from fuzzyinv.papers.recomputed import MOST_LISTED, rows_in_words
 from fuzzyinv.papers.table import kind_of, title_of
-from fuzzyinv.papers.table_html import Cell
+from fuzzyinv.papers.table_html import FAR_OFF, Cell
 from fuzzyinv.referee.audit import AGREEING
 from fuzzyinv.referee.rows import Place, grouped, places, reason_for, value_at
 from fuzzyinv.tables.latex import to_latex
@@ -29,20 +30,29 @@ class View:
     """
 
     def __init__(self, paper: Paper, source: str, inputs: Inputs) -> None:
-        self.paper, self.source, self.inputs = paper, source, inputs
+        self.paper = paper
+        self.source = source
+        self.inputs = inputs
         self.declared = paper.source(source)
         self.title = self.declared.title or title_of(source)
-        self.caption, self.note = (
-            text(inputs) if callable(text) else text for text in (self.declared.caption, self.declared.note)
-        )
+        self.caption = _at(self.declared.caption, inputs)
+        self.note = _at(self.declared.note, inputs)
+
         methods = [method for method in ("recipe", "exact") if source in paper.tables(inputs, method)]
         self.found = {method: paper.tables(inputs, method)[source] for method in methods}
         ledger = paper.ledger[paper.ledger["source"] == source]
         self.printed = dict(zip(places(ledger), ledger.itertuples(), strict=True))
-        self.compares = inputs.at_defaults and ledger["row"].isin(self.found["recipe"].index).any()
-        self.versions = ["printed", *methods] if self.compares else methods
-        shown = paper.printed_table(source) if self.compares else pd.concat(self.found.values())
-        self.rows, self.columns = shown.index.unique(), shown.columns
+        # The printed rows may be beyond every method, as where the printed inputs are infeasible.
+        self.comparable = ledger["row"].isin(paper.tables(paper.defaults)[source].index).any()
+        self.compares = inputs.at_defaults and self.comparable
+        if self.compares:
+            self.versions = ["printed", *methods]
+            shown = paper.printed_table(source)
+        else:
+            self.versions = methods
+            shown = pd.concat(self.found.values())
+        self.rows = shown.index.unique()
+        self.columns = shown.columns
         self.labels = {str(name): self.label(name) for name in [*self.columns, *self.rows]}
         self.blanks = [sentence for method in methods for sentence in self._blanks(method)]
 
@@ -54,10 +64,10 @@ class View:
         if place not in self.printed:
             return {"text": ""}
         value = self.printed[place]
-        if version != "printed":
-            return {
-                "text": like_printed(value.exact if version == "exact" else value.computed, value.printed)
-            }
+        if version == "recipe":
+            return {"text": like_printed(value.computed, value.printed)}
+        if version == "exact":
+            return {"text": like_printed(value.exact, value.printed)}
         errata = value.errata.split()
         return {"text": value.printed, "cell": "/".join(place), "verdict": value.verdict, "errata": errata}
 
@@ -95,29 +105,49 @@ class View:
 
     def _warning(self) -> str:
         """All that goes with the table: its note, and what we say of how it was read and solved."""
-        warnings = [
-            self.note,
-            self.paper.printed_tables[self.source].reading,
-            *self.paper.recomputed(self.inputs)[self.source].sentences(),
-        ]
-        if not self.inputs.at_defaults:
+        sentences = []
+        if self.comparable and not self.inputs.at_defaults:
             whose = "the defaults, at which the paper is recomputed" if self.paper.origins else "the paper's"
-            warnings.insert(0, f"This run's inputs are not {whose}, so no printed value is shown.")
-        return " ".join(filter(None, warnings))
+            sentences.append(f"This run's inputs are not {whose}, so no printed value is shown.")
+        sentences.append(self.note)
+        sentences.append(self.paper.printed_tables[self.source].reading)
+        sentences += self.paper.recomputed(self.inputs)[self.source].sentences(self.label)
+        return " ".join(filter(None, sentences))
+
+    def _off(self) -> str:
+        """Where the printed values are that are neither right nor close, for a table too long to scan."""
+        off = [value for value in self.printed.values() if value.verdict in FAR_OFF]
+        if not (self.compares and off):
+            return ""
+        columns: dict[str, list[str]] = {}
+        for value in off:
+            columns.setdefault(self.label(value.row), []).append(self.label(value.column))
+        verbs = "agrees nor comes" if len(off) == 1 else "agree nor come"
+        count = f"Of the {len(self.printed)} printed values, {len(off)} neither {verbs} close"
+        if len(columns) > MOST_LISTED:
+            return f"{count}."
+        where = [f"{' and '.join(names)} at {row}" for row, names in columns.items()]
+        return f"{count}: {'; '.join(where)}."
 
     def _recipe(self, row: str) -> str:
         recipe = self.paper.recipe_of(self.source, row, self.inputs)
-        bare = kind_of(recipe) == "reconstructed" and "conjecture" not in recipe
-        return f"{recipe} (a conjecture)" if bare else recipe
+        if kind_of(recipe) == "reconstructed" and "conjecture" not in recipe:
+            return f"{recipe} (a conjecture)"
+        return recipe
 
     def recipes(self) -> list[str]:
         """A sentence for each recipe, with its rows if there are several. The commonest comes first."""
         rows = grouped({self.label(row): self._recipe(row) for row in self.found["recipe"].index})
-        sentences: list[str] = []
-        usual = " for rows not named below" if len(rows) > 1 else ""
-        for recipe in sorted(rows, key=lambda recipe: -len(rows[recipe])):
+        commonest_first = sorted(rows, key=lambda recipe: -len(rows[recipe]))
+        sentences = []
+        for recipe in commonest_first:
+            if len(rows) == 1:
+                where = ""
+            elif recipe == commonest_first[0]:
+                where = " for rows not named below"
+            else:
+                where = f" for {'; '.join(rows[recipe])}"
             kind = kind_of(recipe)
-            where = f" for {'; '.join(rows[recipe])}" if sentences else usual
             sentences.append(f"Recipe{where} ({kind}){recipe.strip('. ').removeprefix(kind)}.")
         return sentences
 
@@ -138,44 +168,60 @@ class View:
         if self.found[method].empty:
             reason = reason_for(self.found[method]).rstrip(".") or "the method gives none at these inputs"
             return [f"No {method} values: {reason}."]
-        reasons = {}
+        blank_rows: dict[tuple[str, str], list[str]] = {}  # by the reason, and the columns if not all
         for row in self.rows:
             by_column = {self.label(column): self._reason(method, row, column) for column in self.columns}
-            for reason, blank in grouped(by_column).items():
-                part = f" ({', '.join(blank)})" if len(blank) < len(by_column) else ""
-                reasons[self.label(row) + part] = reason
+            for reason, columns in grouped(by_column).items():
+                which = "" if len(columns) == len(by_column) else f" of {', '.join(columns)}"
+                if reason:
+                    blank_rows.setdefault((reason, which), []).append(self.label(row))
+        every = [self.label(row) for row in self.rows]
         return [
-            f"No {method} value for {'; '.join(names)}: {why}."
-            for why, names in grouped(reasons).items()
-            if why
+            f"No {method} value{which} for {rows_in_words(rows, every, 'any')}: {reason}."
+            for (reason, which), rows in blank_rows.items()
         ]
 
     # The layout
 
     def _arranged(self, frame: pd.DataFrame) -> pd.DataFrame:
         """`frame` in the paper's layout, with readable labels."""
-        shaped = (self.declared.layout or self.declared.csv_layout)(frame) if len(frame) else frame
-        printed = [] if self.declared.layout else self.paper.printed_tables[self.source].headings
-        own = self.declared.rows or ", ".join(filter(None, printed))
-        headings = [self.label(own if name in (None, "row") else name) for name in shaped.index.names]
-        return shaped.rename(index=self.label, columns=self.label).rename_axis(headings)
+        layout = self.declared.layout
+        heading = self.declared.rows
+        if not (heading or layout):
+            heading = ", ".join(filter(None, self.paper.printed_tables[self.source].headings))
+        if layout and len(frame):
+            frame = layout(frame)
+        headings = [self.label(heading if name in (None, "row") else name) for name in frame.index.names]
+        return frame.rename(index=self.label, columns=self.label).rename_axis(headings)
 
     def grid(self) -> dict[str, Any]:
         """The table as it is shown: the versions of a value side by side or, if that is too wide, stacked."""
         if self.rows.empty:
             return {"stubs": 0, "head": [], "body": []}
-        shaped, versions = _moved(self._arranged, self.rows, self.columns), self.versions
-        headings, names = shaped.index.names, [" ".join(_parts(name)) for name in shaped]
-        lines = [([{"text": label} for label in _parts(labels)], line) for labels, line in shaped.iterrows()]
-        if len(names) * len(versions) > WIDEST:
-            body = [
-                [*stub, {"text": version}, *(self.cell(version, place) for place in line)]
-                for (stub, line), version in product(lines, versions)
-            ]
-            return {"stubs": len(headings) + 1, "head": [[*headings, "", *names]], "body": body}
-        body = [stub + [self.cell(v, place) for place in line for v in versions] for stub, line in lines]
-        top = [""] * len(headings) + [name for name in names for _ in versions]
-        return {"stubs": len(headings), "head": [top, [*headings, *versions * len(names)]], "body": body}
+        shaped = _moved(self._arranged, self.rows, self.columns)
+        names = [" ".join(_parts(name)) for name in shaped]
+        if len(names) * len(self.versions) > WIDEST:
+            return self._stacked(shaped, names)
+        return self._side_by_side(shaped, names)
+
+    def _stacked(self, shaped: pd.DataFrame, names: list[str]) -> dict[str, Any]:
+        headings = [*shaped.index.names, ""]
+        body = []
+        for labels, line in shaped.iterrows():
+            for version in self.versions:
+                stub = [{"text": label} for label in (*_parts(labels), version)]
+                body.append(stub + [self.cell(version, place) for place in line])
+        return {"stubs": len(headings), "head": [headings + names], "body": body}
+
+    def _side_by_side(self, shaped: pd.DataFrame, names: list[str]) -> dict[str, Any]:
+        headings = list(shaped.index.names)
+        body = []
+        for labels, line in shaped.iterrows():
+            stub = [{"text": label} for label in _parts(labels)]
+            body.append(stub + [self.cell(version, place) for place in line for version in self.versions])
+        upper = [""] * len(headings) + [name for name in names for _ in self.versions]
+        lower = headings + self.versions * len(names)
+        return {"stubs": len(headings), "head": [upper, lower], "body": body}
 
     # What is written
 
@@ -185,6 +231,7 @@ class View:
             "title": self.title,
             "caption": self.caption,
             "note": self._warning(),
+            "off": self._off(),
             "strict": self.declared.strict,
             "key": self.key(),
             "labels": self.labels,
@@ -216,7 +263,11 @@ class View:
         return files
 
     def _latex(self, method: str) -> str:
-        how, recipes = ("recomputed", self.recipes()) if method == "recipe" else ("exact values", [])
+        how = "exact values"
+        recipes = []
+        if method == "recipe":
+            how = "recomputed"
+            recipes = self.recipes()
         if "(reconstructed)" in "".join(recipes):
             how += " with a conjecture"
         caption = f"{self.title} ({self.paper.name}), {how}. {self.caption}".strip()
@@ -233,13 +284,19 @@ class View:
         frame = self.found[method]
         if frame.empty:
             return frame.reset_index(names="row").reindex([0]).assign(note=self._blanks(method))
-        moved, words = _moved(self.declared.csv_layout, frame.index, frame.columns), {}
+        moved = _moved(self.declared.csv_layout, frame.index, frame.columns)
+        words = {}
         if method == "recipe":
             words["recipe"] = _by_line(moved, lambda place: self._recipe(place[0]))
         blanks = _by_line(moved, lambda place: self._reason(method, *place))
         if self.note or any(blanks):
             words["note"] = [f"{self.note} {blank}".strip() for blank in blanks]
         return pd.concat([self.declared.csv_layout(frame).reset_index(), pd.DataFrame(words)], axis="columns")
+
+
+def _at(text: str | Callable[[Inputs], str], inputs: Inputs) -> str:
+    """A caption or a note, which may follow the inputs."""
+    return text(inputs) if callable(text) else text
 
 
 def _moved(

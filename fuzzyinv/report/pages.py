@@ -2,6 +2,7 @@
 
 import json
 import posixpath
+import re
 from codecs import BOM_UTF8
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -12,7 +13,7 @@ from typing import Any
 from urllib.parse import quote
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from nbformat.v4 import new_markdown_cell, new_notebook
 
 from fuzzyinv.bundled import DOCS, EXAMPLES, NOTEBOOKS
@@ -131,6 +132,18 @@ def _rounded(text: str) -> str:
     return text
 
 
+def _with_links(text: str, paper: Written, page: str = "") -> Markup:
+    """Plain `text`, in which the id of each of the paper's errata leads to it on `page`."""
+    ids = {erratum["id"] for erratum in paper.about["errata"]}
+    html = Markup()
+    for part in re.split(r"(\w[\w-]*)", text):
+        if part in ids:
+            html += Markup('<a href="{}#{}">{}</a>').format(page, slug(part), part)
+        else:
+            html += escape(part)
+    return html
+
+
 def _download(path: str, content: bytes, text: str = "") -> Markup:
     """A link that saves a file. It holds the content: from disk, a browser would show the file instead."""
     if path.endswith(".csv"):  # Excel needs the mark to read UTF-8. Programs read the plain file on disk.
@@ -146,7 +159,7 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.filters.update(slug=slug, typed=typed, rounded=_rounded)
+_TEMPLATES.filters.update(slug=slug, typed=typed, rounded=_rounded, with_links=_with_links)
 _TEMPLATES.globals.update(
     code_style=CODE_STYLE,
     meanings=MEANINGS,

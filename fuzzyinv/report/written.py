@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
+from fuzzyinv.papers.ledger import summarise
 from fuzzyinv.report.notebook_html import Json, title
 from fuzzyinv.tables.writer import unguard
 
@@ -32,14 +33,13 @@ class Written:
     """
 
     def __init__(self, name: str, run: Json, files: Mapping[str, bytes], output: Path) -> None:
-        self.name, self.folder = name, output / name
+        self.name = name
+        self.folder = output / name
         self.source = f"notebooks/{run['notebook']}"
         prefix = f"{name}/"
         self.files = {path.removeprefix(prefix): files[path] for path in files if path.startswith(prefix)}
         self.ledger = [line for line in read_lines(files["ledger.csv"]) if line["paper"] == name]
         self.counts = Counter(line["verdict"] for line in self.ledger)
-        # The papers are ranked by these shares. Conjecture does not count.
-        self.standing = [self.counts[verdict] / len(self.ledger) for verdict in ("reproduced", "amended")]
         self.notebook = self._json(f"{name}.ipynb")
         self.about = self._json("paper.json")
         if "tables" not in self.about:  # format 1 has none, so the manifest stands in
@@ -69,6 +69,24 @@ class Written:
         """Whether a table shows its printed values. If not, its title and caption may not be true of them."""
         rows = self.about["tables"][source]["grid"]["body"] if source in self.about["tables"] else []
         return any("verdict" in cell for row in rows for cell in row)
+
+    @property
+    def answers(self) -> list[str]:
+        """The three answers, or as many as the run gave."""
+        if "answers" in self.about:
+            return list(self.about["answers"])
+        return [summarise(self.counts), "The derivation was not checked."]
+
+    @property
+    def has_wrong_formula(self) -> bool:
+        """Whether a check found that a term of its objective does not follow from its model."""
+        return self.about.get("derivation") == "differs"
+
+    @property
+    def standing(self) -> tuple[bool, float, float]:
+        """What the papers are ranked by, the greatest first. Agreeing with a conjecture does not count."""
+        total = len(self.ledger)
+        return not self.has_wrong_formula, self.counts["reproduced"] / total, self.counts["amended"] / total
 
     @property
     def changed(self) -> dict[str, Json]:

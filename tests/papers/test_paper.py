@@ -129,8 +129,8 @@ def test_a_blank_gives_its_reason_in_every_file(tmp_path):
         return {"Q": 1, "T": "no cycle is best"}
 
     blanks = saved(smith(exact=exact), tmp_path, h=0)["tables"]["table1"]["blanks"]
-    assert blanks[0].startswith("No recipe value for 100; 200: ") and "division by zero" in blanks[0]
-    assert blanks[1] == "No exact value for 100 (T); 200 (T): no cycle is best."
+    assert blanks[0].startswith("No recipe value for any row: ") and "division by zero" in blanks[0]
+    assert blanks[1] == "No exact value of T for any row: no cycle is best."
     for name in ("table1_exact.csv", "table1_exact.tex"):
         assert "no cycle is best" in (tmp_path / "tables" / name).read_text(encoding="utf-8")
 

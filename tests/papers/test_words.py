@@ -29,13 +29,6 @@ def test_a_table_has_a_caption_a_key_and_labels_that_a_reader_can_read(paper, so
     assert [label for label in labels if re.search(r"pct_|beta|theta|_last|\w[+-]\d|Wo", label)] == []
 
 
-@pytest.mark.parametrize(("paper", "source"), [pair for pair in SOURCES if pair[0].name != "sarkar"], ids=str)
-def test_a_tables_layout_shows_each_printed_value_once(paper, source):
-    cells = [cell for row in view(paper, source).grid()["body"] for cell in row if "verdict" in cell]
-    printed = [(f"{row}/{column}", text) for row, column, text in paper.printed(source).to_numpy()]
-    assert sorted((cell["cell"], cell["text"]) for cell in cells) == sorted(printed)
-
-
 @pytest.mark.parametrize(("paper", "source"), [(mandal.PAPER, "tableA"), (mahata.PAPER, "table1")], ids=str)
 def test_a_conjecture_is_named_in_the_files_that_use_it_and_in_no_others(paper, source):
     usual, changed = view(paper, source).files(), view(paper, source, order_cost=300).files()
@@ -88,6 +81,16 @@ def test_pandas_blank_tables_give_few_reasons():
 def test_the_exact_files_name_the_inferred_inputs():
     files = view(mahata.PAPER, "table2").files()
     assert all(b"D = 1.2" in files[f"tables/table2_exact.{kind}"] for kind in ("csv", "tex"))
+
+
+def test_sarkars_note_does_not_say_that_the_defaults_recompute_the_paper():
+    note = view(sarkar.PAPER, "example", alpha=0.5).to_dict()["note"]
+    assert "this run's inputs" in note and "default" not in note
+
+
+def test_many_blank_rows_are_counted_and_not_listed():
+    blanks = view(mahata.PAPER, "table1", decay=0.6, holding_power_values=[2, 3, 4, 5]).blanks
+    assert blanks and all(sentence.count("β") <= 6 for sentence in blanks)
 
 
 def test_the_printed_inputs_are_not_called_other_than_the_papers():

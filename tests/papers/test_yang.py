@@ -20,7 +20,12 @@ def seen():
 def test_its_140_verdicts(seen):
     check_any_notebook(seen)
     found = seen.paper.ledger.groupby(["source", "verdict"]).size().to_dict()
-    assert found == {("table3", "reproduced"): 5, ("text", "reproduced"): 10, ("table5", "amended"): 125}
+    assert found == {
+        ("table3", "reproduced"): 5,
+        ("text", "reproduced"): 10,
+        ("table5", "amended"): 123,
+        ("table5", "close"): 2,
+    }
 
 
 @pytest.mark.parametrize(

@@ -16,8 +16,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from fuzzyinv.batch.folder import files_under
 from fuzzyinv.bundled import DOCS, NOTEBOOKS
 from fuzzyinv.cli import main
-from fuzzyinv.papers import PAPERS
-from fuzzyinv.papers.ledger import MEANINGS
+from fuzzyinv.papers import MEANINGS, PAPERS
+from fuzzyinv.papers.table_html import to_html
 from fuzzyinv.report import pages as report
 
 PHONE, LAPTOP = (375, 667), (1280, 720)
@@ -213,7 +213,7 @@ def test_an_earlier_paper_is_listed_without_its_record(damage, own, tmp_path):
         (folder / "panda/paper.json").write_bytes(damage)
     made = again(folder, "smith")
     index = made["index.html"].decode()
-    assert 'href="panda/index.html"' in index and "121 amended" in index and "panda/index.html" not in made
+    assert 'href="panda/index.html"' in index and "116 amended" in index and "panda/index.html" not in made
     assert "a season of cold drinks</small>" in index and index.count("from an earlier run") == 1
     assert re.search(r"<code>base_temperature</code> = <strong>39</strong>", index)
 
@@ -235,7 +235,8 @@ def test_a_pages_first_lines_answer_three_questions_and_count_the_verdicts_once(
             json.loads((folder / "paper.json").read_bytes())["answers"],
             words(folder / "index.html"),
         )
-        opening = " ".join(html.unescape(source(folder / "index.html").partition("</dl>")[0]).split())
+        opening = re.sub("</?a\\b[^>]*>", "", source(folder / "index.html").partition("</dl>")[0])
+        opening = " ".join(html.unescape(opening).split())
         assert all(answer in opening for answer in answers) and opening.count("?</dt>") == 3
         assert "<h2" not in opening and "<details" not in opening
         assert text.count(answers[0]) == 1 == source(folder / "index.html").count('class="bar"')
@@ -248,6 +249,19 @@ def test_the_figures_and_errata_that_a_papers_first_lines_quote_stand_in_its_not
     quoted = re.findall(rf"[\d.]+%|{name}-\d", " ".join(answers[1:]))
     rest = source(five / name / "index.html").partition("</dl>")[2]
     assert len(answers) == 3 and quoted and all(word in rest for word in quoted)
+
+
+def test_an_erratum_that_an_answer_names_is_a_link(five):
+    opening = source(five / "mahata/index.html").partition("</dl>")[0]
+    assert '<a href="#mahata-3">mahata-3</a>' in opening
+    assert '<a href="mahata/index.html#mahata-3">mahata-3</a>' in source(five / "index.html")
+
+
+def test_a_paper_with_a_wrong_formula_does_not_fare_best(five):
+    about = json.loads((five / "misra/paper.json").read_bytes()) | {"derivation": "differs"}
+    index = again(five, "misra", **{"misra/paper.json": json.dumps(about).encode()})["index.html"].decode()
+    assert re.findall(r'<h3><a href="(\w+)/', index)[-1] == "misra" and "fares best" not in index
+    assert "misra</a> do not follow from its model" in index
 
 
 def test_a_page_promises_no_exact_value_that_it_lacks(own):
@@ -282,7 +296,7 @@ def test_the_first_screen_says_what_the_verdicts_mean_and_which_paper_fares_best
     tab.open(five / "index.html", *size)
     assert on_screen(tab, "#headline") and on_screen(tab, ".meanings")
     headline, key = (tab.js(f"document.querySelector('{part}').innerText") for part in ("#headline", "#key"))
-    assert "397 of 553" in headline and "misra fares best, with 53 of 56 as printed" in headline
+    assert "390 of 553" in headline and "misra fares best, with 53 of 56 as printed" in headline
     assert "by a recipe:" in key and all(meaning in key for meaning in MEANINGS.values())
 
 
@@ -336,6 +350,18 @@ def test_a_long_table_keeps_its_header(table, five, tab):
     assert on_screen(tab, f"{table} thead") and uncovered(tab, f"{table} thead th")
 
 
+def test_in_a_notebook_a_long_table_keeps_its_header_and_shows_what_is_off(five, tab, tmp_path):
+    table = json.loads((five / "mahata/paper.json").read_bytes())["tables"]["table1"]
+    (tmp_path / "bare.html").write_text(f'<meta charset="utf-8">{to_html(table)}', encoding="utf-8")
+    tab.open(tmp_path / "bare.html", *LAPTOP)  # with no style sheet of ours, as in a notebook
+    assert "Q at n = 8, β = 0.9; T and TCU at n = 10, β = 0.9" in tab.js("document.body.innerText")
+    tab.js("document.querySelector('tbody tr:last-child').scrollIntoView({block: 'nearest'})")
+    assert on_screen(tab, "thead") and uncovered(tab, "thead th")
+    coloured = "getComputedStyle(cell).backgroundColor != 'rgba(0, 0, 0, 0)'"
+    cells = f"[...document.querySelectorAll('td')].filter(cell => {coloured})"
+    assert tab.js(f"{cells}.map(cell => cell.firstChild.data.trim())") == ["0.03", "6.13", "30.19"]
+
+
 def test_a_table_is_no_trap_for_the_keyboard(five, tab):
     tab.open(five / "mahata/index.html", *LAPTOP)
     stops = tab.js("[...document.querySelectorAll('.paper-table table a, .ledger a')].map(a => a.tabIndex)")
@@ -385,12 +411,16 @@ def test_a_solutions_output_looks_unlike_its_code(five, tab):
     assert code != output
 
 
-def test_downloads_save_the_files(five, tab):
-    tab.open(five / "misra/index.html", *PHONE)
+def test_a_page_that_is_sent_alone_saves_its_files(five, tab, tmp_path):
+    (tmp_path / "misra").mkdir()
+    shutil.copy(five / "misra/index.html", tmp_path / "misra")
+    tab.open(tmp_path / "misra/index.html", *PHONE)
     assert tab.download("nav.top a[download]", "misra.ipynb") == (five / "misra/misra.ipynb").read_bytes()
     for name, mark in {"table1.csv": b"\xef\xbb\xbf", "table1_exact.tex": b""}.items():  # Excel needs it
         plain = (five / "misra/tables" / name).read_bytes()
         assert tab.download(f"a[download='{name}']", name) == mark + plain and plain[:1].isascii()
+    for name in ("figure1.png", "figure1.pdf"):
+        assert tab.download(f"a[download='{name}']", name) == (five / "misra/figures" / name).read_bytes()
     assert tab.js("location.href").endswith("misra/index.html")
 
 

@@ -126,6 +126,14 @@ def _recipe(row: str) -> str:
     return "amended: the paper's crossed cuts at a fixed cycle, two signs mended, the balances imposed"
 
 
+def _note(inputs: Inputs) -> str:
+    whose = "our repaired inputs" if inputs.at_defaults else "this run's inputs"
+    return (
+        f"These values are for {whose}. The paper's own are infeasible, so the three values that it prints "
+        "cannot be compared with them."
+    )
+
+
 EXAMPLE = Table(
     PRINTED,
     compute=AllRows(partial(_example, _by_crossed_cuts)),
@@ -133,8 +141,7 @@ EXAMPLE = Table(
     recipe=_recipe,
     title="The compromise, on our inputs",
     caption="By the paper's crossed cuts (the recipe), and by proper cuts (exact).",
-    note="Our repaired inputs are the defaults. These values are not for the paper's inputs, and cannot be "
-    "compared with the three that it prints.",
+    note=_note,
     rows="inputs",
     labels={"TVC+": "TVC⁺", "TVC-": "TVC⁻"},
     key={

@@ -1,0 +1,165 @@
+"""What a `Table` can say of how it is recomputed. The right values come from closed forms."""
+
+import math
+import re
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+
+from fuzzyinv import Choose, Paper, Perishable, Run, Table, check_derivation, formula
+from fuzzyinv.papers import AllRows, reason_for
+from fuzzyinv.papers.view import View
+
+
+def eoq(T, A=50, D=400, h=1):
+    return {"cost": A / T + h * D * T / 2, "Q": D * T}
+
+
+def unhalved(T, A=50, D=400, h=1):
+    return {"cost": A / T + h * D * T, "Q": D * T}
+
+
+EOQ, UNHALVED = (formula(cost, T=Choose(0, 9)) for cost in (eoq, unhalved))
+NAMES = {"T": "cycle", "A": "order_cost", "D": "demand", "h": "holding_cost", "Q": "quantity"}
+HEXAGON = {"A": "20~30~45~55~90~140"}
+WEIGHTS = (1, 3, 2, 2, 3, 1)  # which give it the value 60
+
+
+@pytest.fixture(scope="module")
+def right():
+    return check_derivation(EOQ, Perishable, names=NAMES)
+
+
+@pytest.fixture(scope="module")
+def wrong():
+    return check_derivation(UNHALVED, Perishable, names=NAMES)
+
+
+def smith(table, model=EOQ, **options):
+    return Paper(name="smith", model=model, sources={"table1": table}, **options)
+
+
+def words(paper, **parameters):
+    about = View(paper, "table1", paper.read(parameters)).to_dict()
+    return " ".join([about["note"], *about["blanks"]])
+
+
+def cost_at(A, D=400, h=1):
+    return math.sqrt(2 * A * D * h)
+
+
+# A paper's own weights
+
+
+@pytest.mark.parametrize("label", ["base", "Fuzzy", "Graded mean"])
+def test_a_papers_own_weights(label):
+    paper = smith(Table(f"case | TC \n {label} | 1.0 \n crisp | 1.0", defuzzifier=[*WEIGHTS]), fuzzy=HEXAGON)
+    assert paper.ledger["computed"].tolist() == approx([cost_at(60), cost_at(50)])
+    assert "the weights 1, 3, 2, 2, 3, 1" in words(paper)
+
+
+@pytest.mark.parametrize(
+    ("printed", "options", "message"),
+    [
+        ("case | T \n GMIR | 0.5 \n centroid | 0.5", {}, "do not show which values use it"),
+        ("case | T \n base | 0.5", {"arithmetic": "exact"}, 'weights need arithmetic="vertices"'),
+        ("case | T \n base | 0.5", {"changed_fuzzy": "shifted"}, "changed_fuzzy is 'shifted'"),
+        ("case | T \n base | 0.5", {"defuzzifier": (1, 4, 1)}, "3 weights"),
+    ],
+)
+def test_weights_that_cannot_be_used_are_refused_and_not_blamed_on_the_paper(printed, options, message):
+    with pytest.raises(ValueError, match=re.escape(message)):
+        smith(Table(printed, **{"defuzzifier": WEIGHTS} | options), fuzzy=HEXAGON).summary()
+
+
+# A row that changes a fuzzy input
+
+
+@pytest.mark.parametrize(
+    ("reading", "order_costs", "said"),
+    [("rescaled", [120, 60, 60], "is rescaled"), ("crisp", [100, 50, 60], "is crisp")],
+)
+def test_a_row_that_changes_a_fuzzy_input_says_how(reading, order_costs, said):
+    printed = "case | TC \n A = 100 | 1.0 \n A = 50 | 1.0 \n D = 400, h = 1 | 1.0"
+    table = Table(printed, defuzzifier="graded mean", changed_fuzzy=reading)
+    paper = smith(table, fuzzy={"A": "20~50~140"})
+    assert paper.ledger["computed"].tolist() == approx([cost_at(A) for A in order_costs])
+    assert re.search(f"In the rows A = 100; A = 50, .*{said}", words(paper))
+    assert paper.ledger["note"].str.contains(said).tolist() == [True, True, False]
+
+
+# A table's own model
+
+
+def test_a_tables_model_keeps_its_own_inputs_unless_the_run_changes_them(right):
+    table = Table("case | TC \n h +300% | 1.0", compute=replace(EOQ, A=200), recipe="amended: A = 200")
+    paper = smith(table, derivation=right)
+    assert paper.ledger.loc[0, ["computed", "exact"]].tolist() == approx([cost_at(200, h=4)] * 2)
+    for given, cost in (({"D": 100}, cost_at(200, 100, 4)), ({"A": 8}, cost_at(8, h=4))):
+        assert paper.tables(paper.read(given))["table1"].iat[0, 0] == approx(cost)
+
+
+def test_a_tables_own_derivation_gives_its_exact_values_and_joins_the_answers(right, wrong):
+    printed = "case | T \n base | 0.500"
+    sources = {"table1": Table(printed), "table2": Table(printed, compute=UNHALVED, derivation=wrong)}
+    paper = Paper(name="smith", model=EOQ, derivation=right, sources=sources)
+    assert paper.ledger["computed"].tolist() == approx([0.5, 0.125**0.5])
+    assert paper.ledger["exact"].tolist() == approx([0.5, 0.5])
+    assert [checked.sources for checked in paper.derivations] == [["table1"], ["table2"]]
+    assert paper.derivation_verdict() == "differs" and "do not follow" in paper.answers()[1]
+    with pytest.raises(ValueError, match="give it that formula as compute="):
+        smith(Table(printed, derivation=wrong))
+
+
+def test_the_optimum_of_a_wrong_formula_is_not_called_the_best(right, wrong, tmp_path):
+    table = Table("case | T \n base | 0.354")
+    Run(smith(table, UNHALVED, derivation=wrong), {"output_dir": tmp_path}).save()
+    captions = (tmp_path / "tables/README.md").read_text(encoding="utf-8")
+    assert "by the paper's formula" in captions and "not the best policy" in captions
+    assert "follows exactly" in smith(table, derivation=right).policy_caption("policy")
+    assert "not checked" in smith(table).policy_caption("policy")
+
+
+def test_money_per_cycle():
+    printed = "case | holding | holding per cycle | cost (per cycle) \n base | 100.0 | 50.0 | 100.0"
+    model = Perishable(demand=400, order_cost=50, holding_cost=1)
+    assert set(smith(Table(printed), model).ledger["verdict"]) == {"reproduced"}
+
+
+def test_rows_with_the_same_inputs_are_solved_once():
+    paper = smith(Table("case | T | % change in TC \n A = 50 | 0.5 | 0 \n h = 1 | 0.5 | 0"))
+    table = paper.model_tables["table1"]
+    assert table.solve(table.changes["A = 50"]) is table.solve(table.changes["h = 1"]) is table.solve({})
+
+
+# All the rows at once
+
+
+def test_rows_may_follow_the_parameters_and_say_why_one_is_blank():
+    def orders(inputs):
+        return {
+            f"{D:g}": {"Q": 4 * D**0.5, "T": 4 / D**0.5} if D else "nothing sells" for D in inputs.demands
+        }
+
+    table = Table("D | Q \n 100 | 40.0", compute=AllRows(orders))
+    paper = Paper(name="smith", values={"demands": [100]}, sources={"table1": table})
+    found = paper.tables(paper.read({"demands": [0, 400]}))["table1"]
+    assert found.loc["400"].to_dict() == {"Q": 80, "T": 0.2} and reason_for(found, "0") == "nothing sells"
+
+
+def test_printed_values_from_a_file(tmp_path):
+    file = tmp_path / "smith.csv"
+    file.write_text("source,row,column,printed\ntable1,base,T,0.500\ntable2,base,T,9\n", encoding="utf-8")
+    assert smith(Table(file)).ledger["verdict"].tolist() == ["reproduced"]
+    with pytest.raises(ValueError, match="no line whose source is table3"):
+        Paper(name="smith", model=EOQ, sources={"table3": Table(file)}).summary()
+
+
+# Notes are gathered
+
+
+def test_a_note_on_many_rows_is_said_once():
+    rows = "".join(f"\n D = {D} | 0.5" for D in (1, 2, 3, 4, 5, 6, 7, 8, 400))
+    paper = smith(Table(f"case | T {rows}"), formula(eoq, T=Choose(0, 1)))
+    assert words(paper) == "In every row but D = 400, T lies at an end of the range that it was given."
