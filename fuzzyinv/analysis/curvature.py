@@ -11,6 +11,7 @@ import pandas as pd
 
 from fuzzyinv.analysis.nearby import NearbyObjective
 from fuzzyinv.fuzzy_models.arithmetic import Method
+from fuzzyinv.fuzzy_models.feasibility import warn_of_breaches
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.model import Model
@@ -161,7 +162,7 @@ def hessian(
         gradient=pd.Series(gradient / size, index=labels),
         kind=_kind(scaled, rounding),
         stationary=bool((np.abs(gradient) <= STATIONARY * np.abs(scaled).max(axis=1) + rounding / 1e3).all()),
-        feasible=near.objective.warn(near.decisions),
+        feasible=warn_of_breaches(near.objective, near.decisions),
     )
 
 

@@ -1,22 +1,32 @@
 """How the optimum moves when one input changes at a time."""
 
-import dataclasses
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
-
-import pandas as pd
+from typing import Any, NamedTuple
 
 from fuzzyinv.analysis.sensitivity_table import SensitivityTable
 from fuzzyinv.fuzzy_models.arithmetic import Method
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
-from fuzzyinv.models.fields import Spec, check_names, specs
+from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective
+from fuzzyinv.fuzzy_models.fuzzy_search import solve_fuzzy
+from fuzzyinv.fuzzy_models.warm_start import local_optima, takes_starts
+from fuzzyinv.models.fields import Spec, check_names, field_values, specs
 from fuzzyinv.models.model import Model
+from fuzzyinv.models.policy import Result
+from fuzzyinv.models.solving.space import Decisions
+from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import is_number
 
 NUMBERS = Spec(least=-math.inf, sequence=True, infinite=True)
-OWN_COLUMNS = ("field", "change", "value", "error")
+
+
+class Step(NamedTuple):
+    """One row's input: its name, the fraction by which it changes, and its new value."""
+
+    field: str
+    change: float
+    value: float
 
 
 def sensitivity(
@@ -24,12 +34,12 @@ def sensitivity(
     changes: Sequence[float] = (-0.4, -0.2, 0.2, 0.4),
     *,
     fields: Iterable[str] | None = None,
-    values: Any = None,
-    cycle: Any = None,
+    values: Mapping[str, Sequence[float]] | None = None,
+    cycle: float | Choose | None = None,
     method: Method = "graded_mean",
     arithmetic: str = "exact",
-    **decisions: Any,
-) -> pd.DataFrame:
+    **decisions: object,
+) -> SensitivityTable:
     """Solve a model again with one input changed at a time.
 
     Parameters
@@ -42,7 +52,7 @@ def sensitivity(
         The inputs to change; by default all that are numbers. Those at 0 or inf are skipped.
     values
         For some inputs, the values to take in place of `changes`, as in `{"decay": [0.1, 0.2]}`. The others
-        then change only if `fields` names them. In a model with a decision of this name, it is that decision.
+        then change only if `fields` names them.
     method, arithmetic
         For a fuzzy model, as in `FuzzyModel.solve`.
     cycle, **decisions
@@ -63,48 +73,93 @@ def sensitivity(
     0  demand  400.0      80.0         100.0
     """
     vague = model if isinstance(model, FuzzyModel) else FuzzyModel(model)
-    changes = NUMBERS.check("changes", changes)
     crisp = vague.defuzzified(method)
-    numeric = [field.name for field in dataclasses.fields(crisp) if is_number(getattr(crisp, field.name))]
-    if "values" in crisp.decisions:
-        decisions["values"], values = values, None
-    if not isinstance(values, Mapping | None):
-        raise ValueError(f'values is {values!r}; give a list for each input, as in {{"decay": [0.1, 0.2]}}')
-    given = {name: NUMBERS.check(name, own) for name, own in (values or {}).items()}
-    if fields is None:
-        fields = given or numeric
-    names = dict.fromkeys([fields, *given] if isinstance(fields, str) else [*fields, *given])
-    check_names(names, numeric, f"a numeric field of {type(crisp).__name__}")
+    steps = _steps(crisp, changes, fields, values)
+    given = {"cycle": cycle, **decisions}
 
-    def solved(changed: dict[str, Any]) -> dict[str, Any]:
-        variant = FuzzyModel(vague.model, **vague.inputs | changed)
-        best = variant.solve(method, cycle=cycle, arithmetic=arithmetic, **decisions)
-        return {f"optimal_{k}" if k in OWN_COLUMNS else k: value for k, value in best.summary().items()}
-
-    rows = []
     with progress("sensitivity"):
-        base = solved({})
+        best = vague.solve(method, arithmetic=arithmetic, **given)
+        starts = _starts(crisp, given, best)
+        base = _results(best)
         numbers = [name for name, value in base.items() if is_number(value)]
-        for name in names:
-            value = getattr(crisp, name)
-            scales = 0 < abs(value) < math.inf
-            steps = [(change, value * (1 + change)) for change in changes if scales]
-            if name in given:
-                steps = [(new / value - 1 if scales else math.nan, new) for new in given[name]]
-            for change, new in steps:
-                row = {"field": name, "change": change, "value": new, "error": ""}
-                try:
-                    row |= solved({name: vague.inputs[name] * (1 + change) if name in vague.inputs else new})
-                    row |= {f"pct_{k}": _percent(row.get(k), base[k]) for k in numbers}
-                except ValueError as error:
-                    row["error"] = str(error)
-                rows.append(row)
-    columns = ["field", "change", "value", *base, *(f"pct_{k}" for k in numbers), "error"]
+        rows = []
+        for step in steps:
+            row: dict[str, object] = {**step._asdict(), "error": ""}
+            try:
+                variant = _changed(vague, step)
+                objective = FuzzyObjective(variant.model, variant.inputs, method, arithmetic)
+                row |= _results(solve_fuzzy(objective, given, starts))
+                row |= {f"pct_{name}": _percent(row.get(name), base[name]) for name in numbers}
+            except ValueError as error:
+                row["error"] = str(error)
+            rows.append(row)
+
+    columns = [*Step._fields, *base, *(f"pct_{name}" for name in numbers), "error"]
     table = SensitivityTable(rows, columns=columns)
     table.attrs["symbols"] = {name: spec.symbol for name, spec in specs(crisp).items() if spec.symbol}
     return table
 
 
+def _steps(
+    crisp: Model,
+    changes: Sequence[float],
+    fields: Iterable[str] | None,
+    values: Mapping[str, Sequence[float]] | None,
+) -> list[Step]:
+    """The rows that the arguments of `sensitivity` ask for."""
+    changes = NUMBERS.check("changes", changes)
+    if not isinstance(values, Mapping | None):
+        raise ValueError(f'values is {values!r}; give a list for each input, as in {{"decay": [0.1, 0.2]}}')
+    listed = {name: NUMBERS.check(name, own) for name, own in (values or {}).items()}
+    numeric = {name: value for name, value in field_values(crisp).items() if is_number(value)}
+    if fields is None:
+        fields = listed or numeric
+    elif isinstance(fields, str):
+        fields = [fields]
+    names = dict.fromkeys([*fields, *listed])
+    check_names(names, numeric, f"a numeric field of {type(crisp).__name__}")
+
+    steps = []
+    for name in names:
+        old = numeric[name]
+        can_scale = 0 < abs(old) < math.inf
+        if name in listed and can_scale:
+            steps += [Step(name, new / old - 1, new) for new in listed[name]]
+        elif name in listed:
+            steps += [Step(name, math.nan, new) for new in listed[name]]
+        elif can_scale:
+            steps += [Step(name, change, old * (1 + change)) for change in changes]
+    return steps
+
+
+def _starts(crisp: Model, given: Decisions, best: Result) -> list[Decisions]:
+    """Where each row's search begins: at every local optimum of the unchanged model."""
+    if not takes_starts(crisp, best):
+        return []
+    return local_optima(crisp, given)
+
+
+def _changed(vague: FuzzyModel, step: Step) -> FuzzyModel:
+    inputs: dict[str, object] = dict(vague.inputs)
+    if step.field in vague.inputs:
+        inputs[step.field] = vague.inputs[step.field] * (1 + step.change)
+    else:
+        inputs[step.field] = step.value
+    return FuzzyModel(vague.model, **inputs)
+
+
+def _results(best: Result) -> dict[str, Any]:
+    """What a row shows of an optimum, under names that the table's own columns leave free."""
+    results = {}
+    for name, value in best.summary().items():
+        if name in (*Step._fields, "error"):
+            name = f"optimal_{name}"
+        results[name] = value
+    return results
+
+
 def _percent(value: Any, base: float) -> float:
     """The change from `base`. A rise is positive, also from a loss."""
-    return 100 * (value - base) / abs(base) if base and is_number(value) else math.nan
+    if base == 0 or not is_number(value):
+        return math.nan
+    return 100 * (value - base) / abs(base)

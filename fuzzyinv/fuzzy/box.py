@@ -1,98 +1,101 @@
-"""The least value of a function in each of many boxes, all searched at once.
+"""The least or the greatest value of a function in each of many boxes, all searched at once.
 
 SciPy's minimisers take one box a call. A defuzzifier needs hundreds of boxes, and a built-in model
 evaluates thousands of points in the time of one, so this search moves every box in step.
 """
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 import scipy
 
+from fuzzyinv.fuzzy.poles import DISTANCES, is_pole, pole_at
+from fuzzyinv.fuzzy.sampling import Function, Sampling, grid
 from fuzzyinv.numerics.optimize import newton
 from fuzzyinv.numerics.values import Array
-
-Function = Callable[[Array], Array]
-"""Maps an array of points, one a row, to their values."""
 
 FIRST_STEP, SHORTEST_STEP = 1e-2, 1e-11  # of a box's side; a kink is found to about the second
 LONGER, SHORTER = 1.2, 0.25  # the next step, after one that gained and one that did not
 MOST_STEPS = 300  # ends a crawl along a curved kink
+AT_A_POLE = 1e-3  # beside a pole the values change by more than this share of themselves
 
 
 @dataclass(frozen=True)
-class Sampling:
-    """How finely a function is sampled. The tuples give grid points a side, by number of arguments."""
+class Boxes:
+    """Boxes in which to search `function`. Each is a row of `low`, `high` and `sign`.
 
-    support_points: tuple[int, ...]
-    corners: int  # with more arguments than that, lines through so many corners replace the grid
-    cut_points: tuple[int, ...]
-    noise: float  # relative differences below this are the function's own error
-    tolerance: float  # for the defuzzifiers
-    zoom_points: int = 3  # at each step towards a jump; 3 is bisection
-
-
-DENSE = Sampling(
-    (257, 33, 11, 5, 3, 3), 128, (65, 17, 7, 5, 3, 3), noise=1e-14, tolerance=1e-11, zoom_points=33
-)
-MODERATE = Sampling((33, 9, 5, 3), 32, (9, 3, 3, 2, 2, 2), noise=1e-12, tolerance=1e-8)
-"""For a function that takes one point at a time."""
-
-SPARSE = Sampling((9, 3, 2), 2, (5, 3, 3, 2, 2, 2), noise=1e-9, tolerance=1e-7)
-"""For one that takes milliseconds a point."""
-
-
-def grid(axis: Iterable[float], dimensions: int) -> Array:
-    """Every point whose coordinates all lie on `axis`, one a row."""
-    return np.array(list(product(axis, repeat=dimensions)))
-
-
-def least(function: Function, low: Array, high: Array, free: Array, sampling: Sampling) -> Array:
-    """The minimum in each box (a row of `low` and `high`). Only the `free` coordinates leave `low`.
-
-    Each box gets a grid, and Newton's method starts from the grid's local minima.
+    Only the `free` arguments leave `low`. A sign of 1 asks for the least value, and -1 for the greatest.
     """
 
-    def inside(boxes: Array, shares: Array) -> Array:
-        """The values at `shares` of the way across `boxes`, by box and point."""
-        x = np.repeat(low[boxes, None], shares.shape[1], axis=1)
-        start, end = x[..., free], high[boxes, None][..., free]
-        x[..., free] = np.clip(start + shares * (end - start), start, end)
-        return function(np.concatenate(x)).reshape(len(boxes), -1)
+    function: Function
+    low: Array
+    high: Array
+    sign: Array
+    free: Array
 
-    count, dimensions = len(low), free.sum()
-    points = sampling.cut_points[dimensions - 1]
-    shares = grid(np.linspace(0, 1, points), dimensions)
-    values = inside(np.arange(count), shares[None])
-    shaped = values.reshape(count, *[points] * dimensions)
-    nearby = scipy.ndimage.minimum_filter(shaped, [1] + [3] * dimensions)
-    # The grid's lowest point need not lie by the least value, as on a sine wave, so all its minima count.
-    boxes, starts = np.nonzero(values == nearby.reshape(count, -1))
-    x, reached, converged = newton.newton(
-        lambda rows, trials: inside(boxes[rows], trials),
-        shares[starts],
-        values[boxes, starts],
-        np.zeros(dimensions),
-        np.ones(dimensions),
-        sampling.noise,
-        stride=1 / (points - 1),  # a longer move could pass over the nearest minimum
-    )
-    # Newton's method stops at a kink or a jump, as in |x - y|. A pattern search goes on from there.
-    offsets = grid([-1, 0, 1], dimensions)
-    offsets = offsets[np.isin(np.abs(offsets).sum(axis=1), [1, 2])]
-    step = np.where(converged, 0, FIRST_STEP)
-    for _ in range(MOST_STEPS):
-        rows = np.flatnonzero(step > SHORTEST_STEP)
-        if not rows.size:
-            break
-        trials = np.clip(x[rows, None] + step[rows, None, None] * offsets, 0, 1)
-        found = inside(boxes[rows], trials)
-        gained = found.min(axis=1) < reached[rows]
-        best = gained, found.argmin(axis=1)[gained]
-        x[rows[gained]], reached[rows[gained]] = trials[best], found[best]
-        step[rows] *= np.where(gained, LONGER, SHORTER)
-    result = values.min(axis=1)
-    np.minimum.at(result, boxes, reached)
-    return result
+    def extremes(self, sampling: Sampling) -> Array:
+        """The extreme in each box. Each gets a grid, and Newton's method starts from the grid's minima."""
+        count, dimensions = len(self.low), self.free.sum()
+        points = sampling.cut_points[dimensions - 1]
+        shares = grid(np.linspace(0, 1, points), dimensions)
+        values = self._values(np.arange(count), shares[None])
+        shaped = values.reshape(count, *[points] * dimensions)
+        nearby = scipy.ndimage.minimum_filter(shaped, [1] + [3] * dimensions)
+        # The grid's lowest point need not lie by the least value, as on a sine wave, so all its minima count.
+        boxes, starts = np.nonzero(values == nearby.reshape(count, -1))
+        x, reached, converged = newton.newton(
+            lambda rows, trials: self._values(boxes[rows], trials),
+            shares[starts],
+            values[boxes, starts],
+            np.zeros(dimensions),
+            np.ones(dimensions),
+            sampling.noise,
+            stride=1 / (points - 1),  # a longer move could pass over the nearest minimum
+        )
+        if not converged.all():  # Newton's method stops at a kink or a jump, as in |x - y|
+            stuck = ~converged
+            reached[stuck] = self._pattern_search(boxes[stuck], x[stuck], reached[stuck])
+        least = values.min(axis=1)
+        np.minimum.at(least, boxes, reached)
+        return self.sign * least
+
+    def _points(self, boxes: Array, shares: Array) -> Array:
+        """The points at `shares` of the way across `boxes`, by box and point."""
+        x = np.repeat(self.low[boxes, None], shares.shape[1], axis=1)
+        start = x[..., self.free]
+        end = self.high[boxes, None][..., self.free]
+        x[..., self.free] = np.clip(start + shares * (end - start), start, end)
+        return x
+
+    def _values(self, boxes: Array, shares: Array) -> Array:
+        """The values at those points, with the sign for minimising."""
+        points = self._points(boxes, shares)
+        values = self.function(points.reshape(-1, points.shape[-1]))
+        return self.sign[boxes, None] * values.reshape(len(boxes), -1)
+
+    def _pattern_search(self, boxes: Array, x: Array, value: Array) -> Array:
+        """The minima below the shares `x`, by steps along one or two arguments, which need no slope."""
+        offsets = grid([-1, 0, 1], self.free.sum())
+        offsets = offsets[np.isin(np.abs(offsets).sum(axis=1), [1, 2])]
+        step = np.full(len(x), FIRST_STEP)
+        for _ in range(MOST_STEPS):
+            rows = np.flatnonzero(step > SHORTEST_STEP)
+            if not rows.size:
+                break
+            trials = np.clip(x[rows, None] + step[rows, None, None] * offsets, 0, 1)
+            found = self._values(boxes[rows], trials)
+            gained = found.min(axis=1) < value[rows]
+            best = gained, found.argmin(axis=1)[gained]
+            x[rows[gained]] = trials[best]
+            value[rows[gained]] = found[best]
+            step[rows] *= np.where(gained, LONGER, SHORTER)
+        self._refuse_poles(boxes, x)
+        return value
+
+    def _refuse_poles(self, boxes: Array, x: Array) -> None:
+        """Raise if the values do not settle on the way from the middle of a box to its extreme, at `x`."""
+        inward = np.where(x < 0.5, 1, -1)
+        beside = x[:, None] + SHORTEST_STEP * DISTANCES[:, None] * inward[:, None]
+        poles = is_pole(self._values(boxes, beside), AT_A_POLE)
+        if poles.any():
+            raise pole_at(self._points(boxes[poles], x[poles, None])[0, 0])

@@ -22,7 +22,9 @@ class Cuts:
     """A membership function, held as its nested α-cuts. `FuzzyNumber` adds arithmetic to it."""
 
     def __init__(self, sides: Sides, height: float = 1.0, tolerance: float = 1e-12) -> None:
-        self.sides, self._height, self.tolerance = sides, height, tolerance
+        self.sides = sides
+        self._height = height
+        self.tolerance = tolerance
 
     @property
     def height(self) -> float:
@@ -101,8 +103,8 @@ class Cuts:
         return sample_sides(self.sides, self.tolerance)
 
     def _mean_midpoint(self, weight: Array) -> float:
-        _, _, low, high = self._sample
-        return float(weight @ (low + high) / (2 * weight.sum()))
+        midpoints = (self._sample.low + self._sample.high) / 2
+        return float(weight @ midpoints / weight.sum())
 
     def graded_mean(self) -> float:
         """Defuzzify by the mean of the cuts' midpoints, each weighted by its α.
@@ -112,8 +114,7 @@ class Cuts:
         float
             For a triangle, (low + 4 peak + high) / 6.
         """
-        level, weight, _, _ = self._sample
-        return self._mean_midpoint(weight * level)
+        return self._mean_midpoint(self._sample.weight * self._sample.level)
 
     def signed_distance(self) -> float:
         """Defuzzify by the plain mean of the cuts' midpoints.
@@ -123,7 +124,7 @@ class Cuts:
         float
             For a triangle, (low + 2 peak + high) / 4.
         """
-        return self._mean_midpoint(self._sample[1])
+        return self._mean_midpoint(self._sample.weight)
 
     def centroid(self) -> float:
         """Defuzzify by the centre of the area under the membership function.
@@ -133,9 +134,10 @@ class Cuts:
         float
             The mean of the cuts' midpoints, each weighted by its width. For a triangle, that of the vertices.
         """
-        _, weight, low, high = self._sample
-        area = weight * np.abs(high - low)
-        return self._mean_midpoint(area if area.any() else weight)
+        area = self._sample.weight * np.abs(self._sample.high - self._sample.low)
+        if not area.any():  # a crisp number
+            return self.signed_distance()
+        return self._mean_midpoint(area)
 
 
 def check_height(height: float) -> float:

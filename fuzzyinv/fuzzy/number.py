@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from fuzzyinv.fuzzy.defuzzifiers import DEFUZZIFIERS as DEFUZZIFIERS  # until it
 from fuzzyinv.fuzzy.defuzzifiers import check_defuzzifier as check_defuzzifier  # likewise
 from fuzzyinv.fuzzy.defuzzifiers import find_defuzzifier
 from fuzzyinv.fuzzy.intervals import Expression
-from fuzzyinv.fuzzy.levels import Sample, Sides
+from fuzzyinv.fuzzy.levels import Sample, Sides, sample_straight_sides
 from fuzzyinv.fuzzy.operators import Operators, check_domain
 from fuzzyinv.fuzzy.outline import (
     ROUNDING,
@@ -123,15 +123,16 @@ class FuzzyNumber(Operators["FuzzyNumber"]):
         if len(rising) < 2 or (rising[0], rising[-1]) != (0, 1) or not ((inner > 0) & (inner < 1)).all():
             raise ValueError(f"levels is {levels!r}; they must rise from 0 to 1, as in (0, 0.5, 1)")
         repeated = np.diff(rising, prepend=-1) == 0
-        low, high = self.sides(rising + 2 * ROUNDING * repeated)
+        just_above = rising + 2 * ROUNDING  # where a flat step is no longer in the cut
+        low, high = self._nested_sides()(np.where(repeated, just_above, rising))
         corners = np.sort([*low, *high]).tolist()  # they are in order already, but for rounding
         outline = [*rising.tolist(), *rising[::-1].tolist()]
         peak = len(rising)
-        if corners[peak - 1] == corners[peak]:
+        if corners[peak - 1] == corners[peak]:  # the core is one point
             del corners[peak], outline[peak]
         return simplest(corners, outline, self.height)
 
-    def _apply(self, function: np.ufunc, *operands: Any) -> FuzzyNumber:
+    def _apply(self, function: np.ufunc, *operands: FuzzyNumber | float) -> FuzzyNumber:
         """`function(*operands)`, cut by cut. This number is one of the operands."""
         check_domain(function, operands)
         sides: list[Sides | float] = []
@@ -140,18 +141,24 @@ class FuzzyNumber(Operators["FuzzyNumber"]):
             if isinstance(operand, FuzzyNumber):
                 if operand.height != self._height:
                     common_height(self, operand)  # refuses them
-                sides.append(operand.sides)
+                sides.append(operand._nested_sides())
                 tolerance = max(tolerance, operand.tolerance)
             else:
                 sides.append(float(operand))
         return FuzzyNumber(Expression(function, sides), self._height, tolerance)
+
+    def _nested_sides(self) -> Sides:
+        """The sides, for a calculation that needs the cuts to nest. A fuzzy number's always do."""
+        return self.sides
 
     def __repr__(self) -> str:
         a, b, c, d = (f"{vertex:.6g}" for vertex in self._ends())
         return f"FuzzyNumber(support=({a}, {d}), core=({b}, {c}){self._height_text()})"
 
     def _height_text(self) -> str:
-        return "" if self.height == 1 else f", height={self.height:g}"
+        if self.height == 1:
+            return ""
+        return f", height={self.height:g}"
 
 
 class Polygon(FuzzyNumber):
@@ -179,16 +186,18 @@ class Polygon(FuzzyNumber):
         self, *vertices: float, levels: Iterable[float] | None = None, height: float | None = None
     ) -> None:
         corners = checked_vertices(vertices)
-        fractions, top = even_levels(len(corners)), 1.0
+        memberships = even_levels(len(corners))
         if levels is not None:
-            given = checked_levels(levels, len(corners))
-            top = max(given)
-            fractions = tuple(level / top for level in given)
-        height = top if height is None else check_height(height)
+            memberships = checked_levels(levels, len(corners))
+        top = max(memberships)
+        if height is None:
+            height = top
+        height = check_height(height)
         if top not in (1, height):
             raise ValueError(f"the levels reach {top:g}; they must reach the height, {height:g}, or 1")
-        self._corners, self._levels = corners, fractions
-        self._outline = Outline.of(corners, fractions)
+        self._corners = corners
+        self._levels = tuple(membership / top for membership in memberships)
+        self._outline = Outline.of(corners, self._levels)
         super().__init__(self._outline, height)
 
     @property
@@ -214,14 +223,9 @@ class Polygon(FuzzyNumber):
 
     @cached_property
     def _sample(self) -> Sample:
-        """Milne's rule between the vertices' levels. It is exact here, and has no node on a flat step."""
-        edges = np.unique(self.levels)
-        start, width = edges[:-1, None], np.diff(edges)[:, None]
-        level = (start + width * [0.25, 0.5, 0.75]).ravel()
-        weight = (width * [2, -1, 2]).ravel()  # three times the rule's: only their ratios matter
-        return level, weight, *self.sides(level)
+        return sample_straight_sides(self.sides, self.levels)
 
-    def _apply(self, function: np.ufunc, *operands: Any) -> FuzzyNumber:
+    def _apply(self, function: np.ufunc, *operands: FuzzyNumber | float) -> FuzzyNumber:
         """Sums of polygons, and their multiples, are polygons."""
         result = super()._apply(function, *operands)
         if not _keeps_sides_straight(function, operands):
@@ -232,8 +236,8 @@ class Polygon(FuzzyNumber):
                 return first + -second
             if first.levels != second.levels:
                 return result.to_polygon(shared_levels(first, second))
-        corners = function(*(x.corners if isinstance(x, Polygon) else float(x) for x in operands)).tolist()
-        if corners[0] > corners[-1]:
+        corners = function(_corners_of(first), _corners_of(second)).tolist()
+        if corners[0] > corners[-1]:  # a negative multiple
             return simplest(corners[::-1], self.levels[::-1], self.height)
         return simplest(corners, self.levels, self.height)
 
@@ -263,9 +267,10 @@ class Polygon(FuzzyNumber):
         return hash((self._outline, self.height))
 
     def __repr__(self) -> str:
-        even = self.levels == even_levels(len(self.corners))
-        levels = "" if even else f", levels=({spell(self.levels)})"
-        return f"Polygon({spell(self.corners)}{levels}{self._height_text()})"
+        arguments = spell(self.corners)
+        if self.levels != even_levels(len(self.corners)):
+            arguments += f", levels=({spell(self.levels)})"
+        return f"Polygon({arguments}{self._height_text()})"
 
 
 class Trapezoid(Polygon):
@@ -297,14 +302,19 @@ class Trapezoid(Polygon):
 
     def _distinct(self) -> Floats:
         a, b, c, d = self.vertices
-        return (a, b, d) if b == c else (a, b, c, d)
+        if b == c:
+            return a, b, d
+        return a, b, c, d
 
     def to_text(self, full: bool = False) -> str:
-        return super().to_text() if full else spell(self._distinct(), "~")
+        if full:
+            return super().to_text()
+        return spell(self._distinct(), "~")
 
     def __repr__(self) -> str:
         corners = self._distinct()
-        return f"{'Triangle' if len(corners) == 3 else 'Trapezoid'}({spell(corners)}{self._height_text()})"
+        shape = "Triangle" if len(corners) == 3 else "Trapezoid"
+        return f"{shape}({spell(corners)}{self._height_text()})"
 
 
 class Triangle(Trapezoid):
@@ -330,9 +340,12 @@ class Triangle(Trapezoid):
 def simplest(corners: Sequence[float], levels: Sequence[float], height: float | None = None) -> Polygon:
     """`Polygon(*corners, levels=levels, height=height)`, as a `Triangle` or a `Trapezoid` if it is one."""
     top = max(levels)
-    shapes: dict[Floats, Any] = {(0, top, 0): Triangle, (0, top, top, 0): Trapezoid}
-    if shape := shapes.get(tuple(levels)):
-        return shape(*corners, height or top)
+    if tuple(levels) == (0, top, 0):
+        low, peak, high = corners
+        return Triangle(low, peak, high, height or top)
+    if tuple(levels) == (0, top, top, 0):
+        a, b, c, d = corners
+        return Trapezoid(a, b, c, d, height or top)
     return Polygon(*corners, levels=levels, height=height)
 
 
@@ -342,6 +355,13 @@ def shared_levels(*polygons: Polygon) -> Floats:
     for polygon in polygons:
         counts |= Counter(polygon._outline.low.levels) | Counter(polygon._outline.high.levels)
     return tuple(sorted(counts.elements()))
+
+
+def _corners_of(operand: FuzzyNumber | float) -> Floats | float:
+    """A polygon's corners, or a crisp number itself."""
+    if isinstance(operand, FuzzyNumber):
+        return cast(Polygon, operand).corners
+    return float(operand)
 
 
 def _keeps_sides_straight(function: np.ufunc, operands: Sequence[FuzzyNumber | float]) -> bool:

@@ -33,5 +33,6 @@ def read_number(name: str, value: Any, hint: str = "") -> float:
         if is_number(value) or (isinstance(value, str) and "_" not in value):
             return float(value)
     except (ValueError, OverflowError):
-        hint = " with a decimal point, not a comma" if "," in str(value) and "[" not in str(value) else hint
+        if "," in str(value) and "[" not in str(value):
+            hint = " with a decimal point, not a comma"
     raise ValueError(f"{name} is {value!r}; it must be one number{hint}")

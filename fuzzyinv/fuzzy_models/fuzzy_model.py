@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 
 from fuzzyinv.fuzzy.cuts import common_height
-from fuzzyinv.fuzzy.defuzzifiers import find_defuzzifier
-from fuzzyinv.fuzzy.extension import warn_of_jumps
 from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.fuzzy.text import parse_fuzzy
-from fuzzyinv.fuzzy_models.arithmetic import Method, VertexValues
+from fuzzyinv.fuzzy_models.arithmetic import OUT_OF_ORDER, Method, VertexValues
 from fuzzyinv.fuzzy_models.compromise import Compromise
-from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, located
-from fuzzyinv.fuzzy_models.fuzzy_search import FuzzySearch
+from fuzzyinv.fuzzy_models.feasibility import refusals, warn_of_breaches
+from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective
+from fuzzyinv.fuzzy_models.fuzzy_search import FuzzySearch, solve_fuzzy
 from fuzzyinv.fuzzy_models.optimum import FuzzyOptimum
 from fuzzyinv.models.fields import Spec, check_names, specs
 from fuzzyinv.models.model import Model
+from fuzzyinv.models.policy import Result
 from fuzzyinv.models.spelling import spelt
+from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.progress import progress
 from fuzzyinv.numerics.values import is_number
 
@@ -43,15 +44,19 @@ class FuzzyModel:
     105
     """
 
-    def __init__(self, model: Model, /, **inputs: Any) -> None:
+    def __init__(self, model: Model, /, **inputs: object) -> None:
         if not isinstance(model, Model):
             raise ValueError(f"FuzzyModel takes a model such as AgingCost(...) first, not {model!r}")
         check_names(inputs, (field.name for field in fields(model)), f"a field of {type(model).__name__}")
-        inputs = {name: _read(model, name, value) for name, value in inputs.items()}
-        self.inputs = {name: value for name, value in inputs.items() if isinstance(value, FuzzyNumber)}
-        self.model = replace(
-            model, **{name: value for name, value in inputs.items() if name not in self.inputs}
-        )
+        self.inputs: dict[str, FuzzyNumber] = {}
+        crisp = {}
+        for name, given in inputs.items():
+            value = _read(model, name, given)
+            if isinstance(value, FuzzyNumber):
+                self.inputs[name] = value
+            else:
+                crisp[name] = value
+        self.model = replace(model, **crisp)
         if self.model.vectorised and (shape := self.model.shape):
             raise ValueError(f"FuzzyModel takes one item, but this model's fields have the shape {shape}")
         for name, number in self.inputs.items():
@@ -77,7 +82,7 @@ class FuzzyModel:
         arithmetic = "exact" if isinstance(method, str) or callable(method) else "vertices"
         return replace(self.model, **FuzzyObjective(self.model, self.inputs, method, arithmetic).typical)
 
-    def cost(self, policy: Any, *, arithmetic: str = "exact") -> FuzzyNumber:
+    def cost(self, policy: Result, *, arithmetic: str = "exact") -> FuzzyNumber:
         """The fuzzy cost of keeping to one policy, whatever the inputs turn out to be.
 
         Parameters
@@ -92,9 +97,9 @@ class FuzzyModel:
         FuzzyNumber
             The cost per unit time, or the total cost of a schedule.
         """
-        return self._number(policy, "COST", arithmetic)
+        return self._number(policy, getattr(policy, "COST", "cost"), arithmetic)
 
-    def profit(self, policy: Any, *, arithmetic: str = "exact") -> FuzzyNumber:
+    def profit(self, policy: Result, *, arithmetic: str = "exact") -> FuzzyNumber:
         """The fuzzy profit of keeping to one policy, in a model that has a profit.
 
         Parameters
@@ -109,46 +114,47 @@ class FuzzyModel:
         FuzzyNumber
             The profit per unit time, or the total profit of a schedule.
         """
-        return self._number(policy, "PROFIT", arithmetic)
+        return self._number(policy, getattr(policy, "PROFIT", "profit"), arithmetic)
 
-    def _number(self, policy: Any, kind: str, arithmetic: str) -> FuzzyNumber:
-        objective = FuzzyObjective(self.model, self.inputs, arithmetic=arithmetic, remember=False)
+    def _number(self, policy: Result, name: str, arithmetic: str) -> FuzzyNumber:
+        """The attribute `name` of what the decisions of `policy` come to."""
         decisions = self.model.decisions_of(policy)
         if np.ndim(getattr(policy, "cost", 0)):
             raise ValueError("FuzzyModel.cost takes one policy, not an array of them")
-        if refusals := objective.refusals(decisions):
-            point, error = refusals[0]
-            raise ValueError(f"the policy must be feasible over the whole support{located(point)}: {error}")
+        objective = FuzzyObjective(
+            self.model, self.inputs, arithmetic=arithmetic, read=attrgetter(name), remember=False
+        )
+        if failures := refusals(objective, decisions):
+            first = failures[0]
+            raise ValueError(
+                f"the policy must be feasible over the whole support{first.place}: {first.reason}"
+            )
         result = objective.result(decisions, objective.typical)
-        name = getattr(result, kind)
-        objective.read = attrgetter(name)
-        if objective.read(result) is None:
+        if getattr(result, name) is None:
             raise ValueError(f"{type(self.model).__name__} has no {name}; it has a {result.goal}")
         number = objective.number(decisions)
-        objective.warn(decisions)
+        warn_of_breaches(objective, decisions)
         if isinstance(number, VertexValues):
-            warnings.warn(
-                f"the results at the vertices are out of order: {number!r}. Their cuts are those of the "
-                "sorted values, and their defuzzifiers weigh them in this order, as papers do",
-                stacklevel=3,
-            )
+            as_papers = ". Their cuts and their defuzzifiers take them in this order, as papers do"
+            warnings.warn(OUT_OF_ORDER.format(number) + as_papers, stacklevel=3)
         return number
 
     def solve(
         self,
         method: Method = "graded_mean",
         *,
-        cycle: Any = None,
+        cycle: float | Choose | None = None,
         arithmetic: str = "exact",
-        **decisions: Any,
+        **decisions: object,
     ) -> Any:
         """Find the policy with the least defuzzified cost, or the greatest defuzzified profit.
 
         Parameters
         ----------
         method
-            How a fuzzy cost becomes one number: "graded_mean", "signed_distance", "centroid", or a function
-            of a fuzzy number. By vertices it may also be a weight for each vertex, such as `(1, 4, 1)`.
+            How a fuzzy cost becomes one number: a defuzzifier's name, such as "signed_distance" or
+            "centroid", or a function of a fuzzy number. By vertices it may also be a weight for each
+            vertex, such as `(1, 4, 1)`.
         arithmetic
             How the fuzzy inputs combine. "exact" takes the cost's true range over each cut;
             "function_principle" joins the cuts at the vertices' levels by straight lines; "vertices" takes
@@ -163,17 +169,11 @@ class FuzzyModel:
             attributes are those at the defuzzified inputs.
         """
         objective = FuzzyObjective(self.model, self.inputs, method, arithmetic)
-        only_prices = arithmetic != "vertices" and self.inputs.keys() <= set(self.model.linear_prices)
-        linear = isinstance(method, str) and find_defuzzifier(method).linear
-        if not self.inputs or (only_prices and linear):  # the cost is linear in its prices
-            return replace(self.model, **objective.typical).solve(cycle, **decisions)
-        with np.errstate(all="ignore"), progress("solving the fuzzy model"):
-            search = FuzzySearch(objective, {"cycle": cycle, **decisions})
-            best = search.best()
-            policy: Any = search.policy(best)
-            return replace(policy, **{policy.goal: objective.value(best)})
+        return solve_fuzzy(objective, {"cycle": cycle, **decisions})
 
-    def optimum(self, name: str = "cost", *, cycle: Any = None, **decisions: Any) -> FuzzyNumber:
+    def optimum(
+        self, name: str = "cost", *, cycle: float | Choose | None = None, **decisions: object
+    ) -> FuzzyNumber:
         """What the optimum could be, if the inputs became known before the decisions were made.
 
         Parameters
@@ -188,17 +188,8 @@ class FuzzyModel:
         FuzzyNumber
             Each cut is the range of that attribute, as the inputs range over their cuts.
         """
-        optimum, given = FuzzyOptimum(self.model, self.inputs, name), {"cycle": cycle, **decisions}
         with progress("solving the fuzzy model"):
-            typical = optimum.result(given, optimum.typical).to_dict()
-            check_names(
-                [name],
-                (key for key in typical if is_number(typical[key])),
-                "a number that this model's optimum has",
-            )
-            number = optimum.number(given)
-        warn_of_jumps(list(self.inputs), optimum.doubtful)
-        return number
+            return FuzzyOptimum(self.model, self.inputs, name, {"cycle": cycle, **decisions}).number()
 
     def compromise(
         self,
@@ -206,8 +197,8 @@ class FuzzyModel:
         power: float = 2,
         scale: str = "range",
         *,
-        cycle: Any = None,
-        **decisions: Any,
+        cycle: float | Choose | None = None,
+        **decisions: object,
     ) -> Compromise:
         """Find a compromise between the two ends of a cut of the cost or profit, by the global criterion.
 
@@ -237,7 +228,7 @@ class FuzzyModel:
         return f"FuzzyModel({type(self.model).__name__}, {spelt(self.inputs, '=')})"
 
 
-def _read(model: Model, name: str, value: Any) -> Any:
+def _read(model: Model, name: str, value: object) -> object:
     """One of the inputs, with fuzzy text read."""
     if isinstance(value, str) and "~" in value:
         return parse_fuzzy(value, name)

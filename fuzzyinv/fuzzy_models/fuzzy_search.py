@@ -1,21 +1,80 @@
 """Minimising a function of a fuzzy cost, among the policies that are feasible whatever the inputs."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from fuzzyinv.fuzzy.extension import warn_of_jumps
-from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, Point
+import numpy as np
+
+from fuzzyinv.fuzzy.behaviour import JumpError
+from fuzzyinv.fuzzy.defuzzifiers import find_defuzzifier
+from fuzzyinv.fuzzy_models.feasibility import breaches, refusals
+from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, Point, takes_arrays
+from fuzzyinv.fuzzy_models.warm_start import MOST_STARTS, distinct, leading, solve_from
+from fuzzyinv.models.cycle_checks import KEEPS_FALLING
+from fuzzyinv.models.errors import NoOptimumError
+from fuzzyinv.models.formula import formula
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Result
 from fuzzyinv.models.solving.evaluator import Evaluator
-from fuzzyinv.models.solving.problem import Problem
+from fuzzyinv.models.solving.problem import Objective, Problem
 from fuzzyinv.models.solving.space import Decisions, Ranges
+from fuzzyinv.numerics.errors import NotConvergedError
 from fuzzyinv.numerics.optimize import LOCAL, MEDIUM, WIDE, Outcome
+from fuzzyinv.numerics.progress import progress
 
 Loss = Callable[[Decisions], float]
-MOST_STARTS = 6  # a price break gives the estimate a local minimum for each of its three points
 MOST_ENFORCED = 100  # there may be 64 corners, and a curved constraint may bind at a dozen points in turn
+
+
+def solve_fuzzy(objective: FuzzyObjective, given: Decisions, near: Sequence[Decisions] = ()) -> Result:
+    """The policy whose defuzzified objective is best, with `given` as the keywords of `solve`.
+
+    If the local optima of a model like this one are known, the search begins at those, `near`.
+    """
+    if _can_defuzzify_first(objective):
+        return solve_from(replace(objective.model, **objective.typical), given, near)
+    with np.errstate(all="ignore"), progress("solving the fuzzy model"):
+        search = FuzzySearch(objective, given, near)
+        try:
+            best = search.best()
+        except ValueError:
+            if near:  # they may be to blame, so only a fresh search may refuse
+                return solve_fuzzy(objective, given)
+            raise
+        value = objective.value(best)
+        if not search.problem.asked:
+            _refuse_endless_cycle(objective, value)
+        policy = search.policy(best)
+        return replace(policy, **{policy.goal: value})
+
+
+def _can_defuzzify_first(objective: FuzzyObjective) -> bool:
+    """Whether no input is fuzzy; or only prices are, in which the cost is linear, and the method is too."""
+    if not objective.inputs:
+        return True
+    if objective.vertices or not isinstance(objective.method, str):
+        return False
+    only_prices = objective.inputs.keys() <= set(objective.model.linear_prices)
+    return only_prices and find_defuzzifier(objective.method).linear
+
+
+def _refuse_endless_cycle(objective: FuzzyObjective, least: float) -> None:
+    """Raise if a cycle that never ends, which the search may not have reached, costs less than `least`."""
+
+    def endless(**point: float) -> float:
+        return objective.evaluate.variant(point).cost_of_endless_cycle()
+
+    if not all(math.isfinite(endless(**corner)) for corner in objective.corners):
+        return
+    model = formula(endless, **objective.typical)
+    limit = FuzzyObjective(model, objective.inputs, objective.method, objective.arithmetic).value({})
+    if limit < least:
+        raise NoOptimumError(
+            f"{KEEPS_FALLING}: it tends to {limit:.6g} per unit time, against {least:.6g} at the best local "
+            "minimum. To get that, narrow the ranges with Choose"
+        )
 
 
 class DecisionSearch:
@@ -26,23 +85,28 @@ class DecisionSearch:
     """
 
     def __init__(self, model: Model, asked: Ranges, corners: Sequence[Model] = ()) -> None:
-        self.model, self.problem = model, Problem.of(model, asked, corners)
-        # The scan finds an optimum across the step in TwoWarehouse's rent from the crisp one.
-        scans = self.problem.effort == WIDE and not (model.unimodal and model.has_exact_solver)
-        self.effort = MEDIUM if scans else LOCAL
+        self.model = model
+        self.problem = Problem.of(model, asked, corners)
         self.noise = model.noise
+        self.effort = LOCAL
+        # The scan finds an optimum across the step in TwoWarehouse's rent from the crisp one.
+        if self.problem.effort == WIDE and not (model.unimodal and model.has_exact_solver):
+            self.effort = MEDIUM
 
     def starts(self) -> list[Decisions]:
         """Where the descents begin."""
         if self.problem.space.start is not None:
             return [self.problem.space.start]
-        fixed = {name: c.options[0] if len(c.options) == 1 else c for name, c in self.problem.asked.items()}
-        return [self.model.decisions_of(self.model.solve(**fixed))]
+        given = dict(self.problem.asked)
+        for name, choice in self.problem.asked.items():
+            if len(choice.options) == 1:  # an exact solver takes a fixed decision as a number
+                given[name] = choice.options[0]
+        return [self.model.decisions_of(self.model.solve(**given))]
 
     def minimise(self, loss: Loss, starts: Sequence[Decisions], scan: bool = True) -> Decisions:
         """The decisions at which `loss` is least. Without `scan`, it only descends from `starts`."""
         effort = self.effort if scan else self.effort.nearby()
-        problem = replace(self.problem, effort=effort, noise=self.noise) if starts else self.problem
+        problem = replace(self.problem, effort=effort, noise=self.noise)
         return problem.best(partial(self._outcome, loss), starts)
 
     def _outcome(self, loss: Loss, decisions: Decisions) -> Outcome:
@@ -54,78 +118,122 @@ class DecisionSearch:
 
 
 class FuzzySearch(DecisionSearch):
-    """The search for the best value of a fuzzy objective.
+    """The search for the best value of a fuzzy objective, afresh or from the decisions `near`.
 
     It assumes that the objective behaves alike for all decisions, and that a policy is feasible everywhere
     if it is at a few `enforced` values of the inputs. It tests both at each result, and searches again if
     either was wrong.
     """
 
-    def __init__(self, objective: FuzzyObjective, given: Decisions) -> None:
-        crisp, *corners = map(objective.evaluate.variant, [objective.typical, *objective.corners])
+    def __init__(self, objective: FuzzyObjective, given: Decisions, near: Sequence[Decisions] = ()) -> None:
+        crisp = objective.evaluate.variant(objective.typical)
+        corners = [objective.evaluate.variant(corner) for corner in objective.corners]
         super().__init__(crisp, crisp.asked_ranges(given), corners)
         self.objective = objective
         self.enforced: list[Point] = []
-        self._afresh = self.problem.space.start is None and not crisp.has_exact_solver
-        self._sense = 0
+        self._near = near
+        self._solves_itself = self.problem.space.start is not None or crisp.has_exact_solver
+        self._sense = 0  # until the first result shows it
+        self._least = math.inf  # of the losses so far
 
     def best(self) -> Decisions:
         """The decisions whose defuzzified objective is best."""
-        loss = partial(self._loss, self.objective.value)
-        if self.objective.vertices:  # it costs no more than the estimate, so it can have the whole search
-            return self.minimise(loss, [] if self._afresh else self.starts())
+        objective = self.objective
+        if objective.vertices and not self._solves_itself:
+            return self._best_by_vertices()
         starts = self.starts()
-        self.objective.review(starts[0])
-        # Where its cuts need a search, the objective has fewer digits, and is too slow to be scanned again.
-        if slow := self.objective.is_slow:
-            self.noise = max(self.noise, self.objective.sampling.tolerance / 10)
-        return self.minimise(loss, starts, scan=not (slow and self._afresh))
+        objective.review(starts[0])
+        if objective.needs_search or takes_arrays(self.model):  # the values then have fewer digits
+            self.noise = max(self.noise, objective.quick_sampling.tolerance / 10)
+        # The estimate has been scanned already, and a value that needs a search is too slow to scan again.
+        scan = self._solves_itself or not objective.needs_search
+        found = self.minimise(partial(self._loss, quick=True), starts, scan)
+        if takes_arrays(self.model):
+            quick, thorough = objective.value(found, quick=True), objective.value(found)
+            if not math.isclose(quick, thorough, rel_tol=100 * self.noise):
+                found = self.minimise(self._loss, [found], scan)
+        return found
+
+    def _best_by_vertices(self) -> Decisions:
+        """A value by vertices costs little more than the estimate, so it can have the whole search."""
+        objective = partial(self._outcome, self._loss)
+        while True:
+            found = self.problem.best(objective, self._warm_starts(objective))
+            if not self._enforce(found):
+                return found
 
     def starts(self) -> list[Decisions]:
         """The model's own optimum, if it can solve itself; else the local minima of a cheap estimate."""
-        if not self._afresh:
+        if self._solves_itself:
             return super().starts()
-        estimate = partial(self._outcome, partial(self._loss, self.objective.estimate))
-        found = self.problem.minima(estimate)
+        estimate = partial(self._outcome, self._estimated_loss)
+        found = self.problem.minima(estimate, self._warm_starts(estimate))
         if found[0].violation:
             self.problem.best(estimate)  # which says why no policy is feasible
+        usable = [minimum for minimum in found if not (minimum.violation or minimum.limit)]
         # Where the estimate falls for ever, the objective may too; the descent from there will say so.
-        usable = (m for m in found if not m.violation and (m.limit is None or m is found[0]))
-        distinct = {f"{minimum.value:.6g}": self.problem.decisions(minimum.point) for minimum in usable}
-        starts = list(distinct.values())[:MOST_STARTS]
-        return self.starts() if self._enforce(starts[0]) else starts
+        if found[0].limit:
+            usable.insert(0, found[0])
+        starts = distinct(self.problem, usable)[:MOST_STARTS]
+        if self._enforce(starts[0]):
+            return self.starts()
+        return starts
+
+    def _warm_starts(self, objective: Objective) -> list[Decisions]:
+        if not self._near:
+            return []
+        return [leading(self.problem, objective, self._near)]
 
     def minimise(self, loss: Loss, starts: Sequence[Decisions], scan: bool = True) -> Decisions:
         """The decisions at which `loss` is least, once they bear out what was assumed."""
         while True:
+            self._least = math.inf
             found = super().minimise(loss, starts, scan)
             if not (self._enforce(found) or self.objective.review(found)):
-                warn_of_jumps(list(self.objective.inputs), self.objective.doubtful)
                 return found
 
     def _outcome(self, loss: Loss, decisions: Decisions) -> Outcome:
         value = loss(decisions)
-        results = [self.objective.result(decisions, point) for point in self.enforced]
-        return Outcome(value, sum((result.constraints for result in results), ()))
+        constraints: list[float] = []
+        for point in self.enforced:
+            constraints += self.objective.result(decisions, point).constraints
+        if min(constraints, default=0) >= 0:
+            self._least = min(self._least, value)
+        return Outcome(value, tuple(constraints))
 
-    def _loss(self, value: Loss, decisions: Decisions) -> float:
-        """`value` with the sign for minimising. The first result shows that sign, and any constraints."""
+    def _loss(self, decisions: Decisions, quick: bool = False) -> float:
+        """The defuzzified objective, with the sign for minimising."""
+        sense = self._sense_at(decisions)
+        try:
+            return sense * self.objective.value(decisions, quick)
+        except JumpError as error:  # jumps that cannot be followed matter only if they could make this best
+            roughly = sense * self.objective.unreviewed_value(decisions)
+            if roughly - error.size < self._least:
+                raise
+            return roughly
+
+    def _estimated_loss(self, decisions: Decisions) -> float:
+        return self._sense_at(decisions) * self.objective.estimate(decisions)
+
+    def _sense_at(self, decisions: Decisions) -> int:
+        """1 for a cost, and -1 for a profit. The first result shows that, and any constraints to enforce."""
         if not self._sense:
             first = self.objective.result(decisions, self.objective.typical)
             self._sense = first.sense
-            if first.constraints:
-                self.enforced += (
-                    self.objective.corners if self.objective.vertices else [self.objective.typical]
-                )
-        return self._sense * value(decisions)
+            if first.constraints and self.objective.vertices:
+                self.enforced += self.objective.corners
+            elif first.constraints:
+                self.enforced.append(self.objective.typical)
+        return self._sense
 
     def _enforce(self, decisions: Decisions) -> bool:
         """Enforce the values of the inputs at which `decisions` fail, and say whether any were new."""
-        failures = self.objective.refusals(decisions) or self.objective.breaches(decisions)
-        new = [point for point, _ in failures if point not in self.enforced]
+        failures = refusals(self.objective, decisions) or breaches(self.objective, decisions)
+        new = [failure.point for failure in failures if failure.point not in self.enforced]
         self.enforced += new
         if len(self.enforced) > MOST_ENFORCED:
-            raise ValueError(
-                "the search for a policy that is feasible over the whole support did not converge"
+            raise NotConvergedError(
+                "the search for a policy that is feasible over the whole support did not converge; "
+                "make fewer of the constraints' inputs fuzzy"
             )
         return bool(new)

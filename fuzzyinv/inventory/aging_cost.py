@@ -1,7 +1,5 @@
 """Constant demand, with a holding cost that grows with age."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from fuzzyinv.inventory.exact import ExactModel
@@ -11,8 +9,7 @@ from fuzzyinv.models.policy import Policy
 from fuzzyinv.numerics.values import Values
 
 
-@dataclass(frozen=True, kw_only=True)
-class AgingCost(ExactModel):
+class AgingCost(ExactModel, built_in=True):
     """Constant demand; a unit held for t costs `holding_slope * t` per unit time (Misra & Mishra).
 
     Parameters

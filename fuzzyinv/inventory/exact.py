@@ -1,7 +1,6 @@
 """A model that finds its own optimum, as each built-in one does."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -15,8 +14,7 @@ from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import Values
 
 
-@dataclass(frozen=True, kw_only=True)
-class ExactModel(Model):
+class ExactModel(Model, built_in=True):
     """A model whose `_solve` meets the first-order conditions of its own `evaluate`.
 
     Those conditions do not hold for a user's subclass with another `evaluate`, or with constraints, or for

@@ -6,7 +6,6 @@ that of the peak backlog, which leaves one equation in s.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -30,8 +29,7 @@ from fuzzyinv.numerics.special import e1, e2, l1
 from fuzzyinv.numerics.values import Values
 
 
-@dataclass(frozen=True, kw_only=True)
-class Perishable(ExactModel):
+class Perishable(ExactModel, built_in=True):
     """The textbook order quantity for an item that decays. With the defaults, it is the classical EOQ.
 
     Parameters

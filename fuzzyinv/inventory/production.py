@@ -1,9 +1,9 @@
 """Production at several rates, with Weibull decay, growing demand and full backlog."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache, lru_cache
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
@@ -13,7 +13,7 @@ from fuzzyinv.models.cycle_checks import FREE_BACKLOG, FREE_STOCK, KEEPS_FALLING
 from fuzzyinv.models.errors import ItemError, NoOptimumError, OutOfRangeError, refuse
 from fuzzyinv.models.fields import declare, positive, price, specs
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Policy
+from fuzzyinv.models.policy import Policy, Result
 from fuzzyinv.models.solving.space import ANY_TIME, Ranges, Space, StockPhase
 from fuzzyinv.numerics.chebyshev import TooRough
 from fuzzyinv.numerics.choose import Choose
@@ -23,6 +23,16 @@ from fuzzyinv.numerics.values import Array, Values
 from fuzzyinv.numerics.weibull import Weibull
 
 ENDLESS = ": never stopping production is cheapest"
+MOST_KEPT = 2048  # integrals, which bounds the memory of a model that is evaluated again and again
+LARGEST_EXPONENT = 600  # exp overflows a float at 710
+
+
+class Totals(NamedTuple):
+    """The stock at some time, the area under it until then, and the amount spoiled; per unit of a."""
+
+    stock: float
+    area: float
+    spoiled: float
 
 
 class Phases(NamedTuple):
@@ -34,8 +44,43 @@ class Phases(NamedTuple):
     spoiled: float
 
 
-@dataclass(frozen=True, kw_only=True)
-class Production(Model):
+@dataclass(frozen=True)
+class Plant:
+    """The stock phases per unit of a, which depend on no price. It keeps the integrals that it has done."""
+
+    weibull: Weibull
+    rates: tuple[float, ...]
+    switches: tuple[float, ...]
+    _flows: dict[tuple[float, float], Array] = field(default_factory=dict, compare=False)
+    _phases: dict[float, Phases] = field(default_factory=dict, compare=False)
+
+    def produce(self, until: float) -> Totals:
+        """What production from time 0 has come to at `until`."""
+        totals = Totals(stock=0.0, area=0.0, spoiled=0.0)
+        for rate, (start, end) in zip(self.rates, pairwise([0.0, *self.switches, np.inf]), strict=True):
+            stock, area, spoiled = self._flow(start, min(end, until) - start) @ [rate - 1, totals.stock]
+            totals = Totals(stock, totals.area + area, totals.spoiled + spoiled)
+        return totals
+
+    def phases(self, stop: float) -> Phases:
+        """What follows from stopping production at `stop`."""
+        if stop not in self._phases:
+            made = self.produce(stop)
+            length = self.weibull.lasts(stop, made.stock)
+            _, draining, spoiled = self.weibull.flow(stop, length) @ [-1, made.stock]
+            self._phases[stop] = Phases(stop + length, made.area, draining, made.spoiled + spoiled)
+        return self._phases[stop]
+
+    def _flow(self, start: float, length: float) -> Array:
+        if len(self._flows) > MOST_KEPT:
+            self._flows.clear()
+            self._phases.clear()
+        if (start, length) not in self._flows:
+            self._flows[start, length] = self.weibull.flow(start, length)
+        return self._flows[start, length]
+
+
+class Production(Model, built_in=True):
     """Demand is `demand * exp(growth * t)`, and production a multiple of it (after Sarkar & Chakrabarti).
 
     Production moves to its next multiple at each of `switch_times`, and ends at `stop`. Stock runs out,
@@ -99,9 +144,11 @@ class Production(Model):
         if any(later <= earlier for earlier, later in pairwise(switches)):
             raise ValueError(f"switch_times is {switches}; they must rise")
 
-    @property
-    def _weibull(self) -> Weibull:
-        return Weibull(self.decay, self.decay_shape, self.growth)
+    @cached_property
+    def _plant(self) -> Plant:
+        return Plant(
+            Weibull(self.decay, self.decay_shape, self.growth), self.rate_multiples, self.switch_times
+        )
 
     @property
     def _last_switch(self) -> float:
@@ -109,11 +156,13 @@ class Production(Model):
 
     def phases(self, stop: float) -> Phases:
         """What follows from stopping production at `stop`."""
-        refuse(
-            self.growth * stop > 600, "demand overflows a float by the time production stops, {y:.6g}", y=stop
-        )
+        return self._phases_of(self._plant, stop)
+
+    def _phases_of(self, plant: Plant, stop: float) -> Phases:
+        overflows = "demand overflows a float by the time production stops, {y:.6g}"
+        refuse(self.growth * stop > LARGEST_EXPONENT, overflows, y=stop)
         try:
-            return _phases(self._weibull, self.rate_multiples, self.switch_times, stop)
+            return plant.phases(stop)
         except TooRough:
             raise OutOfRangeError(f"stock decays too fast to be integrated until {stop:.6g}") from None
 
@@ -125,7 +174,6 @@ class Production(Model):
         area = idle**2 * e2(b * idle) + net * np.exp(b * w) * (w - idle) ** 2 * e2(-b * (w - idle))
         return stockout + float(idle), np.exp(b * stockout) * area
 
-    @np.errstate(all="ignore")
     def evaluate(self, *, stop: float, cycle: float | None = None) -> Policy:
         """Evaluate a cycle.
 
@@ -141,16 +189,31 @@ class Production(Model):
         Policy
             With the cost per unit time, and its parts.
         """
+        return self._evaluate(self._plant, stop=stop, cycle=cycle)
+
+    def cached_evaluate(self, hints: dict[Any, Any]) -> Callable[..., Any]:
+        """`evaluate`, with one plant for all the copies in a search that differ only in demand and prices."""
+        if type(self).evaluate is not Production.evaluate:
+            return self.evaluate
+        return partial(self._evaluate, hints.setdefault(self._plant, self._plant))
+
+    @np.errstate(all="ignore")
+    def _evaluate(self, plant: Plant, *, stop: float, cycle: float | None = None) -> Policy:
         a = self.demand
         y = float(self._decision("stop", stop, zero=True))
         if y < self._last_switch:
             raise ItemError(
                 f"stop is {y:.12g}; it must be at least the last of switch_times, {self._last_switch:g}"
             )
-        phases = self.phases(y)
-        T = float(self._decision("cycle", phases.stockout if cycle is None else cycle))
+        phases = self._phases_of(plant, y)
+        if cycle is None:
+            cycle = phases.stockout
+        T = float(self._decision("cycle", cycle))
         t1 = check_stockout(phases.stockout, T, self.backlog_cost)
         restart, owed = self.backlog(float(t1), T)
+        shortage = 0.0
+        if t1 < T:  # else the backlog's cost may be inf
+            shortage = a * self.backlog_cost * owed / T
         return Policy(
             cycle=T,
             quantity=a * (T * e1(self.growth * T) + phases.spoiled),
@@ -160,19 +223,21 @@ class Production(Model):
             ordering=self.order_cost / T,
             holding=a * self.holding_cost * (phases.building + phases.draining) / T,
             spoilage=a * self.spoilage_cost * phases.spoiled / T,
-            shortage=a * self.backlog_cost * owed / T if t1 < T else 0.0,
+            shortage=shortage,
         )
 
     def stock(self, t: Values, policy: Policy) -> Values:
         b, y, T = self.growth, float(policy.stop), float(policy.cycle)
         t1 = float(self.evaluate(stop=y, cycle=T).stockout)
-        rates, switches = (*self.rate_multiples, 0.0), (*self.switch_times, y)
+        # Once it has stopped, the plant makes 0 times the demand.
+        plant = Plant(self._plant.weibull, (*self.rate_multiples, 0.0), (*self.switch_times, y))
+        net = self.rate_multiples[0] - 1
 
         def at(t: float) -> Values:
             if t < t1:
-                return _produce(self._weibull, rates, switches, t)[0]
+                return plant.produce(t).stock
             owed = math.exp(b * t1) * (t - t1) * e1(b * (t - t1))
-            return -min(owed, (rates[0] - 1) * math.exp(b * t) * (T - t) * e1(b * (T - t)))
+            return -min(owed, net * math.exp(b * t) * (T - t) * e1(b * (T - t)))
 
         return self.demand * np.vectorize(at, otypes=[float])(within_cycle(t, T))[()]
 
@@ -186,33 +251,44 @@ class Production(Model):
             )
         return root_between(lambda y: self.phases(y).stockout - cycle, z, cycle, xtol=1e-15 * cycle)
 
-    def _search(self, asked: Ranges) -> Any:
+    def _search(self, asked: Ranges) -> Result:
         """The general search. Never stopping may pay only beyond its reach, so that is checked apart."""
         if asked or type(self) is not Production:
             return super()._search(asked)
         refuse(self.backlog_cost == 0, FREE_BACKLOG, NoOptimumError)
         free = self.holding_cost == self.decay * self.spoilage_cost == 0
         refuse(free, FREE_STOCK + KEEPS_FALLING, NoOptimumError)
-        best: Any = super()._search(asked)
-        if self._endless_cost() < best.cost:
+        best = super()._search(asked)
+        endless = self.cost_of_endless_cycle()
+        if endless < best.cost:
             raise NoOptimumError(
-                f"{KEEPS_FALLING}{ENDLESS}, at {self._endless_cost():.6g} per unit time, "
+                f"{KEEPS_FALLING}{ENDLESS}, at {endless:.6g} per unit time, "
                 f"against {best.cost:.6g} at the best local minimum (cycle = {best.cycle:.6g})"
             )
         return best
 
-    def _endless_cost(self) -> float:
+    def cost_of_endless_cycle(self) -> float:
         """The cost per unit time of never stopping. It is finite only if decay keeps up with production."""
-        if self.growth > 0 or self.decay == 0 or (self.decay_shape < 1 and self.holding_cost > 0):
+        if type(self) is not Production:  # a subclass may have other costs
             return np.inf
-        held = self.holding_cost / self.decay if self.decay_shape == 1 else 0.0
-        return self.demand * (self.rate_multiples[-1] - 1) * (held + self.spoilage_cost)
+        if self.growth > 0 or self.decay == 0:
+            return np.inf
+        surplus = self.demand * (self.rate_multiples[-1] - 1)  # all of which spoils, in the long run
+        if self.decay_shape == 1:
+            return surplus * (self.holding_cost / self.decay + self.spoilage_cost)
+        if self.decay_shape < 1 and self.holding_cost > 0:  # decay slows, and the stock grows without end
+            return np.inf
+        return surplus * self.spoilage_cost
 
-    def why_unbounded(self, far: Any) -> str:
-        return ENDLESS if far.stop > far.cycle / 2 else ""
+    def why_unbounded(self, far: Policy) -> str:
+        if far.stop > far.cycle / 2:
+            return ENDLESS
+        return ""
 
     def tied_decisions(self) -> tuple[str, ...]:
-        return ("cycle",) if self.backlog_cost == np.inf else ()
+        if self.backlog_cost == np.inf:
+            return ("cycle",)
+        return ()
 
     def decision_ranges(self) -> dict[str, Choose]:
         ranges = super().decision_ranges()
@@ -227,23 +303,3 @@ class Production(Model):
             latest=cache(lambda cycle: min(corner.latest_stop(cycle) for corner in corners)),
         )
         return phase.space(self.decision_ranges() | dict(asked), shortage=not self.tied_decisions())
-
-
-def _produce(weibull: Weibull, rates: Sequence[float], switches: Sequence[float], until: float) -> Array:
-    """The stock at `until`, the area under it and the amount spoiled, per unit of a."""
-    totals = np.zeros(3)
-    for rate, (start, end) in zip(rates, pairwise([0.0, *switches, np.inf]), strict=True):
-        piece = _flow(weibull, start, min(end, until) - start) @ [rate - 1, totals[0]]
-        totals = piece + [0, totals[1], totals[2]]
-    return totals
-
-
-_flow = lru_cache(maxsize=64)(Weibull.flow)
-
-
-@lru_cache(maxsize=1024)
-def _phases(weibull: Weibull, rates: tuple[float, ...], switches: tuple[float, ...], stop: float) -> Phases:
-    peak, building, spoiled = _produce(weibull, rates, switches, stop)
-    length = weibull.lasts(stop, peak)
-    _, draining, more = weibull.flow(stop, length) @ [-1, peak]
-    return Phases(stop + length, building, draining, spoiled + more)

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from typing import Any, Self
 
@@ -26,8 +25,7 @@ from fuzzyinv.numerics.values import Array, Values
 MOST_ORDERS = 10_000
 
 
-@dataclass(frozen=True, kw_only=True)
-class Seasonal(ExactModel):
+class Seasonal(ExactModel, built_in=True):
     """Demand is `demand + trend * t` until `horizon`; stock is zero before each order (Panda & Basu).
 
     Parameters

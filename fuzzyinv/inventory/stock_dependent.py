@@ -6,7 +6,6 @@ where they need a quadrature. A cycle's cost is convex in its length, so the fir
 root, the global optimum.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -37,8 +36,7 @@ class _StockTerms(NamedTuple):
     c: Values
 
 
-@dataclass(frozen=True, kw_only=True)
-class StockDependent(ExactModel):
+class StockDependent(ExactModel, built_in=True):
     """Demand is `demand * stock**stock_elasticity`; decay starts after `fresh_period` (Mahata & Goswami).
 
     On the `"stock"` basis, holding q costs h·qⁿ per unit time. On the `"time"` basis, a unit held for t

@@ -1,6 +1,5 @@
 """An owned warehouse of fixed capacity and a rented one, under exponentially growing demand."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +16,7 @@ from fuzzyinv.numerics.values import Array, Values
 _SCAN = np.array([0, *np.geomspace(1e-5, 1, 48)])[:, None]
 
 
-@dataclass(frozen=True, kw_only=True)
-class TwoWarehouse(ExactModel):
+class TwoWarehouse(ExactModel, built_in=True):
     """Fill the owned warehouse first and empty the rented one first (after Mandal).
 
     Demand is `demand * exp(growth * t)`, and restarts with each cycle.

@@ -12,7 +12,7 @@ from examples import PERISHABLE, PRODUCTION, SEASON, WAREHOUSES
 from pytest import approx
 from stated import GROCER, SHIPPING, YANG
 
-from fuzzyinv import Choose, FuzzyModel, Perishable, formula, sensitivity
+from fuzzyinv import FuzzyModel, Perishable, sensitivity
 
 EOQ = Perishable(demand=100, order_cost=8, holding_cost=1)
 
@@ -34,12 +34,6 @@ def test_other_fields_change_by_percentages_only_if_they_are_named():
 def test_a_fuzzy_input_is_scaled_to_a_given_value():
     table = sensitivity(FuzzyModel(EOQ, order_cost="4~7~16"), values={"order_cost": [32]}, method="centroid")
     assert table["cost"][0] == approx(80)
-
-
-def test_a_decision_named_values_is_still_fixed_by_that_keyword():
-    model = formula(lambda values, K=8: K / values + values, values=Choose(0, inf))
-    table = sensitivity(model, [1], values=2)
-    assert (table["values"][0], table["cost"][0]) == (2, 10)
 
 
 @pytest.mark.parametrize(

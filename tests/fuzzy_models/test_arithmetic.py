@@ -1,7 +1,7 @@
 """Fuzzy inputs in users' own models, under each of the three arithmetics."""
 
 import pickle
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import inf, sqrt
 
 import numpy as np
@@ -88,6 +88,29 @@ def test_costs_at_the_vertices_are_weighed_in_their_own_order(method):
         cost = vague.cost(policy, arithmetic="vertices")
     assert cost.defuzzify(method) == approx(np.average(costs, weights=weights))
     assert vague.solve(method, arithmetic="vertices", quantity=100).cost == approx(cost.defuzzify(method))
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        lambda cost: np.average(cost.corners, weights=(1, 4, 1)),
+        lambda cost: np.average(cost.vertices, weights=(1, 2, 2, 1)),
+        lambda cost: (sum(cost.support) + 2 * sum(cost.core)) / 6,
+    ],
+)
+def test_a_function_of_ones_own_weighs_them_in_that_order_too(method):
+    vague = FuzzyModel(formula(lambda Q, x=5: (x - 5) ** 2 + 1 / Q + Q, Q=ANY), x="2~5~6")
+    assert vague.solve(method, arithmetic="vertices").cost == approx((11 + 4 * 2 + 3) / 6)
+
+
+@pytest.mark.parametrize("use", [lambda x: 2 * x, lambda x: Triangle(1, 2, 3) + x, lambda x: x.membership(9)])
+def test_costs_that_are_out_of_order_are_no_fuzzy_number(use):
+    with pytest.warns(UserWarning, match="out of order"):
+        cost = FuzzyModel(AGING, demand="50~200~600").cost(
+            AGING.evaluate(quantity=100), arithmetic="vertices"
+        )
+    with pytest.raises(ValueError, match="out of order"):
+        use(cost)
 
 
 def test_a_polygon_with_a_step_and_a_curved_number_against_quadrature():
@@ -218,7 +241,6 @@ def test_fuzzy_models_and_their_results_pickle():
         assert pickle.loads(pickle.dumps(vague)).solve() == best
 
 
-@dataclass(frozen=True, kw_only=True)
 class Untyped(Ramp):
     peak: object
 

@@ -1,9 +1,6 @@
-"""A fuzzy input that moves a price break or a truck load: each cut is right, or a warning names the input."""
+"""A fuzzy input that moves a price break or a truck load: each cut is right, or a refusal names the input."""
 
-import warnings
-from collections import Counter
-from dataclasses import dataclass
-from math import ceil, inf, sqrt
+from math import ceil, floor, inf, log, sqrt, tan
 
 import numpy as np
 import pytest
@@ -55,19 +52,32 @@ def brute_force(T, fuzzy, crisp, alpha):
     return costs.min(), costs.max()
 
 
-def test_each_cut_is_right_or_a_warning_names_the_input():
-    tally = Counter()
+@pytest.mark.filterwarnings("error")
+def test_each_cut_is_right_unless_two_inputs_move_one_jump_and_that_is_refused():
     for seed in range(36):
         kind, T, fuzzy, crisp = trial(seed)
         model = formula(cost, T=ANY, **crisp)
-        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        try:
             found = np.transpose(FuzzyModel(model, **fuzzy).cost(model.evaluate(T=T)).cut(LEVELS))
-        right = found == approx(np.array([brute_force(T, fuzzy, crisp, alpha) for alpha in LEVELS]), rel=2e-6)
-        warned = any("support of D" in str(warning.message) for warning in caught)
-        assert right or warned, seed
-        assert kind == "a fuzzy threshold" or not caught, (seed, caught[0].message)
-        tally["right" if right else "wrong", "warned" if warned else "quiet"] += 1
-    assert tally["right", "quiet"] >= 30, tally
+        except ValueError as error:
+            assert kind == "a fuzzy threshold" and "that another fuzzy input moves" in str(error), seed
+            continue
+        right = np.array([brute_force(T, fuzzy, crisp, alpha) for alpha in LEVELS])
+        assert found == approx(right, rel=2e-6), seed
+
+
+def test_a_search_is_refused_only_if_such_a_jump_could_decide_it():
+    inputs = {"D": "800~1000~1300", "least": "550~600~700"}
+    with pytest.raises(ValueError, match='support of D.*arithmetic="vertices"'):
+        FuzzyModel(formula(cost, T=ANY, D=1000, K=100, least=600, rebate=0.02), **inputs).solve()
+    slight = FuzzyModel(formula(cost, T=ANY, D=1000, K=100, least=600, rebate=1e-4), **inputs)
+    demand = Triangle(800, 1000, 1300).graded_mean()
+    assert slight.solve().T == approx(sqrt(100 / demand))
+
+
+def test_each_input_may_have_jumps_of_its_own():
+    found = extend(lambda x, y: x - 0.7 * floor(x) + y - 0.4 * (y > 1), *[Triangle(0.8, 0.9, 1.1)] * 2)
+    assert found.support == approx((0.3 + 0.6, 1 + 1))
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -88,7 +98,6 @@ def test_a_break_far_smaller_than_the_rise_of_the_cost():
 
 
 def test_a_break_in_a_model_stated_by_its_rates():
-    @dataclass(frozen=True, kw_only=True)
     class Rebate(RateModel):
         D: float = 1000
 
@@ -106,10 +115,36 @@ def test_a_break_in_a_model_stated_by_its_rates():
     assert found.cut(0.9)[0] == approx(100 / 0.305 + 300 + 9.9 * 300 / 0.305, rel=1e-8)
 
 
-def test_extend_sees_a_small_jump_and_warns_of_endless_ones():
+def test_extend_sees_a_small_jump_and_refuses_endless_ones():
     assert extend(lambda x: x - 1e-4 * (x >= 1.00001), Triangle(1, 2, 3)).support[0] == approx(0.99991)
-    with pytest.warns(UserWarning, match=r"jumps within the support of Triangle\(1, 2, 3\)"):
+    with pytest.raises(ValueError, match=r"jumps within the support of Triangle\(1, 2, 3\), more often"):
         extend(lambda x: x - ceil(1000 * x) / 2000, Triangle(1, 2, 3))
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: 1 / (x - 101.3),
+        lambda x: (x - 101.3) ** -2,
+        lambda x: x + 1e-3 / (x - 101.3),
+        lambda x: log(abs(x - 101.3)),
+        lambda x: tan(x / 64.49),
+    ],
+)
+def test_a_pole_is_refused(function):
+    with pytest.raises(ValueError, match=r"without bound where the fuzzy inputs near \(101\.3"):
+        extend(function, Triangle(90, 100, 120))
+
+
+def test_a_pole_at_one_point_of_two_arguments_is_refused_and_a_peak_or_a_cusp_is_not():
+    def distance(x, y):
+        return (x - 1.37) ** 2 + (y - 2.21) ** 2
+
+    numbers = [Triangle(1, 2, 3)] * 2
+    with pytest.raises(ValueError, match=r"without bound.*\(1.37, 2.21\)"):
+        extend(lambda x, y: 1 / distance(x, y), *numbers)
+    assert extend(lambda x, y: 1 / (1e-6 + distance(x, y)), *numbers).support[1] == approx(1e6)
+    assert extend(lambda x: abs(x - 1.37) ** 0.5, numbers[0]).support[0] == approx(0, abs=1e-5)
 
 
 @pytest.mark.filterwarnings("error")

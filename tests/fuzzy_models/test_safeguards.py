@@ -3,15 +3,19 @@
 Each right answer comes from a formula written out here, by brute force or by hand.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.interpolate import CubicSpline
 
 from fuzzyinv import (
     AgingCost,
     Choose,
     FuzzyModel,
     NoOptimumError,
+    Production,
     Triangle,
     TwoWarehouse,
     extend,
@@ -154,3 +158,36 @@ def test_the_hessian_at_a_policy_beyond_the_models_own_range():
     model = formula(lambda Q: 800 / Q + Q / 2, Q=Choose(0, 30))
     found = hessian(model, model.solve(Q=Choose(0, 100)))
     assert found.stationary and found.matrix.at["Q", "Q"] == approx(1600 / 40**3, rel=1e-5)
+
+
+def test_a_cost_that_turns_with_an_input_of_a_slow_model_against_brute_force():
+    """The cuts are searched on a polynomial that stands in for the model. Here they are not."""
+    plant = Production(demand=200, order_cost=100, holding_cost=0.1, backlog_cost=0.5, rate_multiples=(2,))
+    best = FuzzyModel(plant, decay="0.01~0.05~0.1").solve()
+
+    def graded_mean(stop, cycle):
+        decays = np.linspace(0.01, 0.1, 19)
+        costs = [replace(plant, decay=decay).evaluate(stop=stop, cycle=cycle).cost for decay in decays]
+        alpha = (np.arange(400) + 0.5) / 400
+        cuts = CubicSpline(decays, costs)(np.linspace(0.01 + 0.04 * alpha, 0.1 - 0.05 * alpha, 400))
+        return np.average(cuts.min(axis=0) + cuts.max(axis=0), weights=alpha) / 2
+
+    assert best.cost == approx(graded_mean(best.stop, best.cycle), rel=1e-7)
+    for stop, cycle in [(1.002, 1), (0.998, 1), (1, 1.002), (1, 0.998)]:
+        assert graded_mean(stop * best.stop, cycle * best.cycle) > best.cost
+
+
+def test_never_stopping_production_may_be_cheapest_beyond_the_searchs_reach():
+    """In the long run all the surplus spoils, which costs 200 × 0.1 per unit time."""
+    plant = Production(
+        demand=200,
+        order_cost=100,
+        holding_cost=0.1,
+        backlog_cost=0.5,
+        rate_multiples=(2,),
+        decay=1e-3,
+        decay_shape=1.2,
+        spoilage_cost=0.1,
+    )
+    with pytest.raises(NoOptimumError, match="keeps falling"):
+        FuzzyModel(plant, decay="0.0005~0.001~0.002").solve()
