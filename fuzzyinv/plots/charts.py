@@ -1,6 +1,6 @@
 """Figures of a fuzzy number, the stock, a sensitivity table, a compromise and the verdicts."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,22 @@ VERDICT_COLOURS = {
     "misprint": "#F0B27A",
     "unexplained": ORANGE,
 }
+VERDICT_HATCHES = {"reconstructed": "..", "misprint": "xxx", "unexplained": "///"}
+"""They tell the verdicts apart in greyscale."""
+BAR_WIDTH = 0.38
+
+
+class TornadoBar(NamedTuple):
+    """One of an input's two bars: its `position` among the input's changes, and its `shift` from the tick."""
+
+    word: str
+    position: int
+    shift: float
+    look: dict[str, Any]
+
+
+LOWEST = TornadoBar("lowest", 0, BAR_WIDTH / 2, {"color": PALE, "hatch": "////"})
+HIGHEST = TornadoBar("highest", -1, -BAR_WIDTH / 2, {"color": BLUE})
 
 
 def membership(
@@ -109,13 +125,16 @@ def stock(
     Axes
         The one that was drawn on.
     """
-    crisp = model.defuzzified() if isinstance(model, FuzzyModel) else model
+    if isinstance(model, FuzzyModel):
+        model = model.defuzzified()
     moments = policy.moments()
     end = max(moments, default=0.0)
-    one = np.union1d(np.linspace(0, end, 300), [*moments, *(moments * (1 - 1e-8))])
-    level = crisp.stock(one, policy)
-    repeats = cycles if policy.REPEATS else 1
-    t, level = np.concatenate([one + k * end for k in range(repeats)]), np.tile(level, repeats)
+    just_before = moments * (1 - 1e-8)  # the stock jumps where an order arrives
+    t = np.union1d(np.linspace(0, end, 300), [*moments, *just_before])
+    level = model.stock(t, policy)
+    if policy.REPEATS:
+        t = np.concatenate([t + cycle * end for cycle in range(cycles)])
+        level = np.tile(level, cycles)
     ax = labelled(ax, labels, "time t", "stock I (units)")
     ax.axhline(0, color="black", linewidth=0.6, linestyle="-")
     ax.plot(t, level, label=label, **style)
@@ -150,16 +169,18 @@ def tornado(table: pd.DataFrame, ax: Axes | None = None, *, column: str | None =
     ax = labelled(ax, labels, f"change in {what} (%)")
     order = table[column].abs().groupby(table["field"]).max().sort_values(kind="stable").index
     rows = table.sort_values("change", kind="stable").groupby("field")
-    looks: list[dict[str, Any]] = [{"color": PALE, "hatch": "////"}, {"color": BLUE}]
-    shifts = (0,) if table["field"].is_unique else (0.19, -0.19)
-    for end, look, shift, word in zip((0, -1), looks, shifts, ("lowest", "highest"), strict=False):
-        row = rows.nth(end).set_index("field").loc[order]
-        change, *others = set(row["change"])
-        label = f"input at its {word}" if others or np.isnan(change) else f"input {100 * change:+.3g}%"
-        bars = ax.barh(
-            np.arange(len(row)) + shift, row[column].fillna(0), 0.38, edgecolor=BLUE, label=label, **look
-        )
-        ax.bar_label(bars, np.where(row[column].isna(), "no optimum", ""), padding=3, color=ORANGE)
+    bars = [LOWEST, HIGHEST]
+    if table["field"].is_unique:
+        bars = [LOWEST._replace(shift=0)]
+    for bar in bars:
+        ends = rows.nth(bar.position).set_index("field").loc[order]
+        changes = ends["change"].unique()
+        label = f"input at its {bar.word}"
+        if len(changes) == 1 and not np.isnan(changes[0]):
+            label = f"input {100 * changes[0]:+.3g}%"
+        heights = np.arange(len(ends)) + bar.shift
+        drawn = ax.barh(heights, ends[column].fillna(0), BAR_WIDTH, edgecolor=BLUE, label=label, **bar.look)
+        ax.bar_label(drawn, np.where(ends[column].isna(), "no optimum", ""), padding=3, color=ORANGE)
     ax.set_yticks(range(len(order)), order)
     ax.axvline(0, color="black", linewidth=0.6, linestyle="-")
     ax.legend(loc="lower right")
@@ -187,18 +208,14 @@ def pareto(
     Axes
         The one that was drawn on.
     """
-    ax = labelled(ax, labels, *(f"{end} end of the {goal_label(found.policy)}" for end in ("low", "high")))
+    goal = goal_label(found.policy)
+    ax = labelled(ax, labels, f"low end of the {goal}", f"high end of the {goal}")
+    size = 13  # with no conflict the compromise is the ideal point, and must show around its star
     if found.conflict:
+        size = 6
         ax.plot(found.front["low"], found.front["high"], label="Pareto front", **style)
     ax.plot(*found.ideal, "k*", markersize=10, zorder=3, label="ideal point")
-    ax.plot(
-        found.low,
-        found.high,
-        "s",
-        color=style["color"],
-        markersize=6 if found.conflict else 13,
-        label="compromise",
-    )
+    ax.plot(found.low, found.high, "s", color=style["color"], markersize=size, label="compromise")
     return with_legend(ax)
 
 
@@ -221,11 +238,11 @@ def verdicts(counts: pd.DataFrame, ax: Axes | None = None, **labels: str) -> Axe
     """
     ax = labelled(ax, labels, "share of the paper's printed values (%)")
     counts = counts.drop(index="all", errors="ignore")[::-1]
-    names, left = [f"{paper} ({total})" for paper, total in counts["total"].items()], np.zeros(len(counts))
-    for (verdict, colour), hatch in zip(
-        VERDICT_COLOURS.items(), ("", "", "..", "", "xxx", "///"), strict=True
-    ):
+    names = [f"{paper} ({total})" for paper, total in counts["total"].items()]
+    left = np.zeros(len(counts))
+    for verdict, colour in VERDICT_COLOURS.items():
         share = 100 * counts[verdict] / counts["total"]
+        hatch = VERDICT_HATCHES.get(verdict, "")
         ax.barh(names, share, left=left, color=colour, hatch=hatch, edgecolor="black", lw=0.5, label=verdict)
         left = left + share
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))

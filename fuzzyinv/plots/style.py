@@ -122,7 +122,9 @@ def render(ax: Axes, kind: str = "png") -> bytes:
     """
     figure: Any = ax.get_figure(root=True)
     buffer = io.BytesIO()
-    metadata = {"Title": title_of(ax)} | ({"CreationDate": None} if kind == "pdf" else {})
+    metadata: dict[str, str | None] = {"Title": title_of(ax)}
+    if kind == "pdf":
+        metadata["CreationDate"] = None
     JournalFigure.savefig(figure, buffer, format=kind, dpi=130, metadata=metadata)
     figure.set_layout_engine("none")  # it is laid out now, and laying out takes half the time
     plt.close(figure)
@@ -142,7 +144,9 @@ def title_of(ax: Axes) -> str:
     str
         The titles of all its panels, on one line.
     """
-    titles = (panel.get_title(place) for panel in ax.figure.axes for place in ("left", "center"))
+    titles = []
+    for panel in ax.figure.axes:
+        titles += [panel.get_title("left"), panel.get_title("center")]
     return "; ".join(" ".join(title.split()) for title in titles if title)
 
 
