@@ -59,21 +59,23 @@ def tables_of(files: Mapping[str, bytes]) -> dict[str, bytes]:
 
 def check_paper(name: str, notebook: Path, files: Mapping[str, bytes]) -> Checked:
     """Compare the `files` of a run. A copy of one of our notebooks is compared with our tables."""
-    own, ours = (tables_of(files_under(home / EXPECTED / name)) for home in (notebook.parent, NOTEBOOKS))
-    committed, found = own or ours, tables_of(files)
+    committed = tables_of(files_under(notebook.parent / EXPECTED / name))
+    if not committed:
+        committed = tables_of(files_under(NOTEBOOKS / EXPECTED / name))
+    found = tables_of(files)
     differences = {table: ["which was written, is not committed"] for table in found}
     for table, content in committed.items():
-        differences[table] = (
-            list(compare(content, found[table]))
-            if table in found
-            else ["which is committed, was not written"]
-        )
+        if table in found:
+            differences[table] = list(compare(content, found[table]))
+        else:
+            differences[table] = ["which is committed, was not written"]
     return Checked(name, len(committed), dict(sorted(differences.items())))
 
 
 def compare(committed: bytes, found: bytes) -> Iterator[str]:
     """Each place where two CSV tables differ."""
-    (header, *old_rows), (new_header, *new_rows) = read_rows(committed), read_rows(found)
+    header, *old_rows = read_rows(committed)
+    new_header, *new_rows = read_rows(found)
     if header != new_header:
         yield f"the columns: {', '.join(new_header)}; committed: {', '.join(header)}"
     elif len(old_rows) != len(new_rows):

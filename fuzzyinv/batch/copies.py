@@ -16,7 +16,7 @@ from fuzzyinv.tables.writer import write_whole
 
 def copy_notebooks(target: Path, solutions: bool = True) -> dict[Path, bool]:
     """Copy each file of the course that `target` lacks, and say of each whether it was copied."""
-    Folder(target)
+    Folder(target)  # it refuses a place where we cannot write
     if not solutions:
         _refuse_solutions(target)
     files = {path.name: _notebook(path, solutions) for path in sorted(NOTEBOOKS.glob("*.ipynb"))}

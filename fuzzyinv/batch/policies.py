@@ -25,7 +25,9 @@ def read_policy(content: bytes) -> tuple[pd.DataFrame, list[str]]:
         raise RunError(f"{UNUSABLE} is empty")
     if any(len(set(header)) != len(row) for row in (header, *body)):
         raise RunError(f"{UNUSABLE} needs a name of its own for each column, and a cell for it in each row")
-    notes = [f"{POLICY} is not UTF-8, so its encoding is a guess"] if guessed else []
+    notes = []
+    if guessed:
+        notes.append(f"{POLICY} is not UTF-8, so its encoding is a guess")
     return pd.DataFrame(body, columns=header, dtype=object), notes
 
 
@@ -37,7 +39,9 @@ def join_policies(
 ) -> pd.DataFrame:
     """Each scenario with its policy, in as many rows as that has: a schedule has one for each order."""
     given = scenarios.rename(columns={name: f"input_{name}" for name in OURS})
-    found = pd.concat(policies).droplevel(1) if policies else pd.DataFrame()
+    found = pd.DataFrame()
+    if policies:
+        found = pd.concat(policies).droplevel(1)
     taken = {*given, *OURS}
     for name in [name for name in found if name in taken]:
         free = name

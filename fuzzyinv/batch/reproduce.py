@@ -45,7 +45,8 @@ def run_papers(
     arguments: Sequence[str], given: Mapping[str, str], workers: int | None = None
 ) -> list[PaperRun]:
     """Run these papers, each given by its name or its notebook's path. Nothing is written yet."""
-    sources = list({source.path.resolve(): source for source in map(Source, arguments)}.values())
+    by_path = {source.path.resolve(): source for source in map(Source, arguments)}  # one may be named twice
+    sources = list(by_path.values())
     if given and len(sources) != 1:
         raise ValueError("-p needs exactly one PAPER, as in: fuzzyinv reproduce misra -p demand 800")
     for source in sources:
@@ -62,9 +63,10 @@ def run_papers(
                 if error:
                     raise error
                 files = written_by(job)
-                result = results[job] = PaperRun(job.notebook, about_paper(job, files), files)
+                result = PaperRun(job.notebook, about_paper(job, files), files)
                 check_paper_name(result.name)
                 files[f"{result.name}.ipynb"] = files.pop(job.executed.name)
+                results[job] = result
     return [results[job] for job in jobs]
 
 
@@ -76,24 +78,33 @@ def publish_papers(results: Sequence[PaperRun], folder: Folder) -> tuple[pd.Data
             "two of these notebooks both call their paper by one name; change it in one Paper(…)"
         )
     files = {f"{result.name}/{path}": content for result in results for path, content in result.files.items()}
-    runs, notes, ours = {}, [], bundled_notebooks()
     with folder.locked():
-        for name, run in folder.manifest().get("papers", {}).items():
-            own = f"{name}/{LEDGER}"
-            if (folder.path / own).is_file():  # format 1 held only our papers, and so named no notebook
-                runs[name] = run if "notebook" in run else run | {"notebook": ours[name].name}
-            elif own not in files:
-                notes.append(f"{name} leaves the ledger and the index, as {folder.path / own} is gone")
+        runs, notes = _earlier_runs(folder, files)
         for result in results:
             _check_place(result, runs, folder)
             runs[result.name] = result.record()
         # Our papers in the order of their notebooks, and then the others by name.
-        runs = {name: runs[name] for name in (*ours, *sorted(runs, key=str.casefold)) if name in runs}
+        order = [*bundled_notebooks(), *sorted(runs, key=str.casefold)]
+        runs = {name: runs[name] for name in order if name in runs}
         ledger = pd.DataFrame([line for name in runs for line in _ledger(name, files, folder)])
         files[LEDGER] = to_csv(ledger)
         files |= pages(runs, files, folder.path)
         notes += folder.publish(files, [f"{result.name}/" for result in results], papers=runs)
     return ledger, notes
+
+
+def _earlier_runs(folder: Folder, files: Mapping[str, bytes]) -> tuple[dict[str, Any], list[str]]:
+    """The manifest's record of each paper that the folder still holds, and a note on each that is gone."""
+    runs, notes = {}, []
+    for name, run in folder.manifest().get("papers", {}).items():
+        own = f"{name}/{LEDGER}"
+        if (folder.path / own).is_file():
+            if "notebook" not in run:  # format 1 held only our papers
+                run["notebook"] = bundled_notebooks()[name].name
+            runs[name] = run
+        elif own not in files:
+            notes.append(f"{name} leaves the ledger and the index, as {folder.path / own} is gone")
+    return runs, notes
 
 
 def _check_place(result: PaperRun, runs: Mapping[str, Any], folder: Folder) -> None:
