@@ -9,7 +9,8 @@ from fuzzyinv.models.errors import locate
 from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.names import NO_FIELDS
-from fuzzyinv.models.policy import Result, as_result
+from fuzzyinv.models.policy import as_result, with_decisions
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.signatures import named_arguments, takes_any_keyword
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import is_number
@@ -57,10 +58,14 @@ class Formula(Model, built_in=True):
                 decisions[name] = self._plain(name, value)
         arguments = self._inputs | decisions
         try:
-            return as_result(type(self)._function(**arguments), decisions)
+            returned = type(self)._function(**arguments)
+            result = as_result(returned, decisions)
         except Exception as error:
             locate(error, arguments)
             raise
+        if result is returned:
+            return with_decisions(result, decisions)
+        return result
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Its class has no importable name, so a pickle holds the function and the inputs."""

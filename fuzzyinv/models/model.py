@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import fields
-from functools import cache, cached_property
+from dataclasses import fields, replace
+from functools import cache, cached_property, partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, check_field, check_names, field_values, specs
-from fuzzyinv.models.frozen import Frozen
+from fuzzyinv.models.frozen import Frozen, user_classes
 from fuzzyinv.models.names import check_class
-from fuzzyinv.models.policy import Result, as_result, with_decisions
+from fuzzyinv.models.policy import as_result, with_constraints, with_decisions
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.signatures import named_arguments, takes_any_keyword
 from fuzzyinv.models.solving.evaluator import Evaluator
 from fuzzyinv.models.solving.problem import Problem
@@ -73,6 +74,9 @@ class Model(Frozen, built_in=True):
             self._check_class()
             kind._is_checked = True
         self._check()
+        if self.has_constraints or any("evaluate" in vars(base) for base in user_classes(kind)):
+            # On the model, and not its class: so `super().evaluate` and a search still get the plain method.
+            object.__setattr__(self, "evaluate", self._evaluate_in_full)
 
     def solve(self, cycle: Values | Choose | None = None, **decisions: Any) -> Any:
         """Find the policy with the least cost, or with the greatest profit if the model has one.
@@ -170,7 +174,7 @@ class Model(Frozen, built_in=True):
 
     def cached_evaluate(self, hints: dict[Any, Any]) -> Callable[..., Any]:
         """A function like `evaluate`, for one search. By default it keeps nothing."""
-        return self.evaluate
+        return partial(type(self).evaluate, self)
 
     @property
     def has_constraints(self) -> bool:
@@ -218,6 +222,24 @@ class Model(Frozen, built_in=True):
         return math.inf
 
     # What a subclass in this package may replace, or use.
+
+    def _evaluate_in_full(self, *values: Any, **decisions: Any) -> Any:
+        """Evaluate these decisions as a search does: check what is returned, and add the `constraints`."""
+        plain = type(self).evaluate
+        returned = plain(self, *values, **decisions)
+        _, *arguments = named_arguments(plain).values()
+        defaults = {each.name: each.default for each in arguments if each.name in self.decisions}
+        by_position = {each.name: value for each, value in zip(arguments, values, strict=False)}
+        decisions = defaults | by_position | decisions
+        result = as_result(returned, decisions)
+        if not self.has_constraints:
+            return returned
+
+        chosen = {name: decisions[name] for name in self.chosen_fields if name in decisions}
+        model = replace(self, **chosen) if chosen else self
+        given = {name: value for name, value in decisions.items() if value is not None}
+        result = with_decisions(result, given)
+        return with_constraints(result, model.constraints(result))
 
     def _check_class(self) -> None:
         """Refuse what the class states to no effect. This is called once for each class."""

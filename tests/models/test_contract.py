@@ -8,7 +8,7 @@ from examples import AGING, MODELS, PERISHABLE, PRODUCTION, SEASON, STOCK, WAREH
 from pytest import approx
 
 from fuzzyinv import NoOptimumError, Triangle
-from fuzzyinv.models.policy import PARTS
+from fuzzyinv.models.result import PARTS
 
 
 @pytest.mark.parametrize("model", MODELS)

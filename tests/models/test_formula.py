@@ -165,13 +165,30 @@ def test_an_optimum_on_the_edge_of_the_domain_says_so():
 
 
 @pytest.mark.parametrize(
-    "outside", [lambda y: log(y), lambda y: y**0.5 / 2, lambda y: np.log(y), lambda y: sqrt(y**0.5)]
+    "outside",
+    [
+        lambda y: log(y),
+        lambda y: y**0.5 / 2,
+        lambda y: np.log(y),
+        lambda y: sqrt(y**0.5),
+        lambda y: math.acosh(1 + y),
+        lambda y: math.gamma(max(y, 0)),
+        lambda y: math.atanh(1 - y / 3),
+        lambda y: math.pow(y, 0.5),
+    ],
 )
 def test_leaving_the_domain_marks_a_point_as_infeasible(outside):
     assert formula(lambda x: (x - 7) ** 2 + 0 * outside(x - 6), x=Choose(0, 10)).solve().x == approx(7)
 
 
-@pytest.mark.parametrize("error", [ValueError("no such tier"), KeyError("tier"), TypeError("oops")])
+def test_a_series_that_ends_at_a_logarithms_edge():
+    best = formula(lambda T: 8 / T - 100 * math.log1p(-0.5 * T), T=ANY).solve()
+    assert best.T == approx(0.361995, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "error", [ValueError("expected a positive price"), KeyError("tier"), TypeError("oops")]
+)
 def test_an_error_of_the_users_own_reaches_them_with_the_inputs(error):
     def cost(x, K=8):
         if x > 50:

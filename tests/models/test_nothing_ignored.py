@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fuzzyinv import Choose, HorizonModel, Model, Perishable, RateModel, formula
+from fuzzyinv import Choose, HorizonModel, Model, Perishable, Policy, RateModel, formula
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -147,6 +147,61 @@ def test_an_attribute_that_a_copy_would_lose_is_refused():
 def test_any_other_input_or_rate_that_nothing_reads_gets_a_warning(base, name, member):
     with pytest.warns(UserWarning, match=f"Meant.{name} is ignored, since nothing reads it"):
         subclass(base, **{name: member})(order_cost=8)
+
+
+def returning(**entries):
+    """A formula, and a class, that return these entries beside their cost."""
+
+    class Own(Model):
+        def evaluate(self, *, Q):
+            return Policy(cost=800 / Q + Q / 2, **entries)
+
+    return formula(lambda Q: {"cost": 800 / Q + Q / 2, **entries}, Q=Choose(0, inf)), Own()
+
+
+@pytest.mark.parametrize(
+    ("entry", "value", "meant"),
+    [
+        *((name, 1, "constraints") for name in ("Constraints", "constraint", "contraints", "constraint_2")),
+        *((name, [1], "constraints") for name in ("subject to", "st", "s.t.", "cons", "g", "limits")),
+        ("space_constraint", 1, "constraints"),
+        ("feasible", True, "constraints"),
+        *((name, 1, "profit") for name in ("Profit", "proft", "total_profit", "profit per year")),
+    ],
+)
+def test_an_entry_that_looks_like_one_that_is_obeyed_is_refused(entry, value, meant):
+    for model in returning(**{entry: value}):
+        for action in (model.solve, partial(model.evaluate, Q=1)):
+            with pytest.raises(ValueError, match=f'{entry}.*name it "{meant}"'):
+                action()
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [
+        dict.fromkeys(["TC", "price", "production", "profit_margin", "lost", "costs", "constant", "g"], 1),
+        {"quantities": [1, 2], "constraints": [1], "slack": [1]},
+        {"profit": 3, "gross_profit": 4},
+    ],
+)
+def test_other_entries_are_reported(entries):
+    for model in returning(**entries):
+        assert entries.keys() - {"constraints"} <= model.evaluate(Q=1).to_dict().keys()
+
+
+def test_a_number_beside_the_parts_of_a_cost_is_refused_unless_it_is_a_decision():
+    class Forgetful(Model):
+        def evaluate(self, *, Q):
+            return Policy(Q=Q, ordering=8 / Q, holding=Q, transport=Q)
+
+    for action in (Forgetful().solve, partial(Forgetful().evaluate, Q=1)):
+        with pytest.raises(ValueError, match="transport would not be added.*parts="):
+            action()
+
+    def told(Q):
+        return Policy(Q=Q, mode="sea", ordering=8 / Q, parts={"transport": 2 * Q}, others={"net_profit": 1})
+
+    assert formula(told, Q=Choose(0, inf)).solve().cost == approx(8)
 
 
 h = 1

@@ -1,7 +1,7 @@
 """A user's own subclass of `Model`, or of a built-in model, gets all that the built-in ones have."""
 
 import pickle
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import inf, sqrt
 
 import pytest
@@ -9,7 +9,8 @@ from examples import AGING, PERISHABLE, PRODUCTION, SEASON, WAREHOUSES, as_rates
 from pytest import approx
 from stated import Lots
 
-from fuzzyinv import Choose, FuzzyModel, Model, Perishable, Policy, RateModel, refuse
+from fuzzyinv import Choose, FuzzyModel, Model, Perishable, Policy, RateModel, formula, refuse
+from fuzzyinv.models.result import LazyDetails
 from fuzzyinv.numerics import progress
 from fuzzyinv.papers import mandal
 
@@ -28,15 +29,6 @@ def test_a_models_own_refusal_is_an_edge_on_which_the_optimum_may_lie():
             return super().evaluate(lot=lot)
 
     assert Small(demand=100).solve().lot == approx(25)
-
-
-def test_a_number_that_may_have_been_meant_as_a_part_gets_a_warning():
-    class Forgetful(Model):
-        def evaluate(self, *, lot):
-            return Policy(ordering=8 / lot, holding=lot, carbon=lot)
-
-    with pytest.warns(UserWarning, match="carbon is not added to its cost"):
-        Forgetful().solve()
 
 
 @pytest.mark.parametrize(
@@ -58,7 +50,59 @@ def test_a_built_in_model_takes_constraints():
         def constraints(self, policy):
             return [30 - policy.quantity]
 
-    assert Small(demand=100, order_cost=8, holding_cost=1).solve().quantity == approx(30)
+    model = Small(demand=100, order_cost=8, holding_cost=1)
+    best = model.solve()
+    assert best.quantity == approx(30) and best.feasible and len(best.constraints) == 1
+    assert model.evaluate(cycle=0.5).constraints == (-20,)
+
+
+class Cramped(Lots):
+    room: float = 30
+
+    def constraints(self, policy):
+        return [self.room - policy.lot]
+
+
+class Taxed(Cramped):
+    def evaluate(self, lot):
+        return super().evaluate(lot=lot).cost + 1
+
+
+class Shelved(RateModel):
+    demand_rate, holding_cost_rate = 100, "stock"
+    room: float
+
+    def constraints(self, policy):
+        return [self.room - policy.quantity]
+
+
+@pytest.mark.parametrize(
+    "evaluate",
+    [
+        lambda lot: pickle.loads(pickle.dumps(Cramped(demand=100))).evaluate(lot=lot),
+        lambda lot: Taxed(demand=100).evaluate(lot),
+        lambda lot: Shelved(order_cost=8, room=Choose(0, 99)).evaluate(cycle=lot / 100, room=30),
+        lambda lot: formula(lambda Q: {"cost": Q, "constraints": [30 - Q]}, Q=Choose(0, 99)).evaluate(Q=lot),
+    ],
+)
+def test_evaluate_holds_the_constraints_and_shows_a_breach(evaluate):
+    within, beyond = evaluate(25), evaluate(50)
+    assert (*within.constraints, *beyond.constraints) == approx((5, -20))
+    assert within.feasible and "feasible" not in repr(within) + within._repr_html_()
+    assert not beyond.feasible and "feasible=False" in repr(beyond) and "Not feasible" in beyond._repr_html_()
+
+
+def test_details_are_attributes_that_are_computed_when_asked_for_and_not_printed():
+    calls = []
+
+    def count():
+        calls.append(1)
+        return {"sold": 7}
+
+    policy = replace(Policy(cost=3, details=LazyDetails(count)), caveat="sampled")
+    assert repr(policy) == "Policy(cost=3, caveat='sampled')" and not hasattr(policy, "other") and not calls
+    assert (policy.sold, policy.sold, len(calls)) == (7, 7, 1) and not hasattr(policy, "lost")
+    assert policy.to_dict() == {"cost": 3} and policy == Policy(cost=3)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +135,7 @@ def test_any_decision_can_be_fixed():
         (lambda: replace(PERISHABLE, demand=[1, 2]).solve(cycle=Choose(0, 1)), "one item"),
         (lambda: Lots(demand=100, order_cost=(3, 5, 7)), "order_cost is .*fuzzy inputs go to FuzzyModel"),
         (lambda: Lots(demand=1).stock(0, None), "no stock curve"),
-        (lambda: dataclass(frozen=True)(type("Bare", (Model,), {}))(), "must define evaluate"),
+        (lambda: type("Bare", (Model,), {})(), "must define evaluate"),
         (lambda: Policy(cycle=1), "needs cost, profit or parts"),
         (lambda: Policy(cycle=1, parts={"cycle": 2}), "'cycle' is used twice"),
     ],
