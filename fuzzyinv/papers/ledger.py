@@ -9,6 +9,8 @@ import pandas as pd
 
 from fuzzyinv.referee.audit import VERDICTS
 
+ZERO = 1e-12  # a smaller value is the rounding error of a 0
+
 MEANINGS = {
     "reproduced": "Agrees, with formulas and inputs as printed.",
     "amended": "Agrees after a named change that the paper's own numbers establish.",
@@ -45,13 +47,17 @@ def summarise(counts: Mapping[str, int]) -> str:
     count = Counter(counts)
     following = count["reproduced"] + count["amended"]
     verb = "follows" if following == 1 else "follow"
-    how = _listed(count, reproduced="as printed", amended="after a named change")
-    text = f"{following} of {count.total()} printed values {verb} from the paper{how and f' ({how})'}."
-    if conjectured := count["reconstructed"]:
-        text += f" {conjectured} {'agrees' if conjectured == 1 else 'agree'} only with a conjecture."
-    misprints = "misprints" if count["misprint"] > 1 else "misprint"
-    rest = _listed(count, close="close", misprint=misprints, unexplained="unexplained")
-    return f"{text} The rest: {rest}." if rest else text
+    first = f"{following} of {count.total()} printed values {verb} from the paper"
+    if following:
+        first += f" ({_listed(count, reproduced='as printed', amended='after a named change')})"
+    sentences = [f"{first}."]
+    if count["reconstructed"]:
+        verb = "agrees" if count["reconstructed"] == 1 else "agree"
+        sentences.append(f"{count['reconstructed']} {verb} only with a conjecture.")
+    misprints = "misprint" if count["misprint"] == 1 else "misprints"
+    if rest := _listed(count, close="close", misprint=misprints, unexplained="unexplained"):
+        sentences.append(f"The rest: {rest}.")
+    return " ".join(sentences)
 
 
 def _listed(count: Mapping[str, int], **words: str) -> str:
@@ -60,14 +66,15 @@ def _listed(count: Mapping[str, int], **words: str) -> str:
 
 def like_printed(value: float, printed: str) -> str:
     """`value` with as many decimals as `printed`, but at least three significant digits."""
-    if not math.isfinite(value):
-        return "" if math.isnan(value) else str(value)
-    if abs(value) < 1e-12 or (value == round(value) and "." not in printed):
+    if math.isnan(value):
+        return ""
+    if math.isinf(value):
+        return str(value)
+    if abs(value) < ZERO or (value == round(value) and "." not in printed):
         return str(round(value))
-    decimals = max(
-        len(re.findall(r"\d", printed.partition(".")[2])), 2 - math.floor(math.log10(abs(value)) + 1e-9)
-    )
-    return f"{value:.{decimals}f}"
+    printed_decimals = len(re.findall(r"\d", printed.partition(".")[2]))
+    magnitude = math.floor(math.log10(abs(value)) + 1e-9)  # an optimiser's 0.09999999999 is 0.1
+    return f"{value:.{max(printed_decimals, 2 - magnitude)}f}"
 
 
 def typed(value: object) -> str:

@@ -15,7 +15,7 @@ from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.models.fields import field_values
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Result
-from fuzzyinv.papers.parameters import Inputs
+from fuzzyinv.papers.parameters import Inputs, rescaled
 from fuzzyinv.papers.printed_table import PrintedTable
 from fuzzyinv.papers.recomputed import Recomputed
 from fuzzyinv.papers.table import Table
@@ -82,6 +82,7 @@ class ModelTable:
         self.changes = _changes_by_row(printed, self.inputs | dict.fromkeys(model.decisions))
         self._run = inputs
         self.methods = _methods_by_cell(self.cells, declared, has_fuzzy_inputs=bool(self._fuzzy_names()))
+        self._advice = printed.advice
         self._headings = printed.headings
         self._printed: dict[str, dict[str, str]] = {row: {} for row in self.changes}
         for row, column, text in self.cells[LONG].to_numpy():
@@ -101,17 +102,28 @@ class ModelTable:
     def recomputed(self, required: bool) -> Recomputed:
         """Every row. A column that the model does not give is refused if it is `required`, and else blank."""
         notes: dict[str, list[str]] = {}
+        given: dict[str, dict[str, Any]] = {}  # by each row that has a solution
 
         def compute(row: str) -> dict[str, Any]:
-            found = self.row(row)
+            given[row] = self.row(row)
             for clause in self._notes_on(row):
                 notes.setdefault(clause, []).append(row)
-            if required:
-                return found
-            return dict.fromkeys(self._printed[row], "the model does not give it") | found
+            return dict.fromkeys(self._printed[row], "the model does not give it") | given[row]
 
         values = by_rows(compute, self.cells)
+        if required:
+            self._check_columns(given)
         return Recomputed(values, self._remarks(), notes)
+
+    def _check_columns(self, given: Mapping[str, Mapping[str, Any]]) -> None:
+        """Refuse a heading that names no result, since that is no slip of the paper."""
+        for row, results in given.items():
+            for column in self._printed[row]:
+                if column not in results:
+                    raise ValueError(
+                        f"the table has a column {column!r}, and the model gives only {', '.join(results)}. "
+                        f"Have the formula return it, or head it with one of those. {self._advice}"
+                    )
 
     def row(self, row: str, other: Changes = UNCHANGED, decisions: Changes = UNCHANGED) -> dict[str, Any]:
         """The values of one `row` by column, and all the model's results by name.
@@ -192,11 +204,7 @@ class ModelTable:
 
     def _rescaled(self, name: str, model: Model) -> FuzzyNumber:
         """A fuzzy input follows its crisp twin in `model`, as it does among the parameters."""
-        number: FuzzyNumber = self._run.fuzzy[name]
-        old, new = getattr(self._run, name), getattr(model, name)
-        if new == old:
-            return number
-        return number * (new / old)
+        return rescaled(name, self._run.fuzzy[name], getattr(self._run, name), getattr(model, name))
 
     def _changes_from(self, row: str, inputs: Mapping[str, Any]) -> dict[str, float]:
         known = {**inputs, **dict.fromkeys(self.decisions)}

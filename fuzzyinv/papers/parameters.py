@@ -7,7 +7,7 @@ from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
-from fuzzyinv.fuzzy.number import Polygon
+from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon
 from fuzzyinv.fuzzy.text import parse_fuzzy
 from fuzzyinv.fuzzy_models.inputs import plain, read_fuzzy, read_value
 from fuzzyinv.models.fields import Spec, check_names, field_values, specs
@@ -109,18 +109,20 @@ class Parameters:
         return replace(model, **{name: values[name] for name in field_values(model) if name in values})
 
     def _resolve(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Every parameter, checked: those `given`, and the defaults of the others."""
         check_names(given, self.parameters, f"a parameter of {self.name}")
         values = {name: self._read(name, given.get(name, default)) for name, default in self.values.items()}
         for name, text in self.fuzzy.items():
             twin = given.get(f"fuzzy_{name}")
             if twin in (None, "None"):
-                twin = parse_fuzzy(text) * (values[name] / self.values[name])
+                twin = rescaled(name, parse_fuzzy(text), self.values[name], values[name])
             values[f"fuzzy_{name}"] = read_fuzzy(f"fuzzy_{name}", twin, self.spec(name))
         return values
 
     def _read(self, name: str, value: Any) -> Any:
         """One parameter, which is of the same kind as its default."""
-        default, spec = self.values[name], self.spec(name)
+        default = self.values[name]
+        spec = self.spec(name)
         if default is None and str(value) == "None":
             return None
         if isinstance(default, bool):
@@ -132,8 +134,9 @@ class Parameters:
         value = read_value(name, value, spec, name in self.fuzzy)
         if name.endswith("_values") and not value:
             raise ValueError(f"{name} is empty; it needs at least one value")
-        counts = isinstance(default, int) and name not in self._specs and value.is_integer()
-        return int(value) if counts else value
+        if isinstance(default, int) and name not in self._specs and value.is_integer():
+            return int(value)  # it may count something
+        return value
 
     def _inputs(self, values: dict[str, Any], at_defaults: bool) -> Inputs:
         fuzzy = {name: values[f"fuzzy_{name}"] for name in self.fuzzy}
@@ -142,7 +145,21 @@ class Parameters:
         if self.model is None:
             return inputs
         own = {f.name: values[f.name] for f in fields(self.model) if f.name in values} | derived
-        inputs.model = replace(self.model, **own) if isinstance(self.model, Model) else self.model(**own)
-        held = {} if "cycle" in own or values.get("cycle") is None else {"cycle": values["cycle"]}
-        inputs.policy = inputs.model.solve(**held)
+        if isinstance(self.model, Model):
+            inputs.model = replace(self.model, **own)
+        else:
+            inputs.model = self.model(**own)
+        if values.get("cycle") is None or "cycle" in own:
+            inputs.policy = inputs.model.solve()
+        else:  # the parameter holds the model's decision
+            inputs.policy = inputs.model.solve(cycle=values["cycle"])
         return inputs
+
+
+def rescaled(name: str, number: FuzzyNumber, old: float, new: float) -> FuzzyNumber:
+    """A fuzzy input, moved in proportion as its crisp twin `name` goes from `old` to `new`."""
+    if new == old:
+        return number
+    if old == 0:
+        raise ValueError(f"{name} was 0, so its fuzzy number cannot follow it in proportion; give that too")
+    return number * (new / old)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from fuzzyinv.papers.table import Table
-from fuzzyinv.referee.printed import LONG, printed_cells
+from fuzzyinv.referee.printed import LONG, columns_advice, printed_cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +17,7 @@ class PrintedTable:
     cells: pd.DataFrame  # a line for each value, as text: its row, its column, what is printed, and a note
     headings: list[str] = field(default_factory=list)  # of the rows' labels
     reading: str = ""  # what was skipped or taken for a label, in words
+    advice: str = ""  # how to give it other headings
 
 
 def read_table(source: str, declared: Table, inputs: Collection[str]) -> PrintedTable:
@@ -24,11 +25,18 @@ def read_table(source: str, declared: Table, inputs: Collection[str]) -> Printed
     if isinstance(declared.printed, Path):
         return _from_file(declared.printed, source)
     try:
-        cells = printed_cells(declared.printed, declared.label_columns, inputs=inputs)
+        cells = printed_cells(
+            declared.printed, declared.label_columns, inputs=inputs, columns=declared.columns
+        )
     except ValueError as error:
         message = str(error).replace("labels=", "label_columns=")
         raise ValueError(f"{source}: {message}") from None
-    return PrintedTable(_as_text(cells), cells.attrs.get("headings", []), cells.attrs.get("reading", ""))
+    return PrintedTable(
+        _as_text(cells),
+        headings=cells.attrs.get("headings", []),
+        reading=cells.attrs.get("reading", ""),
+        advice=columns_advice(cells),
+    )
 
 
 def _from_file(path: Path, source: str) -> PrintedTable:

@@ -163,3 +163,13 @@ def test_a_note_on_many_rows_is_said_once():
     rows = "".join(f"\n D = {D} | 0.5" for D in (1, 2, 3, 4, 5, 6, 7, 8, 400))
     paper = smith(Table(f"case | T {rows}"), formula(eoq, T=Choose(0, 1)))
     assert words(paper) == "In every row but D = 400, T lies at an end of the range that it was given."
+
+
+# Headings
+
+
+def test_a_heading_that_names_no_result_is_refused_with_the_way_on():
+    printed = "A | T* | C(T) \n 50 | 0.500 | 200.00"
+    with pytest.raises(ValueError, match=re.escape("columns=['A', 'T*', 'C(T)']")):
+        smith(Table(printed)).summary()
+    assert smith(Table(printed, columns=["A", "T", "cost"])).summary().startswith("2 of 2")

@@ -59,7 +59,7 @@ def test_its_formulas_follow_from_its_rates_and_its_expansion_loses_little(seen)
 
 
 def test_its_errata_and_what_its_prose_says_of_the_papers_inputs(seen):
-    assert seen.says("are 0.6% to 4.9% too small") and sum(seen.counts["the expansion"]) == 4
+    assert seen.says("are 0.6% to 4.9% too small") and sum(seen.counts["the expansion"]) == 3
     assert seen.says("would advise the full effort, and the best effort is 0\\.") and seen.says("is a saddle")
     assert [(row, name) for (row, name), text in seen.holds.stack().items() if "no" in text] == [
         ("as c rises", "Q")

@@ -1,6 +1,6 @@
 """Mandal: two warehouses, exponentially growing demand, and fuzzy costs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -29,8 +29,7 @@ COSTS = {"dc": "spoilage cost d_c", "hr": "rented storage cost hᵣ", "ho": "own
 LABELS = {"t1": "t₁", "Wo": "Wₒ", "pct_Wo": "change in Wₒ (%)", "pct_TAC": "change in TAC (%)"}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Stated(ExactModel):
+class Stated(ExactModel, built_in=True):
     """The model as the paper states it: the cycle is given, and the owned stock follows from t1."""
 
     demand: float = positive("a", "units per unit time, as a cycle starts")
