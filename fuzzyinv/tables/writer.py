@@ -8,7 +8,6 @@ import shutil
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import chain
 from pathlib import Path
 from uuid import uuid4
 
@@ -19,6 +18,7 @@ from fuzzyinv.tables.workbook import to_xlsx
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|\.\d+)([eE][+-]?\d+)?")
 _NEEDS_GUARD = re.compile(r"\0['\s=+\-@]")  # among a column's cells, each after a NUL
+_BLOCK = 20_000  # rows that are turned into text at a time; all of a large table would double its memory
 
 
 def guard(cell: str) -> str:
@@ -33,12 +33,24 @@ def unguard(cell: str) -> str:
 
 def to_csv(frame: pd.DataFrame, separator: str = ",") -> bytes:
     """`frame` without its index as UTF-8 text, with a decimal point and twelve significant digits."""
-    columns = [chain([guard(str(name))], _texts(column)) for name, column in frame.items()]
-    buffer = io.StringIO()
-    # A carriage return inside a cell is quoted only if the line ending has one too.
-    csv.writer(buffer, delimiter=separator, lineterminator="\r\n").writerows(zip(*columns, strict=True))
-    text = buffer.getvalue()
-    return (text.replace("\r\n", "\n") if text.count("\r") == len(frame) + 1 else text).encode()
+    content = _delimited(frame, separator, "\n")
+    if b"\r" in content:  # a carriage return inside a cell is quoted only if the line ending has one too
+        return _delimited(frame, separator, "\r\n")
+    return content
+
+
+def _delimited(frame: pd.DataFrame, separator: str, line_end: str) -> bytes:
+    def lines(rows: Iterable[Iterable[str]]) -> bytes:
+        text = io.StringIO()
+        csv.writer(text, delimiter=separator, lineterminator=line_end).writerows(rows)
+        return text.getvalue().encode()
+
+    content = io.BytesIO()
+    content.write(lines([[guard(str(name)) for name in frame.columns]]))
+    for start in range(0, len(frame), _BLOCK):
+        columns = [_texts(column) for _, column in frame.iloc[start : start + _BLOCK].items()]
+        content.write(lines(zip(*columns, strict=True)))
+    return content.getvalue()
 
 
 def _texts(column: pd.Series) -> Iterable[str]:

@@ -37,7 +37,7 @@ def test_a_wide_and_long_table_is_split_and_loses_no_value():
 def test_every_table_compiles_and_fits_the_page(five, tmp_path):
     for name in PAPERS:
         shutil.copytree(five / name / "tables", tmp_path / name / "tables")
-    Run("panda", {"output_dir": tmp_path / "blank", "base_temperature": 39}).save()
+    Run(PAPERS["panda"], {"output_dir": tmp_path / "blank", "base_temperature": 39}).save()
     awkward = '[x] *&%$#_{}~^\\<>|"“”‘’–—§€£ßøłÅçñőž½µ°±×·≤≥≠≈∞√′ αβςΩΣ C₁ τⱼ x² Ã λ̃ Ж中😀\n\x00'
     frame = pd.DataFrame({awkward: [awkward, "[a]", None], "MMMM WWWW " * 9: [-1e-9, np.inf, np.nan]})
     (tmp_path / "odd.tex").write_text(to_latex(frame, awkward, [awkward]), encoding="ascii")
