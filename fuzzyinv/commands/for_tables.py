@@ -1,6 +1,6 @@
 """The commands that work on a table of one's own stock: `solve` and `plan`."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -18,18 +18,24 @@ TABLE = "a CSV, TSV or xlsx file, or - for standard input"
 MARKS = {"point": ".", "comma": ","}  # PowerShell cannot pass a bare comma
 
 
+def _decimal_mark(word: str) -> str:
+    if word not in MARKS:
+        raise ArgumentTypeError(f"{word!r} must be the word point or comma")
+    return MARKS[word]
+
+
 def add_file_options(parser: ArgumentParser) -> None:
     """Add the options that say how a table's file is written."""
     parser.add_argument(
         "--decimal",
-        type=lambda word: MARKS.get(word, word),
-        choices=[*MARKS, ".", ","],
+        type=_decimal_mark,
         metavar="point|comma",
         help="the decimal mark, if the file leaves it open",
     )
     parser.add_argument(
         "--encoding", metavar="NAME", help="such as cp1251, if a text file is not in UTF-8 or Windows-1252"
     )
+    parser.add_argument("--sheet", metavar="NAME", help="the sheet to read, if a workbook has several tables")
 
 
 def _add_table_options(parser: ArgumentParser) -> None:
@@ -45,6 +51,13 @@ def _add_table_options(parser: ArgumentParser) -> None:
         default=[],
         metavar=("NAME", "HEADER"),
         help="read the column HEADER as NAME: item, an input or, in a plan, date; may be repeated",
+    )
+    parser.add_argument(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="HEADER",
+        help="do not use the column HEADER, nor ask about it; may be repeated",
     )
     add_file_options(parser)
 
@@ -65,7 +78,8 @@ def _describe_fields(title: str, kind: type) -> str:
 def _reading(args: Namespace, names: Iterable[str], **options: Any) -> Iterator[tuple[Sheet, Notes]]:
     """Read the table of `solve` or `plan`, and at the end say how it was understood, even after a refusal."""
     check_output(args.output, args.table)
-    table = read_table(args.table, [*names, *(header for _, header in args.column)], args.encoding, **options)
+    headings = [*names, *(header for _, header in args.column)]
+    table = read_table(args.table, headings, args.encoding, sheet=args.sheet, **options)
     notes = Notes()
     try:
         yield table, notes
@@ -92,9 +106,9 @@ def solve(args: Namespace) -> int:
 
     once("--column", args.column)
     with _reading(args, ["item", *specs(MODELS[args.model])]) as (table, notes):
-        table = spell_plainly(table, args.model, args.column, args.decimal, notes)
+        table = spell_plainly(table, args.model, args.column, args.ignore, args.decimal, notes)
         solved = solve_table(
-            table, args.model, args.defuzzify, once("-p", args.parameters), notes, args.column
+            table, args.model, args.defuzzify, once("-p", args.parameters), notes, args.column, args.ignore
         )
         write_table(solved, args.output)
     errors = {row: error for row, error in solved["error"].items() if error}
@@ -130,7 +144,7 @@ def plan(args: Namespace) -> int:
     rules = Rules(args.date_order, args.missing, args.repeats)
     with _reading(args, HEADERS, is_heading=period_kind) as (table, notes):
         frame, period = plan_table(
-            table, once("-p", args.parameters), args.column, args.decimal, rules, notes
+            table, once("-p", args.parameters), args.column, args.ignore, args.decimal, rules, notes
         )
         write_table(frame, args.output)
     items = counted(frame["item"].nunique(), "item")

@@ -1,12 +1,13 @@
 """Turning a table whose periods run along its header into one whose periods run down."""
 
+import re
 from dataclasses import replace
 from statistics import mode
 
 import numpy as np
 import pandas as pd
 
-from fuzzyinv.planning.columns import Chosen, find_fields, likeness, name_key
+from fuzzyinv.planning.columns import Chosen, find_fields, is_bookkeeping, likeness, name_key, sample
 from fuzzyinv.planning.dates import calendar_part, is_date, period_kind
 from fuzzyinv.planning.layout import FIELDS
 from fuzzyinv.tables.headers import header_key, is_total, mentions_total, text_of
@@ -14,6 +15,7 @@ from fuzzyinv.tables.notes import Notes
 from fuzzyinv.tables.numbers import is_numeric
 from fuzzyinv.tables.reader import Sheet
 
+_SUMMARY = re.compile(r"(?i)(max|min)(imum)?|median|st ?dev|sd|ytd|weight|share|rank|count|%")
 _DIVIDED_INTO = {"year": ("month", "week", "quarter", "weekday"), "week": ("weekday",)}
 
 
@@ -36,7 +38,7 @@ def periods_down(table: Sheet, chosen: Chosen, notes: Notes) -> tuple[Sheet, Cho
     item = places.get("item")
     if item is None and naming is None:
         item = next((i for i in spare if _may_name_items(headers[i], cells.iat[0, i])), None)
-    _doubt_neighbours(cells, periods, [i for i in spare if i != item], notes)
+    _ask_about_neighbours(cells, periods, [i for i in spare if i != item], notes)
     # The header's first cell often names the periods, and not what stands under it.
     corner = headers[0] if 0 in (naming, item) and calendar_part(headers[0]) else "period"
     chosen = [(name, header) for name, header in chosen if name not in ("date", "item")]
@@ -66,13 +68,23 @@ def periods_down(table: Sheet, chosen: Chosen, notes: Notes) -> tuple[Sheet, Cho
     return replace(table, cells=pd.DataFrame(turned, cells.index[sources], headers, object)), chosen
 
 
-def _doubt_neighbours(cells: pd.DataFrame, periods: list[int], others: list[int], notes: Notes) -> None:
-    """Warn of numbers among the periods, or next to them, whose heading may be a mistyped period."""
+def _ask_about_neighbours(cells: pd.DataFrame, periods: list[int], others: list[int], notes: Notes) -> None:
+    """Ask about numbers among the periods, after them or just before, whose heading may be a period."""
     for i in others:
         header = cells.columns[i]
-        explained = calendar_part(header) or mentions_total(header)
-        if periods[0] - 1 <= i <= periods[-1] + 1 and is_numeric(cells.iat[0, i]) and not explained:
-            notes.warnings.append(f"the column {header!r} stands by the periods, but is not read as one")
+        is_explained = (
+            calendar_part(header)
+            or mentions_total(header)
+            or is_bookkeeping(header)
+            or likeness(header)
+            or _SUMMARY.fullmatch(header)
+        )
+        is_near = i >= periods[0] - 1 or re.search(r"\d", header)
+        if header and is_near and not is_explained and any(map(is_numeric, sample(cells.iloc[:, i]))):
+            notes.questions.append(
+                f"the column {header!r} stands by the periods, but we cannot read it as one. Spell it like "
+                f"{cells.columns[periods[0]]!r}, in English; or to leave it out, give --ignore {header!r}"
+            )
 
 
 def _period_columns(cells: pd.DataFrame, chosen: Chosen) -> list[int]:

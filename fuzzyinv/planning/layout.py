@@ -11,9 +11,17 @@ import pandas as pd
 
 from fuzzyinv.inventory.orders import Periods
 from fuzzyinv.models.fields import specs
-from fuzzyinv.planning.columns import Chosen, find_fields, find_header, likeness
+from fuzzyinv.planning.columns import (
+    Chosen,
+    find_fields,
+    find_header,
+    is_bookkeeping,
+    likeness,
+    name_key,
+    sample,
+)
 from fuzzyinv.planning.dates import SUREST, calendar_part, is_date, period_kind, read_period
-from fuzzyinv.tables.headers import header_key, header_words, is_total, mentions_total, misspelt
+from fuzzyinv.tables.headers import header_key, is_total, mentions_total, misspelt
 from fuzzyinv.tables.notes import Notes, listed
 from fuzzyinv.tables.numbers import is_numeric
 from fuzzyinv.tables.reader import Sheet
@@ -31,12 +39,6 @@ _WAYS = (
 )
 """The sets of columns that make a date, the finest first."""
 
-# The headings of numbers in sales files that are no item's demand.
-_NO_ITEM = re.compile(
-    r"(.* )?(id|no|nr|number|code|index|price|cost|revenue|temperature)|unnamed \d+|"
-    r"(is )?(ticket|receipt|transaction|invoice|discount|tax|store|shop|branch|average|avg|mean|"
-    r"temp|rain|holiday|promo|promotion|weekend|open|closed)"
-)
 _QUANTITY = re.compile(r"(quantity|qty|units?|sales|sold|amount|umsatz|menge|ventes|ventas){1,2}")
 
 
@@ -82,7 +84,7 @@ def find_layout(cells: pd.DataFrame, chosen: Chosen, given: Collection[str], not
     dates = _find_dates(cells, others, dated)
     others = [i for i in others if i not in dates.values()]
     if "year" not in dates and not any(is_date(cells.iat[0, i]) for i in dates.values()):
-        _doubt_years(cells.iloc[:, others], notes)
+        _ask_about_years(cells.iloc[:, others], "demand" in places or bool(picked), notes)
     if "demand" in places:
         return Layout(dates, places, {places["demand"]: ""})
     items = {i: headers[i] for i in picked or others if picked or _is_item(cells.iloc[:, i])}
@@ -96,44 +98,44 @@ def find_layout(cells: pd.DataFrame, chosen: Chosen, given: Collection[str], not
             "HEADER, and any column of items with --column item HEADER; or give each item a column. "
             "If each row is one unit sold, give -p demand 1"
         )
-    if all(map(is_numeric, headers)):
-        notes.warnings.append(
-            "the header holds only numbers. If that is a row of data, add a header above it"
-        )
-    _check_items(list(items.values()), fields - {"demand", *places}, notes)
+    if not picked:
+        if all(map(is_numeric, headers)):
+            raise ValueError(
+                "the first row holds only numbers, and we find no header above it. Add one, such as demand; "
+                f"or if those are the items' codes, give --column demand {headers[0]}, and so on for each"
+            )
+        for item, name in misspelt(list(items.values()), fields - {"demand", *places}).items():
+            notes.questions.append(
+                f"the column {item!r} may be an item, or {name}. Give --column {name} {item!r}, or "
+                f"--ignore {item!r}; or name each item's column with --column demand HEADER"
+            )
+    if len({item.casefold() for item in items.values()}) < len(items):
+        raise ValueError(f"two of the columns {listed(items.values())} have one name; give each item its own")
     return Layout(dates, places, items)
 
 
-def _doubt_years(cells: pd.DataFrame, notes: Notes) -> None:
-    """Warn of a column of years under a heading that we do not know."""
+def _ask_about_years(cells: pd.DataFrame, has_demand: bool, notes: Notes) -> None:
+    """Ask about a column of years under a heading that we do not know."""
     for header, column in cells.items():
-        if not calendar_part(header) and all(re.fullmatch(r"(19|20)\d\d", str(cell)) for cell in column):
-            notes.warnings.append(
-                f"the column {header!r} looks like years. If it is, give --column year {header!r}, "
-                "and likewise the month, week or day"
+        if calendar_part(header) or is_bookkeeping(header):
+            continue
+        values = sample(column)
+        matters = len(values) > 1 or not has_demand
+        if matters and all(re.fullmatch(r"(19|20)\d\d", str(cell)) for cell in values):
+            notes.questions.append(
+                f"the column {header!r} looks like years. If it is, give --column year {header!r}, and "
+                f"likewise the month, week or day; if not, --column demand {header!r} or --ignore {header!r}"
             )
 
 
-def _check_items(items: list[str], lacking: set[str], notes: Notes) -> None:
-    """Refuse two `items` of one name, and warn of one that may be a field that the table is `lacking`."""
-    if len(set(items)) < len(items):
-        raise ValueError(f"two of the columns {listed(items)} have one name; give each item its own")
-    for item, name in misspelt(items, lacking).items():
-        notes.warnings.append(
-            f"the column {item!r} is planned as an item. If it is {name}, give --column {name} {item!r}"
-        )
-
-
 def _is_item(column: pd.Series) -> bool:
-    """Whether `column` has numbers, under a heading that means nothing else."""
+    """Whether `column` has numbers, or formulas for them, under a heading that means nothing else."""
     header = column.name
-    other = (
-        is_total(header)
-        or calendar_part(header)
-        or likeness(header)
-        or _NO_ITEM.fullmatch(" ".join(header_words(header)))
-    )
-    return bool(header) and not other and any(map(is_numeric, column.unique()[:1000]))
+    if not header or is_total(header) or calendar_part(header):
+        return False
+    if likeness(name_key(header)) or is_bookkeeping(header):
+        return False
+    return any(is_numeric(cell) or str(cell).startswith("=") for cell in sample(column))
 
 
 def _find_dates(cells: pd.DataFrame, others: list[int], chosen: dict[str, int]) -> dict[str, int]:

@@ -1,5 +1,6 @@
 """Putting each item's rows in order of time, and checking that its periods follow each other evenly."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from fuzzyinv.numerics.values import Array
 from fuzzyinv.planning.calendars import Calendar, read_calendars
-from fuzzyinv.planning.columns import likeness
+from fuzzyinv.planning.columns import is_bookkeeping, likeness
 from fuzzyinv.planning.dates import calendar_part, without_time
 from fuzzyinv.planning.layout import Layout
 from fuzzyinv.planning.units import UNITS, Unit
@@ -17,6 +18,11 @@ from fuzzyinv.tables.limits import MOST_ROWS
 from fuzzyinv.tables.notes import Notes, counted
 from fuzzyinv.tables.numbers import is_numeric
 from fuzzyinv.tables.reader import Sheet
+
+_OF_A_SALE = re.compile(
+    r"(?i)customer|client|cashier|clerk|staff|till|payment|paid|channel|note|comment|remark"
+)
+"""In a heading, words that describe a sale, and not what was sold."""
 
 
 class Rules(NamedTuple):
@@ -79,7 +85,7 @@ class _Reading:
 def read_timeline(table: Sheet, layout: Layout, rules: Rules, notes: Notes) -> Timeline:
     """The periods of each item in `table`, under the one reading of its dates that leaves no gap."""
     cells = table.cells
-    items = _items(cells, layout)
+    items = _items(cells, layout, notes)
     columns = {kind: cells.iloc[:, place] for kind, place in layout.dates.items()}
     if not columns:
         notes.columns.append("No column has dates, so the rows are the periods 1, 2, 3 and so on.")
@@ -101,14 +107,20 @@ def read_timeline(table: Sheet, layout: Layout, rules: Rules, notes: Notes) -> T
     return Timeline(found, calendar, period)
 
 
-def _items(cells: pd.DataFrame, layout: Layout) -> Array:
-    """The name of each row's item."""
+def _items(cells: pd.DataFrame, layout: Layout, notes: Notes) -> Array:
+    """The name of each row's item. Names that differ only in case or spacing are one, spelt as at first."""
     if "item" not in layout.places:
         return np.full(len(cells), "", object)
     items = cells.iloc[:, layout.places["item"]].map(text_of)
     if any(items) and not all(items):
         raise ValueError(f"row {items.eq('').idxmax()}: item is empty")
-    return items.to_numpy(object)
+    first_spellings: dict[str, str] = {}
+    names = {}
+    for spelling in items.unique():
+        names[spelling] = first_spellings.setdefault(" ".join(spelling.casefold().split()), spelling)
+        if names[spelling] != spelling:
+            notes.changed.append(f"read the item {spelling!r} as {names[spelling]!r}")
+    return items.map(names).to_numpy(object)
 
 
 def _check_repeats(reading: _Reading, cells: pd.DataFrame, layout: Layout, rules: Rules, notes: Notes) -> int:
@@ -124,9 +136,9 @@ def _check_repeats(reading: _Reading, cells: pd.DataFrame, layout: Layout, rules
         raise ValueError(
             f"{when} appears twice{reading.whose(row)}; to add up a period's rows, give --repeats sum{way}"
         )
-    notes.changed.append(f"added up {len(cells):,} rows into {len(cells) - len(repeated):,}, one a period")
     if other:
-        notes.warnings.append(f"rows that differ in {other!r} were added up{way}")
+        raise ValueError(f"rows that differ in {other!r} would be added up{way}; if not, --ignore {other!r}")
+    notes.changed.append(f"added up {len(cells):,} rows into {len(cells) - len(repeated):,}, one a period")
     return len(repeated)
 
 
@@ -135,7 +147,8 @@ def _telling_column(cells: pd.DataFrame, layout: Layout, repeated: Array) -> str
     if "item" in layout.places or len(layout.demands) > 1:
         return ""
     for i, (header, column) in enumerate(cells.items()):
-        naming = likeness(header) == "item" or not (is_numeric(column.iloc[0]) or calendar_part(header))
+        is_explained = calendar_part(header) or is_bookkeeping(header) or _OF_A_SALE.search(header)
+        naming = likeness(header) == "item" or not (is_numeric(column.iloc[0]) or is_explained)
         first, second = column.to_numpy()[repeated.T]
         if naming and i not in layout.roles and any(first != second):
             return header

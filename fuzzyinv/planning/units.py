@@ -1,17 +1,12 @@
-"""Reading the units in headings, such as `€ per kg and week`, and converting the columns to the same ones."""
+"""Reading the units in headings, such as `€ per kg and week`."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-import numpy as np
-
-from fuzzyinv.models.fields import Spec
-from fuzzyinv.numerics.values import Array
 from fuzzyinv.planning.dates import calendar_part
 from fuzzyinv.tables.headers import split_header, text_of
-from fuzzyinv.tables.notes import Notes, listed
+from fuzzyinv.tables.notes import Notes
 from fuzzyinv.tables.numbers import CURRENCY, is_numeric
 from fuzzyinv.tables.reader import Sheet
 
@@ -25,6 +20,7 @@ class Unit:
     size: Fraction
     name: str
     below: bool = False  # it follows "per" or a slash
+    count: Fraction = Fraction(1)  # 100, in 100 kg; `size` includes it
 
     @property
     def lone(self) -> bool:
@@ -33,11 +29,16 @@ class Unit:
 
     def times(self, count: Fraction) -> "Unit":
         """The unit that is `count` of these, such as 100 kg."""
-        return (
-            self
-            if count == 1
-            else replace(self, size=self.size * count, name=f"{float(count):g} {self.name}")
+        if count == 1:
+            return self
+        return replace(
+            self, size=self.size * count, name=f"{float(count):g} {self.name}", count=self.count * count
         )
+
+    @property
+    def single(self) -> "Unit":
+        """One of what this unit counts: kg, for 100 kg."""
+        return replace(self, size=self.size / self.count, name=self.name.split()[-1], count=Fraction(1))
 
 
 # By kind and family, each unit's spellings, of which the first is its name, with its size.
@@ -81,7 +82,7 @@ _UNSIZED = {
     "amount": "(case|box|pack|carton|crate|pallet|bottle|bag|tray|ton|gallon)",
     "money": f"(?i){CURRENCY}",
 }
-_FRACTION = replace(UNITS["%"], size=Fraction(1), name="a fraction")
+FRACTION = replace(UNITS["%"], size=Fraction(1), name="a fraction")
 
 # Applied in turn to a heading's unit, so that what is left is slashes, numbers and names of units.
 _REWRITES = {
@@ -95,15 +96,14 @@ _REWRITES = {
     r"\b([a-z]+)\^?[-−][12]\b": r"/\1",
     r"\b1 ?/|\b(per|pro|je|par|por)(?![^\W\d])": "/",
     r"(?<=[a-z])\^?2\b|\b20\d\d\b|(?<=\d),(?=\d{3})": "",  # a square, which the field implies; a date; 1,000
-    r"\bk ?(?=[€$£]|eur|usd|gbp)|(?<=[€$£])k\b|(?<![\d.])000s?(?!\d)|thousands?\b": " 1000 ",
+    r"\bk ?(?=[€$£]|eur|usd|gbp|units?|pcs|pieces)|(?<=[€$£])k\b|(?<![\d.])000'?s?(?!\d)": " 1000 ",
+    r"thousands?\b": " 1000 ",
+    r"\bx ?(?=\d)": " ",
     r"hundreds?\b": " 100 ",
     r"millions?\b": " 1000000 ",
+    r"(?<=\d00)['’]?s\b": "",  # 1000s
     r"\b(in|and|of|each|time|periods?|squared|order|delivery|cycle|batch|lot|run|setup)\b": " ",
 }
-# Where a remark may start or end, as in `per day, 30 day average` and `€ incl. 19% VAT`.
-_CLAUSE = re.compile(
-    r"(?i)(?=[,;] |/|\b(?:per|\w+ly|at|for|from|over|with|based|incl|excl|last|past|next)\b)"
-)
 _NO_UNIT = re.compile(r"(?i)[-–—]*|[dmy]+([-./][dmy]+)+|units?")
 
 _FLOW, _HOLDING = {"amount": 1, "time": -1}, {"money": 1, "amount": -1, "time": -1}
@@ -199,132 +199,3 @@ def with_units_row(table: Sheet, notes: Notes) -> Sheet:
         return table
     notes.changed.append(f"read row {cells.index[0]} as the units of its columns")
     return replace(table, cells=cells.iloc[1:].set_axis(headers, axis="columns"))
-
-
-def find_factors(
-    headers: Mapping[str, str], specs: Mapping[str, Spec], notes: Notes, period: Unit | None = None
-) -> dict[str, Fraction]:
-    """What each field's column must be multiplied by, to be in the demand's units.
-
-    Parameters
-    ----------
-    headers
-        By field, the heading of its column.
-    specs
-        The model's fields.
-    notes
-        Takes each conversion, and what was assumed.
-    period
-        The unit of time to convert to, in place of the demand's.
-
-    Returns
-    -------
-    dict
-        A factor for each of `headers`. A unit that cannot be converted raises `ValueError`.
-    """
-    stated = {
-        name: _stated(name, specs[name], split_unit(header)[1], headers, notes)
-        for name, header in headers.items()
-    }
-    factors = dict.fromkeys(headers, Fraction(1))
-    for kind, fixed in {"time": period, "amount": None, "money": None, "percent": _FRACTION}.items():
-        units = {name: found[kind] for name, found in stated.items() if kind in found}
-        if units.get("demand", _FRACTION).family != "unit":  # then "per unit" means whatever is counted
-            units = {name: unit for name, unit in units.items() if unit.name != "unit"}
-        if not units:
-            continue
-        base = fixed or units.get("demand") or _agreed(units, headers, notes)
-        for name, unit in units.items():
-            change = f"from {unit.name} to {base.name}"
-            factor = (unit.size / base.size) ** POWERS[name][kind]
-            # The stock-dependent model's holding cost has a unit to the power n, which varies by row.
-            if unit.family != base.family or (factor != 1 and "ⁿ" in specs[name].unit):
-                raise ValueError(
-                    f"the column {headers[name]!r} cannot be converted {change}; give both in the same unit"
-                )
-            if factor != 1:
-                factors[name] *= factor
-                notes.changed.append(f"converted {headers[name]!r} {change}: multiplied by {factor}")
-    return factors
-
-
-def _stated(name: str, spec: Spec, text: str, headers: Mapping[str, str], notes: Notes) -> dict[str, Unit]:
-    """The units in `text`, from the heading of the field `name`, by kind. Raises if one does not suit it."""
-    header, powers = headers[name], POWERS.get(name, {})
-    found: dict[str, Unit] = {}
-    ignored = []
-    for unit in sorted(read_units(text), key=lambda unit: unit.kind == "unknown"):
-        if _says_nothing(unit, powers):
-            continue
-        kind = "time" if unit.kind == "unknown" else unit.kind
-        power = powers.get(kind, 0)
-        suits = power < 0 if unit.below else power > 0
-        if unit.kind == "unknown":
-            # Where nothing else can be meant, it is a unit of time that we do not know: per moon, or moons.
-            like_unit = unit.below or re.fullmatch(r"(?i)(in )?(\w+s|m)", text)
-            if suits and like_unit and kind not in found and "money" not in powers:
-                found[kind] = replace(unit, kind=kind)
-            elif name == "demand" or unit.family not in headers.get("demand", "").lower():
-                ignored.append(unit.name)
-            continue
-        alone = kind == "time" and power and text.lower() == unit.name  # demand (week)
-        if (suits or alone) and found.setdefault(kind, unit).size == unit.size:
-            continue
-        remark = _remark(text, unit)
-        if not remark:
-            raise ValueError(
-                f"the column {header!r} cannot be converted, as the unit of {name} is '{spec.unit}'; "
-                "give it so, and say so in its header"
-            )
-        found, ignored = _stated(name, spec, text.replace(remark, " "), headers, notes), [remark.strip(" ,;")]
-        break
-    if ignored:
-        notes.warnings.append(
-            f"in the column {header!r}, {' '.join(ignored)!r} is ignored, as it is no unit that we convert"
-        )
-    return found
-
-
-def _remark(text: str, unit: Unit) -> str:
-    """The part of `text` that only mentions `unit`, beside a number or another word: `30 day average`.
-
-    A bare per cent is never one, since `% of price` says what the column's numbers are.
-    """
-    for clause in _CLAUSE.split(text):
-        units = read_units(clause)
-        wordy = re.search(r"\d", clause) or any(other.kind == "unknown" for other in units)
-        if wordy and unit.name != "%" and replace(unit, below=False) in units:
-            return clause
-    return ""
-
-
-def _says_nothing(unit: Unit, powers: Mapping[str, int]) -> bool:
-    """Whether `unit` is a textbook's symbol, or only names what is counted: `decay (per unit and day)`."""
-    if unit.lone:  # but a shelf life in m may be in months
-        return powers.get(unit.kind, 0) < 1 and not (unit.name == "m" and powers == {"time": 1})
-    if unit.kind == "money":  # stock may be counted by its value
-        return "amount" in powers and (unit.below or "money" not in powers)
-    return unit.name == "unit" and "amount" not in powers and not (unit.below and "money" in powers)
-
-
-def _agreed(units: Mapping[str, Unit], headers: Mapping[str, str], notes: Notes) -> Unit:
-    """The one unit that the columns state, where the demand states none."""
-    first, *others = units.values()
-    columns = listed(headers[name] for name in units)
-    if any(unit.family != first.family or unit.size != first.size for unit in others):
-        raise ValueError(
-            f"the columns {columns} have different units of {first.kind}; "
-            "give them in one currency and one unit, or name the demand's unit in its header"
-        )
-    if first.kind == "time" or first.size != 1:
-        notes.warnings.append(
-            f"only {columns} states a unit of {first.kind}, so all are taken to be in it: {first.name}. "
-            "If that is wrong, name each column's unit in its header"
-        )
-    return first
-
-
-@np.errstate(over="ignore")
-def scaled(values: Array, factor: Fraction) -> Array:
-    """`values` times `factor`. A negative one stays, so that its refusal shows it as it was written."""
-    return np.where(values > 0, values * float(factor.numerator) / float(factor.denominator), values)

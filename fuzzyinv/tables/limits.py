@@ -5,12 +5,12 @@ TITLE_ROWS = 100
 """The header is sought among this many rows. They do not count towards the limits."""
 
 
-def check_size(size: int = 0, rows: int = 0, width: int = 0) -> None:
+def check_size(size: int = 0, rows: int = 0, width: int = 0, cells: int = 0) -> None:
     """Refuse a table past any of the limits. A workbook's `size` is that of its unpacked parts."""
     for count, most, unit in (
         (size, MOST_BYTES, "bytes"),
         (rows, MOST_ROWS, "rows"),
-        (rows * width, MOST_CELLS, "cells"),
+        (max(cells, rows * width), MOST_CELLS, "cells"),
     ):
         if count > most:
             raise ValueError(f"it is past the size limit of {most:,} {unit}; split it into smaller files")

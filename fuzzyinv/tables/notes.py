@@ -4,12 +4,30 @@ from collections.abc import Iterable
 
 
 class Notes:
-    """What a run says: the `columns` that it used, what it `changed`, and `warnings` of what may be wrong."""
+    """What a run says of its table.
+
+    Attributes
+    ----------
+    columns
+        What each column was used as.
+    changed
+        What was converted, added up or left out.
+    warnings
+        What looks odd, though the answer is right for what was written.
+    questions
+        What could change the answer, and only the user can settle. They are asked together.
+    """
 
     def __init__(self) -> None:
         self.columns: list[str] = []
         self.changed: list[str] = []
         self.warnings: list[str] = []
+        self.questions: list[str] = []
+
+    def stop_if_unsure(self) -> None:
+        """Refuse the table if there are any questions."""
+        if self.questions:
+            raise ValueError("\n".join(self.questions))
 
 
 def listed(texts: Iterable[str]) -> str:

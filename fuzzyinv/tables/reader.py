@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field
@@ -18,7 +19,8 @@ from bs4 import UnicodeDammit
 from fuzzyinv.numerics.values import Array
 from fuzzyinv.tables.headers import HeaderSearch, header_key, is_total, text_of
 from fuzzyinv.tables.limits import MOST_BYTES, TITLE_ROWS, check_size
-from fuzzyinv.tables.workbook import EXCEL_EPOCH, read_workbook
+from fuzzyinv.tables.notes import listed
+from fuzzyinv.tables.workbook import EXCEL_EPOCH, Worksheet, read_workbook
 from fuzzyinv.tables.writer import unguard
 
 _XLSX_START, _XLS_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -54,6 +56,7 @@ def read_table(
     names: Iterable[str],
     encoding: str | None = None,
     is_heading: Callable[[str], object] = lambda text: False,
+    sheet: str | None = None,
 ) -> Sheet:
     """Read the table in a CSV, TSV or xlsx file.
 
@@ -67,6 +70,8 @@ def read_table(
         That of a text file, if it is not UTF-8, UTF-16 with a byte-order mark, or Windows-1252.
     is_heading
         Whether a cell may head a column of numbers, in a table whose `names` stand at the side.
+    sheet
+        The name of a workbook's sheet. By default it is the one whose header has most of the `names`.
 
     Returns
     -------
@@ -77,7 +82,9 @@ def read_table(
     try:
         data = _read_bytes(path)
         if data.startswith(_XLSX_START):
-            return _from_workbook(data, search)
+            return _from_workbook(data, search, sheet)
+        if sheet is not None:
+            raise ValueError("--sheet is given, but it is no workbook")
         return _from_text(*decode(data, encoding), search)
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from None
@@ -139,9 +146,10 @@ def decode(data: bytes, given: str | None = None) -> tuple[str, list[str]]:
 def _from_text(text: str, notes: list[str], search: HeaderSearch) -> Sheet:
     """Split the text at the separator that gives the best header."""
     csv.field_size_limit(MOST_BYTES)
-    lines = list(io.StringIO(text + "\n", newline=""))
+    data = text.encode()
 
     def split(separator: str) -> Iterator[list[str]]:
+        lines = io.TextIOWrapper(io.BytesIO(data + b"\n"), encoding="utf-8", newline="")
         return csv.reader(lines, delimiter=separator, skipinitialspace=f'{separator} "' in text)
 
     declared = re.match(r'(?i)"?sep=(.)"?[,;\t ]*[\r\n]', text)
@@ -151,11 +159,12 @@ def _from_text(text: str, notes: list[str], search: HeaderSearch) -> Sheet:
     width = len(starts[separator][place])
     if width == 1:  # then a comma is part of a number
         separator = "\x1f"
-    widest = max(1, *map(len, split(separator)))
-    check_size(rows=len(lines) - TITLE_ROWS, width=widest)
+    widths = Counter(map(len, split(separator)))
+    widest = max(1, *widths)
+    check_size(rows=widths.total() - TITLE_ROWS, width=widest)
     try:  # pandas takes half the time of keeping the rows that `split` gives, but must be told the widest
         grid = pd.read_csv(
-            io.BytesIO(text.encode()),
+            io.BytesIO(data),
             sep=separator,
             names=range(widest),
             dtype=object,
@@ -165,19 +174,27 @@ def _from_text(text: str, notes: list[str], search: HeaderSearch) -> Sheet:
         ).to_numpy()
     except pd.errors.ParserError:
         raise ValueError("a quotation mark opens a cell, and none closes it") from None
-    cells = _under_header(np.vectorize(unguard, [object])(grid) if "'" in text else grid, place)
+    if "'" in text:
+        grid = np.vectorize(unguard, [object])(grid)
+    cells = _under_header(grid, place)
     fault = f"it has more cells than the header; put quotes around a value that contains {separator!r}"
     spilled = _filled_rows(grid[place:, width:]) + place + 1
     return Sheet(cells, separator, dict.fromkeys(spilled.tolist(), fault), notes)
 
 
-def _from_workbook(data: bytes, search: HeaderSearch) -> Sheet:
-    """Read the first of the sheets whose headers have most of the known names."""
+def _from_workbook(data: bytes, search: HeaderSearch, title: str | None) -> Sheet:
+    """Read the sheet of this `title`, or else the one that fits best."""
     sheets, epoch = read_workbook(data)
-    sheet = max(sheets, key=lambda sheet: search.best_rank(sheet.rows).known)
     notes = []
-    if len(sheets) > 1:
-        notes.append(f"read the sheet {sheet.title!r}, and none of the other {len(sheets) - 1}")
+    titles = [sheet.title for sheet in sheets]
+    if title is None:
+        sheet = _best_sheet(sheets, search)
+        if len(sheets) > 1:
+            notes.append(f"read the sheet {sheet.title!r}, and none of the other {len(sheets) - 1}")
+    elif title in titles:
+        sheet = sheets[titles.index(title)]
+    else:
+        raise ValueError(f"--sheet is {title!r}, and its visible sheets with content are {listed(titles)}")
     if cells := sheet.uncalculated:
         notes.append(
             f"the formula in the cell {cells[0]} was never calculated ({len(cells):,} in all); "
@@ -186,6 +203,21 @@ def _from_workbook(data: bytes, search: HeaderSearch) -> Sheet:
     check_size(rows=len(sheet.rows) - TITLE_ROWS, width=max(map(len, sheet.rows)))
     grid = np.array(list(zip_longest(*sheet.rows, fillvalue="")), object).T
     return Sheet(_under_header(grid, search.find(sheet.rows)), notes=notes, epoch=epoch)
+
+
+def _best_sheet(sheets: list[Worksheet], search: HeaderSearch) -> Worksheet:
+    """The table whose header has most of the known names. Raises if several have as many."""
+    known = [search.best_rank(sheet.rows).known for sheet in sheets]
+    best = [sheet for sheet, count in zip(sheets, known, strict=True) if count == max(known)]
+    tables = [sheet for sheet in best if any(map(_has_number, sheet.rows[:TITLE_ROWS]))]
+    if len(tables) > 1:
+        titles = listed(sheet.title for sheet in tables)
+        raise ValueError(f"its sheets {titles} each hold such a table; choose one with --sheet NAME")
+    return (tables or best)[0]
+
+
+def _has_number(row: list[object]) -> bool:
+    return any(re.fullmatch(r"\W?\d[\d.,]*", text_of(cell)) for cell in row)
 
 
 def _under_header(grid: Array, place: int) -> pd.DataFrame:

@@ -83,6 +83,7 @@ def _read(data: bytes, archive: zipfile.ZipFile) -> tuple[list[Worksheet], date]
                     rows[cell.row - 1][cell.column - 1] = getattr(cell.value, "text", cell.value)
                     uncalculated.append(cell.coordinate)
         if any(map(any, rows)):
+            _trim(rows)
             _fill_merged(rows, _MERGED.findall(xml))
             sheets.append(Worksheet(sheet.title, rows, uncalculated))
     if not sheets:
@@ -93,11 +94,22 @@ def _read(data: bytes, archive: zipfile.ZipFile) -> tuple[list[Worksheet], date]
 def _cells(sheet: Any) -> Rows:
     """All of an openpyxl sheet's cells, whatever size the file claims for it."""
     sheet.reset_dimensions()
-    rows = []
+    rows, count = [], 0
     for row in sheet.rows:
         rows.append(row)
-        check_size(rows=len(rows) - TITLE_ROWS, width=len(row))
+        if len(rows) > TITLE_ROWS:
+            count += len(row)
+        check_size(rows=len(rows) - TITLE_ROWS, cells=count)
     return rows
+
+
+def _trim(rows: Rows) -> None:
+    """Drop the empty cells at each row's end, and the empty rows at the sheet's, which only have a format."""
+    for row in rows:
+        while row and row[-1] == "":
+            row.pop()
+    while not rows[-1]:
+        rows.pop()
 
 
 def _lacks_value(cell: Any, stale: bool) -> bool:

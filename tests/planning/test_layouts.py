@@ -53,8 +53,8 @@ def demands(result):
 )
 def test_calendar_columns_are_the_date_and_no_items(dates, columns, plan):
     table = pd.DataFrame({name: dates.strftime(form) for name, form in columns.items()} | {"rye": RYE})
-    result = plan(table.iloc[[2, 0, 3, 1]])
-    assert demands(result) == {"rye": RYE} and result.err.count("warning") == ("best before" in columns)
+    result = plan(table.iloc[[2, 0, 3, 1]], "-p", "shelf_life", 9)
+    assert demands(result) == {"rye": RYE} and "warning" not in result.err
     assert result.table["date"].tolist() == dates.strftime("%Y-%m-%d").tolist()
 
 
@@ -112,9 +112,26 @@ def test_periods_across_for_one_item(text, last, plan):
     assert demands(result) == {"": RYE} and result.table["date"].iloc[-1] == last
 
 
-@pytest.mark.parametrize("header", ["Dez,Jan,Feb", "Jan,Fbe,Mar", "Jan,Feb,Mrz"])
-def test_a_period_that_cannot_be_read_is_pointed_out(header, plan):
-    assert "is not read as one" in plan(f"item,{header} | rye,1,2,3", "--missing", "zero").err
+@pytest.mark.parametrize(
+    ("header", "odd"),
+    [("Dez,Jan,Feb", "Dez"), ("Jan,Fbe,Mar", "Fbe"), ("Aug 2026,Sep 2026,Okt 2026", "Okt 2026")],
+)
+def test_a_period_that_cannot_be_read_is_refused(header, odd, plan):
+    text = f"item,price,{header} | rye,9,1,2,3"
+    refused = plan(text, "--missing", "zero")
+    assert (
+        refused.status == 2 and f"--ignore {odd!r}" in refused.err and "--ignore 'price'" not in refused.err
+    )
+    assert plan(text, "--missing", "zero", "--ignore", odd).status == 0
+
+
+def test_items_that_differ_in_case_are_one(plan):
+    assert demands(plan("date,item,demand | 2026-03-09,Rye,1 | 2026-03-10,rye,2")) == {"Rye": [1, 2]}
+
+
+def test_a_plan_can_be_planned_again(plan):
+    once = plan("date,rye,bun | 2026-03-09,1,2 | 2026-03-10,3,4")
+    assert plan(once.out).out == once.out
 
 
 def test_items_that_are_named_like_periods_stay_items(plan):
@@ -156,10 +173,12 @@ def test_receipts_are_added_up_over_the_whole_tables_days(plan):
     assert demands(plan(text, *options, "-p", "demand", 1)) == {"rye": [2, 0, 0], "bun": [0, 0, 1]}
 
 
-def test_adding_up_what_may_be_several_items_is_pointed_out(plan):
-    text = "date,article,demand | 2026-03-09,rye,1 | 2026-03-09,bun,2"
-    assert "If 'article' names the items, give --column item 'article'" in plan(text).err
-    assert "warning: rows that differ in 'article' were added up" in plan(text, "--repeats", "sum").err
+@pytest.mark.parametrize("header", ["article", "Ware"])
+def test_what_may_be_several_items_is_not_added_up_unasked(header, plan):
+    text = f"date,{header},payment,demand | 2026-03-09,rye,cash,1 | 2026-03-09,bun,card,2"
+    refused = plan(text, "--repeats", "sum")
+    assert refused.status == 2 and f"--column item {header!r}" in refused.err
+    assert demands(plan(text, "--repeats", "sum", "--ignore", header)) == {"": [3]}
 
 
 @pytest.mark.parametrize(
@@ -190,9 +209,11 @@ def test_several_columns_can_be_picked_as_the_items(plan):
 
 @pytest.mark.parametrize("header", ["opening stock", "On hand", "Initial Stok"])
 @pytest.mark.parametrize("demand", ["demand", "rye"])
-def test_a_column_that_may_change_the_answer_is_pointed_out(header, demand, plan):
+def test_a_column_that_may_change_the_answer_is_asked_about(header, demand, plan):
     text = f"date,{demand},{header} | 2026-03-09,5,5"
-    assert f"--column initial_stock {header!r}" in plan(text).err
+    refused = plan(text)
+    assert refused.status == 2 and f"--column initial_stock {header!r}" in refused.err
+    assert plan(text, "--ignore", header).numbers("order") == [5]
     assert plan(text, "--column", "initial_stock", header).numbers("order") == [0]
 
 
@@ -202,6 +223,16 @@ def test_a_column_that_may_change_the_answer_is_pointed_out(header, demand, plan
         ("Year,Week,demand | 2025,53,1 | 2026,1,1", "", "row 2: Year '2025' with Week '53' is no date"),
         ("Year,Month,Week,demand | 2025,1,4,1 | 2025,2,1,2", "", "not in that month"),
         ("FY,Month,demand | 2026,Nov,1 | 2026,Dec,1 | 2026,Jan,2", "--missing zero", "fiscal year"),
+        ("demand | 1", "--ignore nothing", "--ignore names 'nothing'"),
+        ("30 | 42 | 18", "", "no header"),
+        ("4,9 | 5,7 | 6,2", "", "--column demand 4"),
+        ("date,rye,theta | 2026-03-09,4,0.1", "", "--column decay 'theta'"),
+        ("date,rye,best before | 2026-03-09,4,2026-03-12", "", "no dates of expiry"),
+        ("date,Rye,rye | 2026-03-09,4,5", "", "have one name"),
+        ("date,rye,bun,Total bread | 2026-03-09,4,5,9", "", "is the sum of the others"),
+        ("date,demand,holding_cost | 2026-03-09,4,20%", "", "multiply it by the price"),
+        ("demand,holding_cost (per year) | 4,1 | 5,1", "", "the demand has no unit of time"),
+        ("date,demand | 2026-03-09,4 | 2026-03-09,-5", "--repeats sum", "If returns exceed the sales"),
         ("date,demand | 10 Mar,1 | 11 Mar,2", "", "with a year"),
         ("date,demand | 2026-03-09,", "", "--missing zero"),
         ("date,demand | 01/03/2026,1 | 02/03/2026,1 | 04/03/2026,1", "--missing zero", "--date-order"),
@@ -254,6 +285,6 @@ def test_a_table_with_no_header_is_refused(text, plan):
     assert result.status == 2 and "no header" in result.err
 
 
-def test_a_header_of_numbers_alone_is_pointed_out(plan):
-    assert "If that is a row of data" in plan("4,9 | 5,7 | 6,2").err
+def test_a_header_may_hold_numbers_and_dates(plan):
+    assert plan("4,9 | 5,7 | 6,2", "--column", "demand", 9).numbers("demand") == [7, 2]
     assert demands(plan("March 2026,rye | 2026-03-02,4")) == {"rye": [4]}

@@ -93,18 +93,47 @@ def test_a_parameter_stands_for_a_column_and_fills_its_blanks(cli, file):
     assert result.numbers("optimal_quantity") == pytest.approx([EOQ, 2 * EOQ])
 
 
-@pytest.mark.parametrize(("demand", "solved"), [(3, 2), (7, 3)])
-def test_a_total_row_is_pointed_out_and_not_solved_if_it_adds_up(demand, solved, cli, file):
-    result = cli("solve", file(f"{HEADER}\nx,1,1,1\ny,2,1,1\nTotal,{demand},2,2"))
-    assert "row 4 looks like a total" in result.err and f"Solved {solved} of {solved}" in result.err
-    assert result.status == 0 and result.table["optimal_cost"].map(bool).sum() == solved
+@pytest.mark.parametrize(
+    "rows", ["x,1 y,2 Total,3", "x,1 Subtotal,1 y,2 Subtotal,2 Total,3", "Total,3 x,1 y,2", "x,1 y,2 Total,"]
+)
+def test_a_total_that_adds_up_is_not_solved(rows, cli, file):
+    result = cli("solve", file("\n".join([HEADER, *(f"{row},1,1" for row in rows.split())])))
+    assert result.status == 0 and "looks like a total" in result.err and "Solved 2 of 2" in result.err
 
 
-def test_a_misspelt_column_is_pointed_out(cli, file):
-    result = cli("solve", file(f"{HEADER},decya,supplier\nx,1300,8,0.225,2,Acme"))
-    assert "'decya' is not used. Did you mean decay?" in result.err and result.err.count("warning") == 1
-    with pytest.warns(UserWarning, match="Did you mean decay"):
-        solve_items(result.table.iloc[:, :6])
+def test_a_total_that_does_not_add_up_is_an_error(cli, file):
+    result = cli("solve", file(f"{HEADER}\nx,1,1,1\ny,2,1,1\nTotal,7,2,2"))
+    assert result.status == 2 and "add up to 3, and not 7" in result.table["error"][2]
+    assert result.table["optimal_cost"][2] == ""
+
+
+def test_a_misspelt_column_is_refused_in_python_too():
+    items = pd.DataFrame({"demand": [1300], "decya": [2], "supplier": ["Acme"]})
+    with pytest.raises(ValueError, match="Did you mean decay"):
+        solve_items(items, order_cost=8, holding_cost=0.225)
+    solved = solve_items(items, ignore=["decya"], order_cost=8, holding_cost=0.225)
+    assert solved.loc[0, ["decya", "optimal_quantity"]].tolist() == pytest.approx([2, EOQ])
+
+
+@pytest.mark.parametrize(("costs", "message"), [("8,20%", "is no per cent"), ("€8,$0.2", "one currency")])
+def test_a_sign_in_a_cell_is_not_dropped(costs, message, cli, file):
+    result = cli("solve", file(f"{HEADER}\nx,1300,{costs}"))
+    assert (result.status, result.out) == (2, "") and message in result.err
+
+
+def test_columns_that_plainly_do_not_matter_go_straight_through(cli, file):
+    columns = {"Supplier": "Acme", "Unit price": 2.5, "Barcode": 4006381333931, "Shelf": 12, "Weight (kg)": 1}
+    columns |= {
+        "Perishable": "yes",
+        "Order no": 17,
+        "Last order": "2026-03-09",
+        "Product group": 4,
+        "Notes": "",
+    }
+    text = f"{HEADER},{','.join(columns)}\nx,1300,8,0.225,{','.join(map(str, columns.values()))}"
+    result = cli("solve", file(text))
+    assert result.numbers("optimal_quantity") == pytest.approx([EOQ]) and "warning" not in result.err
+    assert cli("solve", file(f"{HEADER},lead time\nx,1300,8,0.225,2")).status == 0
 
 
 @pytest.mark.parametrize(
@@ -127,7 +156,6 @@ def test_solving_again_replaces_the_results_and_keeps_a_users_own_error_column(c
     assert cli("solve", file(once.out)).out == once.out
 
 
-@pytest.mark.filterwarnings("ignore:the column 'spoilage' is not used")
 def test_solving_again_keeps_a_column_named_like_another_models_result():
     once = solve_items(pd.DataFrame([row(AGING, spoilage="mine")]), "aging-cost")
     assert solve_items(once, "aging-cost").equals(once)
@@ -149,7 +177,13 @@ def test_the_columns_are_told_and_a_weak_likeness_gets_no_warning(cli, file):
     ("header", "warning"),
     [
         ("Expiry", "Did you mean shelf_life?"),
-        ("lead time", "has no lead time"),
+        ("opening stock", "has no initial stock"),
+        ("MOQ", "has no least order"),
+        ("deterioration", "--column decay 'deterioration'"),
+        ("decya", "Did you mean decay?"),
+        ("theta", "Did you mean decay?"),
+        ("θ", "Did you mean decay?"),
+        ("waste %", "Did you mean decay?"),
         ("prod_rate", "Did you mean production_rate?"),
         ("production", "Did you mean production_rate?"),
         ("Production per day", "Did you mean production_rate?"),
@@ -157,8 +191,11 @@ def test_the_columns_are_told_and_a_weak_likeness_gets_no_warning(cli, file):
         ("rent", "two-warehouse"),
     ],
 )
-def test_a_column_that_may_change_the_answer_is_pointed_out(header, warning, cli, file):
-    assert warning in cli("solve", file(f"{HEADER},{header}\nx,1300,8,0.225,2")).err
+def test_a_column_that_may_change_the_answer_is_asked_about(header, warning, cli, file):
+    path = file(f"{HEADER},{header}\nx,1300,8,0.225,2")
+    refused, solved = cli("solve", path), cli("solve", path, "--ignore", header)
+    assert (refused.status, refused.out) == (2, "") and warning in refused.err and "--ignore" in refused.err
+    assert solved.numbers("optimal_quantity") == pytest.approx([EOQ]) and solved.numbers(header) == [2]
 
 
 @pytest.mark.parametrize("error", [ZeroDivisionError, OverflowError, RuntimeError, ValueError, TypeError])

@@ -76,12 +76,33 @@ def test_what_cannot_be_converted_is_refused(name, header, cli, file):
     assert (result.status, result.out) == (2, "") and f"{header!r} cannot be converted" in result.err
 
 
-def test_a_demand_with_no_unit_takes_the_only_one_or_is_refused(cli, file):
-    columns = {"demand": ("demand", 1300), "shelf_life": ("shelf_life (days)", 7)}
-    assert (
-        "warning: only 'shelf_life (days)' states a unit of time" in cli("solve", file(table(**columns))).err
-    )
-    assert cli("solve", file(table(**columns, decay=("decay (per year)", 2)))).status == 2
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"shelf_life": ("shelf_life (days)", 7)}, "'demand (per day)'"),
+        ({"holding_cost": ("holding_cost (per month)", 1)}, "the demand has no unit of time"),
+        ({"demand": ("demand (last 90 days)", 300)}, "does not give its unit of time"),
+        ({"demand": ("demand (k)", 1.3)}, "what scales it"),
+        ({"demand": ("demand (1000 loaves)", 1.3)}, "what its number counts"),
+        ({"demand": ("demand (m units)", 1.3)}, "what scales it"),
+        ({"demand": ("demand (lakhs)", 1.3)}, "what scales it"),
+        ({"holding_cost": ("holding_cost (cents)", 22.5)}, "whether 'order_cost', 'spoilage_cost' does too"),
+        ({"holding_cost": ("holding_cost (per 100 kg)", 22.5)}, "whether 'demand'"),
+        ({"holding_cost": ("holding_cost (per Halbjahr)", 1)}, "no unit that we know"),
+    ],
+)
+def test_a_unit_is_not_assumed(columns, message, cli, file):
+    result = cli("solve", file(table(**{"demand": ("demand", 1300)} | columns)))
+    assert (result.status, result.out) == (2, "") and message in result.err
+
+
+@pytest.mark.parametrize("unit", ["000s", "'000", "in thousands", "1000s", "x1000", "k units", "thousand kg"])
+def test_a_demand_in_thousands_has_its_costs_per_unit(unit, cli, file):
+    result = cli("solve", file(f"demand ({unit}),order_cost,holding_cost\n1.3,8,0.225"))
+    assert result.numbers("optimal_quantity") == pytest.approx([304.04678])
+
+
+def test_two_currencies_are_refused(cli, file):
     money = {"order_cost": ("order_cost (€)", 8), "holding_cost": ("holding_cost ($)", 1)}
     assert "one currency" in cli("solve", file(table(**money))).err
 

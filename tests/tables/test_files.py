@@ -59,9 +59,10 @@ def test_files_as_people_save_them(name, cli, file):
 def test_an_open_decimal_mark_needs_the_option(text, cli, file):
     refused = cli("solve", file(text))
     assert refused.status == 2 and "row 2" in refused.err and "--decimal comma" in refused.err
-    for marks in (".,", ["point", "comma"]):
-        demands = [cli("solve", file(text), "--decimal", mark).numbers("demand")[0] for mark in marks]
-        assert demands == ([1.3, 1300] if "1.300" in text else [1300, 1.3])
+    demands = [
+        cli("solve", file(text), "--decimal", mark).numbers("demand")[0] for mark in ("point", "comma")
+    ]
+    assert demands == ([1.3, 1300] if "1.300" in text else [1300, 1.3])
 
 
 @pytest.mark.parametrize(
@@ -80,7 +81,7 @@ def test_other_spellings_of_numbers(text, plain, cli, file):
 
 
 def test_a_value_that_contradicts_the_mark_is_a_bad_row(cli, file):
-    result = cli("solve", file(EUROPEAN.replace("52,5", "52.5")), "--decimal", ",")
+    result = cli("solve", file(EUROPEAN.replace("52,5", "52.5")), "--decimal", "comma")
     assert result.status == 2 and "demand is '52.5" in result.table["error"][1]
 
 

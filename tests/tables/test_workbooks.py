@@ -68,6 +68,27 @@ def test_a_calculated_0_or_empty_text_is_a_value(cli, file):
     assert result.status == 0 and "never" not in result.err
 
 
+def test_formats_far_from_the_table_are_no_part_of_it(cli, file):
+    def formatted(book):
+        for cell in ("DZ1", "D1048576"):
+            book.active[cell].number_format = "0.00"
+
+    result = cli("solve", file(workbook([HEADER, ["a", 1300, 8, 0.225, 0]], change=formatted)))
+    assert result.numbers("optimal_quantity") == pytest.approx([304.04678])
+
+
+def test_of_two_like_sheets_one_must_be_chosen(cli, file):
+    def second(book):
+        south = book.create_sheet("South")
+        south.append(HEADER)
+        south.append(["b", 5200, 8, 0.225, 0])
+
+    path = file(workbook([HEADER, ["a", 1300, 8, 0.225, 0]], change=second))
+    assert "choose one with --sheet" in cli("solve", path).err
+    assert cli("solve", path, "--sheet", "South").table["item"].tolist() == ["b"]
+    assert "'Sheet', 'South'" in cli("solve", path, "--sheet", "North").err
+
+
 def test_escapes_are_decoded_and_written(file):
     data = workbook([["item"], ["a_x000D_\nb"], ["_xD83E__xDD50_"]])
     assert read_table(file(data), []).cells["item"].tolist() == ["a\r\nb", "🥐"]
