@@ -54,10 +54,13 @@ def symbol_in(heading: str) -> str:
     return spelt(_CHANGE_WORDS.sub("", heading))
 
 
-def changes_in(row: str, values: Mapping[str, Any], headings: Sequence[str] = ()) -> dict[str, float]:
+def changes_in(
+    row: str, values: Mapping[str, Any], headings: Sequence[str] = (), *, check_value: bool = True
+) -> dict[str, float]:
     """The `values` that a row's label changes, given the `headings` of the labels.
 
-    Among the `values`, None marks a decision.
+    Among the `values`, None marks a decision. A new value that is printed beside its step must fit that step,
+    unless `check_value` is False, as it is where the `values` are not the paper's.
 
     >>> changes_in("A = 90, β -20%", {"A": 50, "beta": 25})
     {'A': 90, 'beta': 20.0}
@@ -67,7 +70,7 @@ def changes_in(row: str, values: Mapping[str, Any], headings: Sequence[str] = ()
     text = _BASE.sub("", row.replace("−", "-"))
     named = [heading for heading in headings if not COUNTER.fullmatch(heading)]
     if pair := _step_and_value(text, named):
-        return _checked_step(row, *pair, values)
+        return _checked_step(row, *pair, values, check_value)
     heading = "".join(named[-1:]).lower().replace("variation", "change").replace("percent", "%")
 
     parts = text.split()
@@ -141,7 +144,7 @@ def _step_and_value(label: str, headings: list[str]) -> tuple[str, str, str] | N
 
 
 def _checked_step(
-    row: str, symbol: str, step: str, printed: str, values: Mapping[str, Any]
+    row: str, symbol: str, step: str, printed: str, values: Mapping[str, Any], check_value: bool
 ) -> dict[str, float]:
     """The change by a `step`, if it gives the new value that is `printed` beside it, which may be rounded."""
     name = _input(symbol, values, row)
@@ -149,7 +152,7 @@ def _checked_step(
         raise _unclear(row, f"{symbol} has no value to change; give only its new value")
     new = values[name] * (1 + _number(step) / 100)
     last_digit = 10.0 ** -len(printed.partition(".")[2])
-    if abs(new - _number(printed)) >= last_digit * (1 - 1e-9):
+    if check_value and abs(new - _number(printed)) >= last_digit * (1 - 1e-9):
         raise ValueError(
             f"in the row {row!r}, {step}% takes {symbol} from {values[name]:g} to {new:g}, and not to "
             f"{printed}. Check the model's {symbol}; or keep only the step or only the value"

@@ -174,6 +174,7 @@ def test_steps_beside_values_and_without_signs(printed):
 def test_a_value_that_contradicts_its_step_is_refused():
     with pytest.raises(ValueError, match="from 50 to 40, and not to 45"):
         changes_in("A -20% 45", {"A": 50}, ["Parameter", "% change", "Value"])
+    assert changes_in("A -20% 40", {"A": 80}, check_value=False) == {"A": 64}
 
 
 def test_a_value_under_a_header_of_two_lines_never_lands_in_another_column():
