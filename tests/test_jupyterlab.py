@@ -105,6 +105,7 @@ def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(cours
     notebook.cells = [imports, defaults, *results]
     nbformat.write(notebook, course / "slip.ipynb")
     visit(page, "slip", 1400)
+    banner = "getComputedStyle(document.querySelector('.jp-NotebookPanel'), '::after').content"
     cells, outputs = page.locator(".jp-CodeCell"), page.locator(".jp-OutputArea-output")
 
     def run_all(old, new):
@@ -127,9 +128,13 @@ def test_after_a_slip_no_old_result_shows_and_each_error_says_what_to_mend(cours
             if number != place:
                 run_alone(number)
             cells.nth(number).locator(".jp-OutputArea").get_by_text(words).wait_for()
-        assert all(words in text and "Traceback" not in text for text in outputs.all_inner_texts())
+        assert all(
+            words in text and "Traceback" not in text for text in filter(None, outputs.all_inner_texts())
+        )
+        assert words in page.evaluate(banner)
     run_all("demand = 500", "demand = 800")
     outputs.get_by_text("Q is 267.77").wait_for()
+    assert page.evaluate(banner) == "none"
 
 
 def test_links_lead_to_an_erratum_and_to_a_section_of_the_manual(course, page):
@@ -157,7 +162,9 @@ def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reop
     nbformat.write(notebook, course / "primer.ipynb")
     visit(page, "primer", 5000)  # so that the four sliders are drawn
     stills = page.get_by_text("A still.").locator("visible=true")
-    pictures = page.locator(".jp-CodeCell", has_text="def draw_costs").locator("img:visible")
+    pictures = page.locator(".jp-CodeCell", has_text="def draw_costs").locator(
+        "img:visible, .fuzzyinv-still:visible"
+    )
     stills.nth(3).wait_for()
     assert page.get_by_role("slider").count() == 0
 

@@ -8,8 +8,11 @@ from examples import MODELS, PERISHABLE, PRODUCTION, SEASON, Ramp
 from matplotlib import pyplot as plt
 from pytest import approx
 from scipy.ndimage import binary_dilation
+from tiny import write_notebook
 
 from fuzzyinv import FuzzyModel, Triangle, plots, sensitivity
+from fuzzyinv.batch.runner import read_notebook, running
+from fuzzyinv.batch.source import Source
 
 SHORT = replace(PERISHABLE, backlog_cost=5)
 
@@ -89,3 +92,14 @@ def test_a_3d_surface_ends_on_the_edge_of_what_is_feasible_and_its_labels_do_not
         text.get_window_extent() for text in texts if text.get_rotation() % 180 < 1 or text is ax.zaxis.label
     ]
     assert not any(a.overlaps(b) for a, b in combinations(upright, 2))
+
+
+def test_every_figure_shows_in_a_notebook_that_chose_no_backend(tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    draw = "plots.membership(Triangle(1, 2, 3));"
+    cells = "from fuzzyinv import Triangle, plots", draw, draw, "import pylab; pylab.plot([1, 2]);"
+    job = Source(str(write_notebook(tmp_path / "own.ipynb", "", *cells))).job({}, tmp_path / "staging")
+    with running([job]) as results:
+        assert list(results) == [(job, None)]
+    for cell in read_notebook(job.executed).cells[2:]:
+        assert ["image/png" in output.data for output in cell.outputs] == [True]

@@ -24,8 +24,6 @@ from fuzzyinv.batch.folder import for_json
 from fuzzyinv.bundled import CHECKOUT
 from fuzzyinv.report.markup import uncoloured
 
-BAD_INPUT = ("ValueError", "ItemError", "NoOptimumError", "OutOfRangeError", "RateError")
-"""These errors in a notebook are taken for bad input, and any other for a failed run."""
 START_TIMEOUT = 600
 """Seconds for a kernel to start. A virus scanner on a slow Windows machine needs more than papermill's 60."""
 MOST_WORKERS = 8
@@ -148,9 +146,18 @@ def _check_cell(cell: NotebookNode, cell_index: int, execute_reply: dict[str, An
             raise error
 
 
+def _kinds_of(kind: type[Exception]) -> set[str]:
+    """The names of `kind` and of our errors under it. A kernel reports an error by its name alone."""
+    names = {kind.__name__}
+    for narrower in kind.__subclasses__():
+        if narrower.__module__.startswith("fuzzyinv."):
+            names |= _kinds_of(narrower)
+    return names
+
+
 def _error_of(output: NotebookNode) -> Exception:
     """The error that a cell's `output` reports, as bad input or as a failed run."""
-    if output.ename in BAD_INPUT:
+    if output.ename in _kinds_of(ValueError):
         return ValueError(output.evalue)
     if output.ename == "SystemExit":
         return RunError(f"it called sys.exit({output.evalue}) before its end")
