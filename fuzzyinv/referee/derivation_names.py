@@ -1,69 +1,244 @@
 """A stated model under a paper's names, so that it can stand wherever the paper's formula does."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import fields, make_dataclass, replace
-from functools import partialmethod
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import MISSING, fields, replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
 
 from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Result, as_result, read_constraints
-from fuzzyinv.models.solving.space import ANY_TIME, without
+from fuzzyinv.models.policy import as_result
+from fuzzyinv.models.result import Result
+from fuzzyinv.models.signatures import can_take
+from fuzzyinv.models.solving.space import ANY_TIME, Decisions, without
+from fuzzyinv.numerics.choose import Choose
 
-Names = Mapping[str, str | Callable[[Any], float]]
-"""For a name of a paper, the stated model's; or for a result, a function of the stated policy."""
+Names = Mapping[str, str | Callable[..., float] | None]
+"""For a name of a paper, the stated model's, or None if it has none. For a result it may be a function of
+the stated policy, or of that and the stated model."""
 
 
-def renamed(printed: Model, stated: Any, given: Names, results: dict[str, Any]) -> tuple[Model, list[str]]:
-    """The model `stated` under the names of `printed`, and the inputs of `printed` that do not reach it.
+class Translation:
+    """Which name of the `stated` model each name of the `printed` formula has.
 
-    `results` is what `printed` reports. The new model has the inputs of `printed` and the decisions of
-    `stated`. The paper may report one of those as a result, as when it decides t1 and t2 and T is their sum.
+    `results` is what the formula reports. The stated model gets the formula's inputs, and keeps its own
+    decisions. The paper may report one of those as a result, as when it decides t1 and t2, and T is t1 + t2.
+
+    Attributes
+    ----------
+    ranges
+        The stated model's decisions, under the paper's names.
+    unused
+        The formula's inputs that reach no field of the stated model.
     """
-    own = field_values(printed)
-    inputs = without(own, *printed.decisions)
-    names: dict[str, Any] = {name: given.get(name, name) for name in own | results}
-    check_names(given, names, "an input, a decision or a result of the formula")
-    its_fields = [field.name for field in fields(stated)]
 
-    def translated(values: Mapping[str, Any], wanted: Iterable[str]) -> dict[str, Any]:
-        """Those of the paper's `values` that the stated model has among the `wanted`, under its names."""
-        return {names[name]: values[name] for name in values if names[name] in wanted}
+    def __init__(
+        self,
+        printed: Model,
+        stated: Model | type[Model],
+        given: Names,
+        results: Collection[str],
+        per_cycle: Collection[str] = (),
+    ) -> None:
+        self.given, self.results, self.per_cycle = given, results, per_cycle
+        self.values = field_values(printed)
+        self.inputs = without(self.values, *printed.decisions)
+        self.names = {name: given.get(name, name) for name in [*self.values, *results]}
+        check_names(given, self.names, "an input, a decision or a result of the formula")
+        check_names(per_cycle, without(self.names, *self.values), "a result of the formula")
+        for name, theirs in given.items():
+            if callable(theirs) and name not in results:
+                raise ValueError(f"names gives the input {name} a function; only a result can have one")
 
-    carried = translated(own, its_fields)
-    stated = stated(**carried) if isinstance(stated, type) else replace(stated, **carried)
-    unused = [name for name in inputs if names[name] not in (*carried, *stated.decisions)]
-    ranges = {name: own.get(name, ANY_TIME) for name in results if names[name] in stated.decisions}
-    if len(ranges) < len(printed.decisions) or stated.decision_ranges().keys() - names.values():
-        raise ValueError(
-            f"the formula decides {printed.decisions}, and the stated model {stated.decisions}. Say in "
-            "names= which is which, as in {'T': 'cycle'}; the formula may return one that it does not decide"
+        self.fields = [field.name for field in fields(stated)]
+        self.stated = self._with_inputs(stated)
+        self.decisions = set(self.stated.decisions)
+        # A paper that decides the number of orders, and does not give their times, has equal cycles.
+        self.counts_orders = (
+            "times" in self.decisions
+            and "equal_cycles" in self.fields
+            and "orders" in self.names.values()
+            and "times" not in self.names.values()
+        )
+        if self.counts_orders:
+            self.stated = replace(self.stated, equal_cycles=True)  # type: ignore[call-arg]
+            self.decisions = self.decisions - {"times"} | {"orders"}
+
+        decided = [name for name in results if self.names[name] in self.decisions]
+        self.ranges: dict[str, Choose] = {name: self.values.get(name, ANY_TIME) for name in decided}
+        self.unused = [
+            name for name in self.inputs if self.names[name] not in {*self.fields, *self.decisions}
+        ]
+        needed = self.decisions - set(self.stated.tied_decisions())
+        if len(decided) < len(printed.decisions) or needed - set(self.names.values()):
+            advice = [
+                f"the formula decides {printed.decisions}, and the stated model {self.stated.decisions}.",
+                "Say in names= which is which, as in {'T': 'cycle'}; the formula may return one that it does "
+                "not decide.",
+                self.unmapped_advice(),
+            ]
+            if "times" in self.decisions:
+                advice.append("For N equal cycles, give {'N': 'orders', 'cost': 'total_cost'}.")
+            raise ValueError(" ".join(filter(None, advice)))
+
+    @property
+    def unmapped(self) -> list[str]:
+        """The `unused` inputs that `names` does not map to None."""
+        return [name for name in self.unused if self.names[name] is not None]
+
+    def unmapped_advice(self) -> str:
+        """What to do about the `unmapped` inputs, if there are any."""
+        if not self.unmapped:
+            return ""
+        first = self.unmapped[0]
+        free = [name for name in self.fields if name not in self.names.values()]
+        return (
+            f"These inputs reach no field of the stated model: {', '.join(self.unmapped)}. Use each in a "
+            f"rate, or give its field in names=; the fields left are {', '.join(free) or 'none'}. If the "
+            f"assumptions have no such input, say so, as in names={{{first!r}: None}}."
         )
 
-    def answer(self: Model, method: str, /, **decisions: Any) -> Result:
-        """Call `evaluate` or `solve` of the stated model, and give its answer the paper's names."""
-        check_names(decisions, ranges, "a decision of the stated model")
-        values = own | field_values(self) | decisions
-        for name in unused:
-            if values[name] != own[name]:
-                raise ValueError(f"{name} is no field of the stated model, so it cannot be changed there")
-        model = replace(stated, **translated(values, its_fields))
-        policy = getattr(model, method)(**translated(values, model.decisions))
-        known = policy.to_dict() | policy.summary()
-        found = decisions | {"constraints": policy.constraints + read_constraints(model.constraints(policy))}
-        for name, theirs in names.items():
-            if callable(theirs):
-                found[name] = theirs(policy)
-            elif theirs in known and name in results:
-                found[name] = known[theirs]
-            elif name in (*given, "cost", "profit"):
-                check_names([theirs], [*its_fields, *known], "a field or a result of the stated model")
-        return as_result(found, {})
+    def _with_inputs(self, stated: Model | type[Model]) -> Model:
+        carried = self.translated(self.values, self.fields)
+        if not isinstance(stated, type):
+            return replace(stated, **carried)
+        for field in fields(stated):
+            is_required = field.init and field.default is MISSING and field.default_factory is MISSING
+            if is_required and field.name not in carried:
+                spare = [name for name in self.inputs if self.names[name] not in self.fields]
+                example = {(spare or ["x"])[0]: field.name}
+                raise ValueError(
+                    f"the stated model needs {field.name}, and no input of the formula has that name. Add it "
+                    f"to the formula, or say which it is, as in names={example}"
+                )
+        return stated(**carried)
 
-    members = {
-        "decisions": ranges,
-        "noise": stated.noise,
-        "evaluate": partialmethod(answer, "evaluate"),
-        "solve": partialmethod(answer, "solve"),
-    }
-    return make_dataclass("Exact", inputs, bases=(Model,), namespace=members, frozen=True)(**inputs), unused
+    def translated(self, values: Mapping[str, Any], wanted: Collection[str]) -> dict[str, Any]:
+        """Those of the paper's `values` that the stated model has among the `wanted`, under its names."""
+        found = {}
+        for name, value in values.items():
+            theirs = self.names[name]
+            if isinstance(theirs, str) and theirs in wanted:
+                if theirs in found:
+                    raise ValueError(f"two names of the formula stand for {theirs}; the second is {name}")
+                found[theirs] = value
+        return found
+
+    def model_at(self, values: Mapping[str, Any]) -> Model:
+        """The stated model with these of the paper's inputs, and of its decisions that are fields there."""
+        for name in self.unused:
+            if np.any(values.get(name, self.inputs[name]) != self.inputs[name]):
+                raise ValueError(f"{name} is no field of the stated model, so it cannot be changed there")
+        return replace(self.stated, **self.translated(values, self.fields))
+
+    def arguments(self, model: Model, values: Mapping[str, Any]) -> Decisions:
+        """The decisions among the paper's `values`, as the stated `model` takes them."""
+        return without(self.translated(values, self.decisions), *set(self.fields) - set(model.decisions))
+
+    def evaluate(self, model: Any, values: Mapping[str, Any]) -> Result:
+        """The policy of the stated `model` for the decisions among the paper's `values`."""
+        arguments = self.arguments(model, values)
+        if self.counts_orders:
+            arguments["times"] = np.linspace(0, model.horizon, int(arguments.pop("orders")), endpoint=False)
+        return model.evaluate(**arguments)  # type: ignore[no-any-return]
+
+    def reported(self, model: Model, policy: Result) -> dict[str, Any]:
+        """The results of the paper that a `policy` of the stated `model` has, under the paper's names."""
+        found = {}
+        for name in self.results:
+            value = self._result(name, model, policy)
+            if value is not None and name in self.per_cycle:
+                value = value * self._cycle(name, policy)
+            if value is not None:
+                found[name] = value
+        return found
+
+    def _result(self, name: str, model: Model, policy: Any) -> Any:
+        theirs = self.names[name]
+        if theirs is None:
+            return None
+        if callable(theirs):
+            if not takes_model(theirs):
+                return theirs(policy)
+            chosen = {field: getattr(policy, field) for field in model.decisions if field in self.fields}
+            return theirs(policy, replace(model, **chosen))
+        if theirs == "cycle" and self.counts_orders:
+            return policy.horizon / policy.orders
+        value = getattr(policy, theirs, None)
+        if value is None:
+            value = policy.summary().get(theirs)
+        if value is None and name in self.values and theirs in self.fields:
+            value = getattr(model, theirs)
+        return value
+
+    def _cycle(self, name: str, policy: Result) -> float:
+        cycle = getattr(policy, "cycle", None)
+        if cycle is None:
+            raise ValueError(f"per_cycle has {name}, but the stated model has no cycle that repeats")
+        return float(cycle)
+
+    def check_names_against(self, policy: Result) -> None:
+        """Refuse a name in `names`, or an objective, that the stated model and its `policy` lack."""
+        known = [*self.fields, *policy.to_dict(), *policy.summary(), *policy.details]
+        if self.counts_orders:
+            known.append("cycle")
+        for name, theirs in self.names.items():
+            is_needed = name in self.given or name in ("cost", "profit")
+            if is_needed and isinstance(theirs, str) and getattr(policy, theirs, None) is None:
+                check_names([theirs], dict.fromkeys(known), "a field or a result of the stated model")
+
+    def papers_names(self, theirs: Iterable[str]) -> tuple[str, ...]:
+        """The paper's names for these decisions of the stated model."""
+        return tuple(name for name in self.ranges if self.names[name] in theirs)
+
+    def exact(self) -> "Renamed":
+        """The stated model, with the formula's inputs and under its names."""
+        body = {
+            "__annotations__": dict.fromkeys(self.inputs, object),
+            "decisions": self.ranges,
+            "noise": self.stated.noise,
+            "translation_": self,
+        }
+        exact: Renamed = type("Exact", (Renamed,), body, built_in=True)(**self.inputs)
+        return exact
+
+
+def takes_model(function: Callable[..., float]) -> bool:
+    """Whether a function in `names` needs a second argument, which is the stated model."""
+    return can_take(function, 2) and not can_take(function, 1)
+
+
+class Renamed(Model, built_in=True):
+    """What `Translation.exact` makes. It passes each call on to the stated model."""
+
+    translation_: ClassVar[Translation]
+
+    @cached_property
+    def stated_(self) -> Model:
+        """The stated model at these inputs. The underscore keeps it apart from a paper's own symbols."""
+        return self.translation_.model_at(field_values(self))
+
+    def evaluate(self, **decisions: Any) -> Result:
+        """Evaluate the stated model at these decisions, which have the paper's names, as the result has."""
+        check_names(decisions, self.translation_.ranges, "a decision of the stated model")
+        policy = self.translation_.evaluate(self.stated_, field_values(self) | decisions)
+        return self._renamed(policy)
+
+    def solve(self, cycle: Any = None, **decisions: Any) -> Any:
+        """Solve the stated model, within the formula's ranges. A keyword fixes a decision, or limits it."""
+        best = self.solve_stated_(cycle=cycle, **decisions)
+        return replace(self._renamed(best), at_bounds=self.translation_.papers_names(best.at_bounds))
+
+    def solve_stated_(self, **decisions: Any) -> Result:
+        """Like `solve`, but the policy has the stated model's own names."""
+        translation = self.translation_
+        decisions = {name: value for name, value in decisions.items() if value is not None}
+        check_names(decisions, translation.ranges, "a decision of the stated model")
+        values = translation.values | field_values(self) | decisions
+        return self.stated_.solve(**translation.arguments(self.stated_, values))  # type: ignore[no-any-return]
+
+    def _renamed(self, policy: Result) -> Result:
+        found = self.translation_.reported(self.stated_, policy)
+        return as_result(found | {"constraints": policy.constraints}, {})

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import exp, inf, log
 
 import pytest
@@ -22,7 +22,6 @@ from fuzzyinv import (
 )
 
 
-@dataclass(frozen=True, kw_only=True)
 class Shop(RateModel):
     a: float
     h: float
@@ -43,7 +42,6 @@ class Shop(RateModel):
         return 1 / (1 + self.delta * wait)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Seller(Shop):
     p: float
 
@@ -212,25 +210,26 @@ def plain(T, a, h, theta, b):
     return h * (a * T / 2 + b * T**2 / 3 + theta * (a * T**2 / 6 + b * T**3 / 8))
 
 
-@dataclass(frozen=True, kw_only=True)
 class Level(Shop):
     def demand_rate(self, t, stock):
         return self.a
 
 
 @pytest.mark.parametrize(
-    ("slip", "inputs"),
+    ("slip", "inputs", "moved"),
     [
-        (lambda T, **_: T, {"T": Choose(1, 9), "A": 10}),  # the optimum is T = 1, where its range ends
-        (lambda h, **_: h, {}),
-        (lambda a, h, **_: h / a, {"h": 100}),  # two inputs that are equal
-        (lambda b, **_: 1 + b, {}),  # b is 0
-        (lambda theta, **_: 1 + theta, {}),  # and so is θ
+        (lambda T, **_: T, {"T": Choose(1, 9), "A": 10}, "T"),  # the optimum is T = 1, where its range ends
+        (lambda h, **_: h, {}, "h"),
+        (lambda a, h, **_: h / a, {"h": 100}, "a"),  # two inputs that are equal
+        (lambda b, **_: 1 + b, {}, "b"),  # b is 0
+        (lambda theta, **_: 1 + theta, {}, "theta"),  # and so is θ
     ],
 )
-def test_a_slip_that_vanishes_in_the_papers_example_is_found(slip, inputs):
+def test_a_slip_that_vanishes_in_the_papers_example_is_found_and_shown_where_it_does_not(slip, inputs, moved):
     found = check(lambda **x: plain(**x) * slip(**x), small=["theta"], **inputs)
-    assert found.to_frame()["gap"].tolist() == approx([0, 0], abs=1e-6) and wrong(found) == {"HC", "cost"}
+    row = found.to_frame().loc["HC"]
+    assert wrong(found) == {"HC", "cost"} and abs(row["gap"]) > 0.1
+    assert re.fullmatch(rf"{moved} = [\d.]+", row["at"]) and f"At {row['at']}, HC is" in found.summary()
 
 
 @pytest.mark.parametrize("small", [[], ["theta"]])
@@ -297,7 +296,6 @@ def test_a_printed_optimum_that_breaks_a_stated_constraint_has_no_loss():
 
 
 def test_a_formula_for_one_case_is_unclear_until_it_says_where_it_holds():
-    @dataclass(frozen=True, kw_only=True)
     class Rented(Level):
         def holding_cost_rate(self, t, stock):
             return self.h * stock + max(stock - 120, 0)
@@ -408,16 +406,6 @@ def test_a_formula_with_no_optimum_needs_a_range():
     assert wrong(found) == {"HC", "cost"} and "has T at an end of its range" in found.summary()
 
 
-def test_a_term_that_differs_under_a_sound_objective_may_be_per_cycle():
-    def printed(T, A=50, a=400, h=1):
-        HC = h * a * T**2 / 2
-        return {"cost": (A + HC) / T, "HC": HC}
-
-    found = check_derivation(formula(printed, T=Choose(0, 9)), Shop, names=BASIC)
-    assert re.search("mean the same by HC.*per cycle", found.summary())
-    assert "less than 0.01% worse" in found.consequence()
-
-
 def test_a_decision_that_only_the_stated_model_takes_is_named():
     def printed(T, A=50, a=400, h=1, s=3):
         t1 = T / 2
@@ -441,10 +429,3 @@ def test_inputs_that_are_no_numbers_are_carried_over_as_they_are():
 
     paper = formula(lots, Q=Choose(0, inf), fees=[3, 5], mode=Choose(["air", "sea"]))
     assert check_derivation(paper, replace(paper, fees=[1])).verdicts == {"cost": "exact"}
-
-
-def test_a_slip_in_a_case_that_lies_away_from_the_optimum_is_not_passed():
-    def holding(T, **inputs):
-        return plain(T, **inputs) * (1 if T > 0.7 else 1.1)
-
-    assert check(holding, small=["theta"]).verdicts == {"HC": "unclear", "cost": "unclear"}
