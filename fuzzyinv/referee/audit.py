@@ -2,22 +2,25 @@
 
 import html
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from fuzzyinv.models.fields import Spec
-from fuzzyinv.models.policy import html_table
-from fuzzyinv.referee.printed import LONG, Printed, printed_cells
+from fuzzyinv.models.model import Model
+from fuzzyinv.models.result import html_table
+from fuzzyinv.referee.model_rows import ModelRows, input_names
+from fuzzyinv.referee.printed import LONG, Printed, columns_advice, printed_cells
 from fuzzyinv.referee.printed_number import agrees, is_off_in_last_digit, read_printed, rounds_to
-from fuzzyinv.referee.rows import Place, by_rows, grouped, places, reason_for
+from fuzzyinv.referee.rows import Place, UnknownColumnError, by_rows, grouped, places, reason_for
 
 AGREEING = ("reproduced", "amended", "reconstructed")
 VERDICTS = (*AGREEING, "close", "misprint", "unexplained")
 CLOSE = 5e-4  # a value within this share of the computed one is close, as after rounding on the way
 CLOSE_POINTS = 0.05  # the same for a percentage, in points: a share of one near 0 would mean nothing
+MOST_SHOWN = 12  # values that do not agree, in a notebook
 
 
 def is_close(computed: float, text: str, column: Hashable) -> bool:
@@ -112,13 +115,22 @@ class Audit:
         if blanks := self.table.attrs.get("blanks"):
             text += f" Cells with no value: {len(blanks)}."
         off = self.table.loc[~self.table["verdict"].isin(AGREEING), [*LONG, "computed", "verdict"]]
-        if len(off) > 12:
-            text += f" The first 12 of the other {len(off)}:"
-        return f"<p>{html.escape(text)}</p>{html_table(off.head(12)) if len(off) else ''}"
+        if len(off) > MOST_SHOWN:
+            text += f" The first {MOST_SHOWN} of the other {len(off)}:"
+        if off.empty:
+            return f"<p>{html.escape(text)}</p>"
+        return f"<p>{html.escape(text)}</p>{html_table(off.head(MOST_SHOWN))}"
 
 
-def recompute(cells: pd.DataFrame, compute: Callable[[Any], Any]) -> tuple[list[float], list[str]]:
-    """The value of each of the printed `cells`, and why it has none. No error in `compute` stops the rest."""
+class Computed(NamedTuple):
+    """The value of each printed cell, and why it has none."""
+
+    values: list[float]
+    errors: list[str]
+
+
+def recompute(cells: pd.DataFrame, compute: Callable[[Any], Any]) -> Computed:
+    """What `compute` gives for the printed `cells`. No error in `compute` stops the rest."""
 
     def attempt(row: Hashable) -> Any:
         try:
@@ -126,18 +138,26 @@ def recompute(cells: pd.DataFrame, compute: Callable[[Any], Any]) -> tuple[list[
         except Exception as error:
             return f"{type(error).__name__}: {error}"
 
-    found = by_rows(attempt, cells)
-    return [found.at[place] for place in places(cells)], [reason_for(found, *p) for p in places(cells)]
+    try:
+        found = by_rows(attempt, cells)
+    except UnknownColumnError as error:
+        raise UnknownColumnError(
+            f"{error}. If it is a result under another name: {columns_advice(cells)}"
+        ) from None
+    values = [found.at[place] for place in places(cells)]
+    errors = [reason_for(found, *place) for place in places(cells)]
+    return Computed(values, errors)
 
 
 def audit(
     printed: Printed,
-    compute: Callable[[Any], Any],
+    compute: Callable[[Any], Any] | Model,
     agreeing: str | Callable[[Any], str] = "reproduced",
     misprints: Iterable[Place] = (),
     *,
     strict: bool = False,
     labels: int | None = None,
+    columns: Sequence[str] | None = None,
 ) -> Audit:
     """Compare each value of a printed table with what a function computes, and give it a verdict.
 
@@ -149,7 +169,8 @@ def audit(
     compute
         A function from a row's label to that row's values by column: a mapping, or an object such as a
         policy. None stands for a value that the method does not give. If the function raises, the row is
-        recorded as failed, and the audit goes on.
+        recorded as failed, and the audit goes on. Or a model, which is solved with the changes that each
+        label names, such as "A = 90".
     agreeing
         The verdict on a value that agrees: "reproduced", "amended" or "reconstructed"; or a function of
         the row's label that gives it.
@@ -160,13 +181,17 @@ def audit(
         cut off.
     labels
         How many leading columns name the rows, where that is unclear; see `printed_cells`.
+    columns
+        Headings for all the columns, those of the labels too, in place of the table's own header.
 
     Returns
     -------
     Audit
         Each printed value with the computed one and its verdict.
     """
-    table = printed_cells(printed, labels)
+    table = printed_cells(printed, labels, inputs=input_names(compute), columns=columns)
+    if isinstance(compute, Model):
+        compute = ModelRows(compute, table)
     if "verdict" in table:  # an earlier audit, whose failures are not this one's
         table = table.drop(columns="error", errors="ignore")
     slips = list(map(tuple, misprints))
@@ -175,7 +200,10 @@ def audit(
     table["computed"], errors = recompute(table, compute)
     verdicts = []
     for row, column, text, computed in table[[*LONG, "computed"]].to_numpy():
-        word = Spec(choices=AGREEING).check("agreeing", agreeing(row) if callable(agreeing) else agreeing)
+        word = agreeing(row) if callable(agreeing) else agreeing
+        Spec(choices=AGREEING).check("agreeing", word)
         verdicts.append(verdict_of(text, computed, column, word, (row, column) in slips, strict))
     table["verdict"] = verdicts
-    return Audit(table.assign(error=errors) if any(errors) else table)
+    if any(errors):
+        table["error"] = errors
+    return Audit(table)

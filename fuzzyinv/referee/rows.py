@@ -11,6 +11,11 @@ import pandas as pd
 Place = tuple[Any, Any]
 """The row and the column of a cell."""
 
+
+class UnknownColumnError(ValueError):
+    """A printed table has a column that its computation does not give."""
+
+
 _NO_PART = re.compile(
     r"""(?ix)
     ^ (?:optimal|optimum|minimum|maximum|values?\ of)\  # a word before the symbol
@@ -52,7 +57,10 @@ def by_rows(compute: Callable[[Any], Any], cells: pd.DataFrame) -> pd.DataFrame:
         except Exception as error:
             error.add_note(f"This happened in the row {row!r}.")
             raise
-        rows[row] = found if isinstance(found, str) else {name: _pick(found, row, name) for name in columns}
+        if isinstance(found, str):
+            rows[row] = found
+        else:
+            rows[row] = {name: _pick(found, row, name) for name in columns}
     return table(rows, cells["column"].unique())
 
 
@@ -65,10 +73,10 @@ def _pick(found: Any, row: Hashable, column: Hashable) -> Any:
         return found[column] if hasattr(found, "__getitem__") else getattr(found, str(column))
     except (LookupError, TypeError, AttributeError):
         gives = ", ".join(map(str, values)) if isinstance(values, Mapping) else repr(found)
-        raise ValueError(
+        raise UnknownColumnError(
             f"the table has a column {column!r}, and the row {row!r} gives only {gives}. Return a mapping "
-            "with that column too, as None if the method does not give it; or rename or delete the column. "
-            "If it labels the rows, say how many columns do: labels= in audit, or label_columns= in a Table"
+            "with that column too, as None if the method does not give it. If it labels the rows, say how "
+            "many columns do: labels= in audit, or label_columns= in a Table"
         ) from None
 
 

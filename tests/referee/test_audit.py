@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from fuzzyinv import Audit, Perishable, audit, fit_inputs
+from fuzzyinv import Audit, Choose, Perishable, audit, fit_inputs, formula
 from fuzzyinv.bundled import DOCS
 from fuzzyinv.papers import full_ledger
 from fuzzyinv.referee.audit import AGREEING
@@ -202,3 +202,23 @@ def test_a_fit_gives_the_shortest_inputs_that_fit_as_well(K, h):
     fit = fit_inputs(table, compute, {"K": 10}, fit_on=["Q"])
     assert (fit.inputs, fit.held_out.agreeing) == ({"K": K}, 3) and f"K = {K}." in fit.summary()
     assert fit_inputs(table, compute, {"K": 10, "h": 1}, fit_on=["Q", "cost"]).inputs == {"K": K, "h": h}
+
+
+MODEL = formula(lambda T, A=50, D=400, h=1: A / T + h * D * T / 2, T=Choose(0, 5))
+
+
+def test_a_model_computes_the_rows_and_the_refusal_of_a_heading_shows_the_way_on():
+    table = "A | T* | Z\n50 | 0.50 | 200.0\n72 | 0.60 | 240.0"
+    with pytest.raises(ValueError, match=r"column 'Z'.*columns=\['A', 'T\*', 'Z'\]"):
+        audit(table, MODEL)
+    assert audit(table, MODEL, columns=["A", "T", "TC"]).agreeing == 4
+    with pytest.raises(ValueError, match="is a fuzzy one"):
+        audit("method | T\ngraded mean | 0.5", MODEL)
+
+
+def test_inputs_are_fitted_in_a_model():
+    table = "case | T | TC | % change in TC\nbase | 0.250 | 400.00 | 0.0\nA +44% | 0.300 | 480.00 | 20.0"
+    fit = fit_inputs(table, MODEL, start={"h": 1}, fit_on=["TC"])
+    assert fit.inputs == {"h": 4} and fit.held_out.agreeing == 4
+    with pytest.raises(ValueError, match="'T' is not an input"):
+        fit_inputs(table, MODEL, start={"T": 1}, fit_on=["TC"])
