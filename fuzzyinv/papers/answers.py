@@ -1,13 +1,25 @@
 """The three answers on a paper: do its numbers follow, do its formulas, and how much does that matter?"""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
-from fuzzyinv.papers.ledger import summarise
-from fuzzyinv.papers.model_table import ModelTable
+from fuzzyinv.models.fields import field_values
+from fuzzyinv.numerics.values import is_number
+from fuzzyinv.papers.ledger import like_printed, summarise
+from fuzzyinv.papers.model_table import CRISP, ModelTable
+from fuzzyinv.papers.table import kind_of
+from fuzzyinv.referee.causes import CANNOT_SOLVE, Cause
 from fuzzyinv.referee.derivation import Derivation
+from fuzzyinv.referee.derivation_gaps import SOUND
+from fuzzyinv.referee.printed_number import read_printed
+from fuzzyinv.referee.words import listed, percent
+
+FEW = 3  # unexplained values of a table that the first answer names one by one
+OTHER_RUN = "At the paper's own inputs, not this run's: "
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +28,29 @@ class CheckedDerivation:
 
     derivation: Derivation
     sources: list[str]
+
+
+def at_rows(derivation: Derivation, tables: Mapping[str, ModelTable]) -> Derivation:
+    """A `derivation`, compared at the inputs of each row too. The `tables` go by their titles."""
+    rows: dict[str, dict[str, Any]] = {}
+    for title, table in tables.items():
+        for row, changes in table.changes.items():
+            values = _own_inputs(table, derivation) | changes
+            if values and type(table.model) is type(derivation.formula) and table.method(row) == CRISP:
+                try:  # the table has solved this row already
+                    values |= table.model.decisions_of(table.solve(changes).policy)
+                except CANNOT_SOLVE:
+                    continue
+            if values and values not in rows.values():
+                rows[f"{title}, row {row}"] = values
+    return derivation.at(rows)
+
+
+def _own_inputs(table: ModelTable, derivation: Derivation) -> dict[str, Any]:
+    """The numbers in which a table's model departs from the formula that was checked."""
+    checked = field_values(derivation.formula)
+    shared = {name: value for name, value in table.inputs.items() if name in checked and is_number(value)}
+    return {name: value for name, value in shared.items() if value != checked[name]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,18 +62,148 @@ class Findings:
     review: str  # what stands in for them, if there is none
     model_tables: dict[str, ModelTable]  # the tables that a model recomputes
     titles: dict[str, str]  # of every table
+    causes: dict[str, list[Cause]]  # by table
 
     def answers(self, at_defaults: bool = True) -> list[str]:
         """The three answers. With no derivation or review there are two, and the second says so."""
-        numbers = summarise(Counter(self.ledger["verdict"]))
-        if not self.derivations:
-            return [numbers, *self.review.splitlines()]
-        found = [checked.derivation for checked in self.derivations]
-        formulas = [sentence for one in found for sentence in (one.finding(), *one.notes)]
-        return [numbers, " ".join(formulas), " ".join(one.consequence() for one in found)]
+        if self.derivations:
+            formulas = [self._formulas(checked) for checked in self.derivations]
+            losses = [self._loss(checked) for checked in self.derivations]
+            later = [" ".join(formulas), " ".join(losses)]
+        else:
+            later = self.review.splitlines()
+        if not at_defaults and len(later) > 1:  # a page labels the first answer itself
+            later = [OTHER_RUN + answer for answer in later]
+        return [self._numbers(), *later]
 
     def summary(self) -> str:
         """How many printed values follow from the paper; and with a derivation, whether its formulas do."""
         if self.derivations:
             return " ".join(self.answers())
-        return self.answers()[0]
+        return self._numbers()
+
+    # Do the numbers follow from the formulas?
+
+    def _numbers(self) -> str:
+        sentences = [summarise(Counter(self.ledger["verdict"]))]
+        for source, causes in self.causes.items():
+            said = [cause.text for cause in causes] + self._without_cause(source)
+            if said and len(self.titles) > 1:
+                sentences.append(f"{self.titles[source]}:")
+            sentences += said
+        return " ".join(sentences)
+
+    def _without_cause(self, source: str) -> list[str]:
+        """A sentence on each value of a table that no cause explains, if there are only a few."""
+        causes = self.causes[source]
+        explained = {place for cause in causes for place in cause.places}
+        conjectured = {place: value for cause in causes for place, value in cause.values.items()}
+        lines = self._lines(source).query("verdict == 'unexplained' and errata == ''")
+        rest = [line for line in lines.itertuples() if (line.row, line.column) not in explained]
+        if len(rest) > FEW:
+            return []
+        sentences = []
+        for line in rest:
+            value = conjectured.get((line.row, line.column), line.computed)
+            if pd.notna(value):
+                whose = "the conjecture" if conjectured else "the formula"
+                sentences.append(
+                    f"In the row “{line.row}”, {line.column} is printed as {line.printed}, "
+                    f"where {whose} gives {like_printed(value, line.printed)}."
+                )
+        return sentences
+
+    def _lines(self, source: str) -> pd.DataFrame:
+        return self.ledger[self.ledger["source"] == source]
+
+    # Do the formulas follow from the model?
+
+    def _amendments(self, source: str) -> list[str]:
+        """What the recipes of a table change, each in its own words. One that is as printed gives ""."""
+        recipes = self._lines(source)["recipe"].unique()
+        return ["" if kind_of(recipe) == "as printed" else recipe.strip(". ") for recipe in recipes]
+
+    def _amended_by(self, checked: CheckedDerivation) -> str:
+        """If the formula that was checked is not the printed one, the recipe that says so; or else ""."""
+        amendments = [
+            amendment
+            for source, table in self.model_tables.items()
+            if table.model == checked.derivation.formula
+            for amendment in self._amendments(source)
+        ]
+        if not all(amendments):
+            return ""
+        return "; ".join(dict.fromkeys(amendments))
+
+    def _label(self, checked: CheckedDerivation) -> str:
+        """The words that open what is said of one derivation, if a reader could take it for another."""
+        if amendment := self._amended_by(checked):
+            return f"With our change ({amendment}): "
+        if len(self.derivations) == 1:
+            return ""
+        as_printed = [other for other in self.derivations if not self._amended_by(other)]
+        if len(as_printed) == 1:
+            return "As printed: "
+        if not checked.sources:
+            return "For the paper's main formula: "
+        return f"For {listed(self.titles[source] for source in checked.sources)}: "
+
+    def _formulas(self, checked: CheckedDerivation) -> str:
+        found = checked.derivation
+        sentences = [self._label(checked) + found.finding(), *found.notes]
+        if all(map(self._amended_by, self.derivations)) and checked is self.derivations[-1]:
+            sentences.append("That is not the printed formula, which was not itself compared with the model.")
+            if found.verdict in SOUND:
+                sentences.append("Wherever our change alters it, the printed formula does not follow.")
+        others = [
+            self.titles[source]
+            for source in checked.sources
+            if source in self.model_tables
+            and type(self.model_tables[source].model) is not type(found.formula)
+            and any(self._amendments(source))
+        ]
+        if others:
+            sentences.append(f"The amended formula that we use for {listed(others)} was not compared.")
+        return " ".join(sentences)
+
+    # How much does it matter?
+
+    def _loss(self, checked: CheckedDerivation) -> str:
+        sentences = [self._loss_as_printed(checked), checked.derivation.consequence()]
+        return self._label(checked) + " ".join(filter(None, sentences))
+
+    def _loss_as_printed(self, checked: CheckedDerivation) -> str:
+        """What the decisions lose that a table prints for the base case, if one does."""
+        found = checked.derivation
+        for source in checked.sources:
+            printed = self._base_decisions(source, found)
+            if not printed:
+                continue
+            subject = (
+                f"The printed policy ({', '.join(f'{name} = {text}' for name, text in printed.items())})"
+            )
+            decisions = {name: read_printed(text).value for name, text in printed.items()}
+            for name, span in found.formula.decision_ranges().items():
+                if span.options and decisions[name].is_integer():
+                    decisions[name] = int(decisions[name])
+            try:
+                loss = percent(found.loss_of(**decisions))
+            except CANNOT_SOLVE as error:
+                return f"{subject} could not be compared with the best one: {error}."
+            return (
+                f"{subject} is {loss} worse than the best one, when both are evaluated in the stated model."
+            )
+        return ""
+
+    def _base_decisions(self, source: str, derivation: Derivation) -> dict[str, str]:
+        """All the decisions of a checked formula, as a table prints them at its crisp inputs; or nothing."""
+        table = self.model_tables.get(source)
+        if table is None or _own_inputs(table, derivation):
+            return {}
+        for row, changes in table.changes.items():
+            is_base = all(table.inputs.get(name) == value for name, value in changes.items())
+            if is_base and table.method(row) == CRISP:
+                printed = table.printed_decisions(row)
+                if printed.keys() == set(derivation.formula.decisions):
+                    return printed
+        return {}

@@ -11,7 +11,7 @@ import pandas as pd
 
 from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.models.model import Model
-from fuzzyinv.papers.answers import CheckedDerivation, Findings
+from fuzzyinv.papers.answers import CheckedDerivation, Findings, at_rows
 from fuzzyinv.papers.errata import Erratum, check_errata
 from fuzzyinv.papers.model_table import ModelTable
 from fuzzyinv.papers.parameters import Inputs, Parameters
@@ -19,6 +19,7 @@ from fuzzyinv.papers.printed_table import PrintedTable, read_table
 from fuzzyinv.papers.recomputed import Recomputed, by_function
 from fuzzyinv.papers.table import KINDS, Compute, Labels, Table, kind_of, title_of
 from fuzzyinv.referee.audit import AGREEING, verdict_of
+from fuzzyinv.referee.causes import Cause, find_causes
 from fuzzyinv.referee.derivation import Derivation
 from fuzzyinv.referee.printed import LONG, printed_values
 from fuzzyinv.referee.rows import reason_for, table, value_at
@@ -265,8 +266,30 @@ class Paper(Parameters):
     @cached_property
     def ledger(self) -> pd.DataFrame:
         """One row a printed value, with its verdict. It ignores any run's parameters."""
+        ledger = self._verdicts.copy()
+        for source, causes in self.causes.items():
+            for cause in causes:
+                for row, column in cause.places:
+                    line = (
+                        (ledger["source"] == source) & (ledger["row"] == row) & (ledger["column"] == column)
+                    )
+                    ledger.loc[line, "note"] = (f"{cause.text} " + ledger.loc[line, "note"]).str.strip()
+        return ledger
+
+    @cached_property
+    def _verdicts(self) -> pd.DataFrame:
+        """The ledger, before any cause is noted."""
         check_errata(self.errata, self.published)
         return pd.DataFrame([self._judged(**value) for value in self.published.to_dict("records")])
+
+    @cached_property
+    def causes(self) -> dict[str, list[Cause]]:
+        """For each table that a model recomputes, what would explain its unexplained values."""
+        by_source = self._verdicts.groupby("source")
+        return {
+            source: find_causes(by_source.get_group(source), table)
+            for source, table in self.model_tables.items()
+        }
 
     def _judged(self, source: str, row: str, column: str, printed: str, note: str) -> dict[str, str | float]:
         """The ledger's line for one printed value."""
@@ -305,7 +328,16 @@ class Paper(Parameters):
         for source, declared in self.sources.items():
             if derivation := declared.derivation or self.derivation:
                 covered.setdefault(derivation, []).append(source)
-        return [CheckedDerivation(derivation, sources) for derivation, sources in covered.items()]
+        checked = []
+        for derivation, sources in covered.items():
+            solved = [source for source in sources if source in self.model_tables]
+            tables = {self._titles[source]: self.model_tables[source] for source in solved}
+            checked.append(CheckedDerivation(at_rows(derivation, tables), sources))
+        return checked
+
+    @property
+    def _titles(self) -> dict[str, str]:
+        return {source: declared.title or title_of(source) for source, declared in self.sources.items()}
 
     def derivation_verdict(self) -> str:
         """The gravest verdict on any term of the paper's derivations, or "" if none was checked."""
@@ -328,8 +360,9 @@ class Paper(Parameters):
     @cached_property
     def findings(self) -> Findings:
         """All that the three answers rest on."""
-        titles = {source: declared.title or title_of(source) for source, declared in self.sources.items()}
-        return Findings(self.ledger, self.derivations, self.review, self.model_tables, titles)
+        return Findings(
+            self.ledger, self.derivations, self.review, self.model_tables, self._titles, self.causes
+        )
 
     def answers(self, inputs: Inputs | None = None) -> list[str]:
         """Do the numbers follow from the formulas, do these follow from the model, and does it matter?

@@ -1,0 +1,160 @@
+"""What a `Paper` says of the cause of its unexplained values, and its three answers."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fuzzyinv import Choose, Paper, Perishable, Table, check_derivation, formula
+
+CALLS = []
+INPUTS = {"A": 50, "D": 400, "h": 1, "c": 6, "theta": 0.1}
+ROWS = {
+    "base": {},
+    "A = 90": {"A": 90},
+    "D = 200": {"D": 200},
+    "h = 2": {"h": 2},
+    "theta = 0.3": {"theta": 0.3},
+}
+NAMES = {"T": "cycle", "A": "order_cost", "D": "demand", "h": "holding_cost", "c": "spoilage_cost"}
+NAMES |= {"theta": "decay", "Q": "quantity"}
+
+
+def objective(T, A=50, D=400, h=1, c=6, theta=0.1):
+    CALLS.append(T)
+    return {"cost": A / T + (h + c * theta) * D * T / 2, "Q": D * T}
+
+
+MODEL = formula(objective, T=Choose(0, 5))
+
+
+def numbers(stretch=1.0, **other):
+    """The table by the square-root rule, with `other` inputs, and each cycle stretched."""
+    table = {}
+    for row, changes in ROWS.items():
+        x = INPUTS | other | changes
+        carrying = x["h"] + x["c"] * x["theta"]
+        T = stretch * math.sqrt(2 * x["A"] / (carrying * x["D"]))
+        table[row] = [T, x["D"] * T, x["A"] / T + carrying * x["D"] * T / 2]
+    return table
+
+
+def pasted(table):
+    return "\n".join(
+        ["case | T | Q | TC", *(f"{row} | {T:.3f} | {Q:.1f} | {TC:.2f}" for row, (T, Q, TC) in table.items())]
+    )
+
+
+def paper_of(table, model=MODEL, **fields):
+    return Paper(name="smith", model=model, sources={"table1": Table(pasted(table))}, **fields)
+
+
+def test_where_all_agrees_no_row_is_solved_again():
+    paper = paper_of(numbers())
+    paper.tables(paper.defaults)
+    CALLS.clear()
+    assert paper.answers()[0] == "15 of 15 printed values follow from the paper (15 as printed)."
+    assert CALLS == []
+
+
+def test_decisions_that_are_no_optimum():
+    paper = paper_of(numbers(stretch=2))
+    said = "The results in 5 rows follow at the printed decisions, which are not the formula's optimum."
+    assert said in paper.answers()[0] and "up to 25.0" in paper.answers()[0]  # (2 + 1/2)/2 - 1
+    assert paper.ledger["note"].str.startswith(said).all() and set(paper.ledger["verdict"]) == {"unexplained"}
+
+
+@pytest.mark.parametrize(("name", "value"), [("c", 4), ("c", 0), ("c", 60), ("A", 37.5), ("D", 4000)])
+def test_one_other_input_is_a_conjecture_and_changes_no_verdict(name, value):
+    paper = paper_of(numbers(**{name: value}))
+    said = f"would follow with {name} = {value} in place of {INPUTS[name]}. That is a conjecture"
+    off = paper.ledger.query("verdict != 'reproduced'")
+    assert said in paper.answers()[0] and len(off) >= 12 and set(off["verdict"]) == {"unexplained"}
+    assert off["note"].str.contains(said, regex=False).all()
+
+
+@pytest.mark.parametrize("row", ["base", "h = 2"])
+def test_a_mistyped_value_does_not_hide_the_input_and_is_named(row):
+    table = numbers(c=4)
+    right = table[row][2]
+    table[row][2] -= 90
+    answer = paper_of(table).answers()[0]
+    assert "14 values would follow with c = 4 in place of 6" in answer
+    assert f"“{row}”, TC is printed as {right - 90:.2f}, where the conjecture gives {right:.2f}" in answer
+
+
+def test_inputs_that_one_row_cannot_tell_apart_are_all_named():
+    answer = paper_of({"base": numbers(c=4)["base"]}).answers()[0]
+    assert "with c = 4 in place of 6" in answer and "with h = 0.8 in place of 1" in answer
+
+
+def test_a_mistyped_decision_has_no_cause():
+    table = numbers()
+    table["base"][0] = 0.359
+    paper = paper_of(table)
+    assert (
+        paper.causes == {"table1": []}
+        and "T is printed as 0.359, where the formula gives 0.395" in paper.summary()
+    )
+
+
+@pytest.mark.parametrize("noise", [0.003, 0.03, 0.4])
+@pytest.mark.parametrize("count", [1, 5])
+def test_no_cause_is_invented_for_random_numbers(noise, count):
+    random = np.random.default_rng(count)
+    for _ in range(4):
+        rows = list(numbers().items())[:count]
+        table = {row: values * random.uniform(1 - noise, 1 + noise, 3) for row, values in rows}
+        assert paper_of(table).causes == {"table1": []}
+
+
+def checked(model):
+    return check_derivation(model, Perishable, names=NAMES, small=["theta"], order=0)
+
+
+def test_the_third_answer_is_the_loss_of_the_printed_decisions():
+    model = replace(MODEL, theta=0)
+    paper = paper_of({"base": [2, 800, 425]}, model, derivation=checked(model))
+    first, _, third = paper.answers()
+    assert "follow at the printed decisions" in first
+    assert third.startswith("The printed policy (T = 2.000) is 112.5% worse than the best one")
+
+
+def test_after_other_parameters_the_later_answers_say_whose_inputs_they_are_at():
+    paper = paper_of(numbers(), derivation=checked(MODEL))
+    assert not any("this run" in answer for answer in paper.answers(paper.defaults))
+    assert all("not this run's" in answer for answer in paper.answers(paper.read({"A": 80}))[1:])
+
+
+def slipped(T, A=50, D=400, h=1, c=6, theta=0.1):
+    return objective(T, A, D, h, 2 * c, theta)
+
+
+def test_the_answers_say_which_formula_was_checked():
+    amended = Table(pasted(numbers()), compute=MODEL, recipe="amended: the cost of decay is halved")
+    printed = formula(slipped, T=Choose(0, 5))
+
+    def second_answer(model, table):
+        return Paper(
+            name="smith", model=model, derivation=checked(model), sources={"table1": table}
+        ).answers()[1]
+
+    alone = second_answer(MODEL, amended)
+    assert alone.startswith("With our change (amended: the cost of decay is halved): The formulas follow")
+    assert "the printed formula does not follow" in alone
+    assert "The amended formula that we use for Table 1 was not compared" in second_answer(printed, amended)
+    both = second_answer(printed, replace(amended, derivation=checked(MODEL)))
+    assert (
+        both.startswith("As printed: The formulas do not follow") and "halved): The formulas follow" in both
+    )
+
+
+def test_a_derivation_is_compared_at_the_inputs_of_each_row():
+    def by_size(T, A=50, D=400, h=1, c=6, theta=0.1):
+        return objective(T, A, D, h, c if theta < 0.25 else -c, theta)
+
+    model = formula(by_size, T=Choose(0, 5))
+    found = check_derivation(model, MODEL)
+    paper = paper_of(numbers(), model, derivation=found)
+    assert found.verdict == "exact" and "(Table 1, row theta = 0.3)" in paper.answers()[1]
