@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_right
-from dataclasses import dataclass
 
 from fuzzyinv import AgingCost, Perishable, Production, RateModel, Seasonal, StockDependent, TwoWarehouse
 
@@ -47,7 +46,6 @@ PERISHABLE = Perishable(demand=1300, order_cost=8, holding_cost=0.225, decay=2, 
 MODELS = [AGING, STOCK, SEASON, WAREHOUSES, PRODUCTION, PERISHABLE]
 
 
-@dataclass(frozen=True, kw_only=True)
 class Ramp(RateModel):
     peak: float
 

@@ -53,8 +53,10 @@ def check_stockout(stockout: Values, cycle: Values, backlog_cost: Values) -> Any
     refuse(stockout > cycle * ROUNDING, late, s=stockout, T=cycle)
     forbidden = backlog_cost == math.inf
     refuse(forbidden & (stockout * ROUNDING < cycle), SHORTAGE_FORBIDDEN, s=stockout, T=cycle)
-    if type(stockout) is type(cycle) is type(backlog_cost) is float:
-        return cycle if forbidden else min(stockout, cycle)
+    if type(stockout) is type(cycle) is type(backlog_cost) is float:  # one item needs no NumPy
+        if forbidden:
+            return cycle
+        return min(stockout, cycle)
     return np.asarray(np.where(forbidden, cycle, np.minimum(stockout, cycle)))[()]
 
 

@@ -45,6 +45,13 @@ class ItemError(ValueError):
     """A bad value. The message is about the first item at fault; `reasons` covers them all.
 
     Raised by `evaluate`, it tells a search that these decisions are not feasible.
+
+    >>> from fuzzyinv import Perishable
+    >>> try:
+    ...     Perishable(demand=[100, -1, 50], order_cost=8, holding_cost=1)
+    ... except ItemError as error:
+    ...     print(error.reasons(3))
+    {1: 'demand is -1; it must be finite and above 0'}
     """
 
     bad: ArrayLike = True

@@ -12,22 +12,53 @@ import numpy as np
 
 from fuzzyinv.models.errors import refuse
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.values import Values, is_number
+from fuzzyinv.numerics.values import Array, Values, is_number
+
+FUZZY_TEXT = re.compile(r"[\d.e\s@+-]+(~[^~]+){2,}")
+FUZZY_HINT = " (fuzzy inputs go to FuzzyModel)"
 
 
 @dataclass(frozen=True)
 class Spec:
-    """What a field means and which values it takes."""
+    """What a field or a notebook's parameter means, and which values it takes. By default, finite and ≥ 0.
+
+    `POSITIVE` and `NON_NEGATIVE` are the two usual ones.
+
+    Parameters
+    ----------
+    symbol, unit
+        As the notation table and the help show them.
+    least, most, below
+        The ends of the range. `below` itself is refused.
+    strict
+        Whether `least` itself is refused.
+    infinite
+        Whether inf is allowed.
+    price
+        Whether the cost of any one policy is linear in it, and never falls with it.
+    limit
+        Whether it bounds the decisions, so that it cannot be fuzzy.
+    sequence
+        Whether it is a list of such numbers.
+    choices
+        The texts that are allowed, if it is no number.
+
+    Examples
+    --------
+    >>> share = Spec(most=1)
+    >>> share.allowed, share.check("rebate", 0.03)
+    ('at least 0 and at most 1', 0.03)
+    """
 
     symbol: str = ""
     unit: str = ""
     least: float = 0.0
-    strict: bool = False  # `least` itself is refused
+    strict: bool = False
     below: float = math.inf
     most: float = math.inf
-    infinite: bool = False  # inf is allowed
-    price: bool = False  # the cost of any one policy is linear in it, and never falls with it
-    limit: bool = False  # it bounds the decisions, so it must be known exactly
+    infinite: bool = False
+    price: bool = False
+    limit: bool = False
     sequence: bool = False
     choices: tuple[str, ...] = ()
 
@@ -38,16 +69,25 @@ class Spec:
             return " or ".join(self.choices)
         if self.least == -math.inf:
             return "finite"
-        lower = f"{'above' if self.strict else 'at least'} {self.least:g}"
+        lower = f"at least {self.least:g}"
+        if self.strict:
+            lower = f"above {self.least:g}"
         if self.most < math.inf:
             return f"{lower} and at most {self.most:g}"
         if self.below < math.inf:
             return f"{lower} and below {self.below:g}"
-        return f"{lower}, or inf" if self.infinite else f"finite and {lower}"
+        if self.infinite:
+            return f"{lower}, or inf"
+        return f"finite and {lower}"
 
-    def _allows(self, x: Values) -> Any:
-        above = x > self.least if self.strict or self.least == -math.inf else x >= self.least
-        return above if self.infinite else above & (x < self.below) & (x <= self.most)
+    def _allows(self, x: Values) -> bool | Array:
+        if self.strict or self.least == -math.inf:
+            above = x > self.least
+        else:
+            above = x >= self.least
+        if self.infinite:
+            return above
+        return above & (x < self.below) & (x <= self.most)
 
     def check(self, name: str, value: Any) -> Any:
         """Return `value` as a float, a read-only array, a tuple or text; raise if it is out of range."""
@@ -58,12 +98,16 @@ class Spec:
         x = _as_floats(name, value)
         if self.sequence and np.ndim(x) != 1:
             raise ValueError(f"{name} is {value!r}; it must be a list of numbers, each {self.allowed}")
-        if (allowed := self._allows(x)) is not True:  # one good number, the usual case, needs no message
+        allowed = self._allows(x)
+        if allowed is not True:  # one good number, the usual case, needs no message
             refuse(np.logical_not(allowed), f"{name} is {{x:.12g}}{{at}}; it must be {self.allowed}", x=x)
-        return tuple(x.tolist()) if self.sequence else x
+        if self.sequence:
+            return tuple(np.ravel(x).tolist())
+        return x
 
 
-def _as_floats(name: str, value: Any) -> Any:
+def _as_floats(name: str, value: Any) -> Values:
+    """One float, or a read-only array of them."""
     if is_number(value):
         return float(value)
     try:
@@ -73,11 +117,22 @@ def _as_floats(name: str, value: Any) -> Any:
     if array.dtype.kind not in "iuf":
         items = np.asarray(value, dtype=object)
         bad = np.vectorize(lambda item: not is_number(item), otypes=[bool])(items)
-        hint = " (fuzzy inputs go to FuzzyModel)" if hasattr(value, "cut") else ""
+        hint = ""
+        if _is_fuzzy(value):
+            hint = FUZZY_HINT
         refuse(bad, f"{name} is {{x!r}}{{at}}; it must be a number{hint}", x=items)
+    if not array.ndim:
+        return float(array)
     array = array.astype(float)
     array.flags.writeable = False
-    return array if array.ndim else float(array)
+    return array
+
+
+def _is_fuzzy(value: object) -> bool:
+    """Whether this is a fuzzy number, or the text of one, such as "1~2~3"."""
+    if isinstance(value, str):
+        return FUZZY_TEXT.fullmatch(value) is not None
+    return hasattr(value, "cut")
 
 
 def declare(symbol: str, unit: str, default: Any = MISSING, **options: Any) -> Any:
@@ -144,8 +199,9 @@ def price(symbol: str, unit: str, default: Any = MISSING, **options: Any) -> Any
 
 def specs(model: Any) -> dict[str, Spec]:
     """The declared fields of a model or its class. A field that gets a new default keeps its declaration."""
-    kind = model if isinstance(model, type) else type(model)
-    return dict(_specs_of_class(kind))
+    if not isinstance(model, type):
+        model = type(model)
+    return dict(_specs_of_class(model))
 
 
 @lru_cache(maxsize=256)
@@ -162,12 +218,9 @@ def check_field(field: Field[Any], spec: Spec | None, value: Any) -> Any:
         return value
     if spec:
         return spec.check(field.name, value)
-    fuzzy = hasattr(value, "cut") or (
-        isinstance(value, str) and re.fullmatch(r"[\d.e\s@+-]+(~.+){2,}", value)
-    )
-    several = field.type in (float, "float") and isinstance(value, tuple | list)
-    if fuzzy or several or (is_number(value) and math.isnan(value)):
-        raise ValueError(f"{field.name} is {value!r}; it must be a number (fuzzy inputs go to FuzzyModel)")
+    is_no_number = field.type in (float, "float") and isinstance(value, tuple | list | str)
+    if is_no_number or _is_fuzzy(value) or (is_number(value) and math.isnan(value)):
+        raise ValueError(f"{field.name} is {value!r}; it must be a number{FUZZY_HINT}")
     return value
 
 
@@ -187,8 +240,11 @@ def check_names(names: Iterable[str], known: Iterable[str], what: str) -> None:
     for name in names:
         if name not in known:
             near = difflib.get_close_matches(str(name), known, n=1)
-            hint = f" Did you mean {near[0]}?" if near else ""
+            hint = ""
+            if near:
+                hint = f" Did you mean {near[0]}?"
             raise ValueError(f"{name!r} is not {what}.{hint} Choose from: {', '.join(known)}")
 
 
-POSITIVE, NON_NEGATIVE = Spec(strict=True), Spec()
+POSITIVE = Spec(strict=True)
+NON_NEGATIVE = Spec()

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Mapping
 from functools import cached_property, lru_cache
 from inspect import Parameter
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from fuzzyinv.models.errors import locate
 from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.names import NO_FIELDS
-from fuzzyinv.models.policy import as_result, with_decisions
-from fuzzyinv.models.result import Result
+from fuzzyinv.models.policy import Policy, Schedule, as_result, with_decisions
 from fuzzyinv.models.signatures import named_arguments, takes_any_keyword
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import is_number
@@ -31,12 +30,15 @@ class Formula(Model, built_in=True):
     def _inputs(self) -> dict[str, Any]:
         return {name: self._plain(name, value) for name, value in field_values(self).items()}
 
-    def _plain(self, name: str, value: Any) -> Any:
+    def _plain(self, name: str, value: Any) -> object:
+        """A number as the function gets it: a float, or an int where it asks for one."""
         if not is_number(value):
             return value
-        return int(value) if name in self._whole and value % 1 == 0 else float(value)
+        if name in self._whole and value % 1 == 0:
+            return int(value)
+        return float(value)
 
-    def evaluate(self, **decisions: Any) -> Result:
+    def evaluate(self, **decisions: object) -> Policy | Schedule:
         """Call the function with these decisions.
 
         Parameters
@@ -52,7 +54,8 @@ class Formula(Model, built_in=True):
         choices = self._choices
         if decisions.keys() != choices.keys():
             check_names(decisions, choices, f"a decision of {type(self).__name__}")
-            raise ValueError(f"evaluate needs {', '.join(name for name in choices if name not in decisions)}")
+            lacking = [name for name in choices if name not in decisions]
+            raise ValueError(f"evaluate needs {', '.join(lacking)}")
         for name, value in decisions.items():
             if type(value) is not float and not choices[name].options:
                 decisions[name] = self._plain(name, value)
@@ -64,15 +67,15 @@ class Formula(Model, built_in=True):
             locate(error, arguments)
             raise
         if result is returned:
-            return with_decisions(result, decisions)
-        return result
+            result = with_decisions(result, decisions)
+        return cast("Policy | Schedule", result)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Its class has no importable name, so a pickle holds the function and the inputs."""
         return _build, (type(self)._function, field_values(self))
 
 
-def formula(function: Callable[..., Any], /, **inputs: Any) -> Any:
+def formula(function: Callable[..., Any], /, **inputs: object) -> Formula:
     """Make a model from its objective, as a paper prints it.
 
     Parameters
@@ -111,7 +114,9 @@ def formula(function: Callable[..., Any], /, **inputs: Any) -> Any:
 
 def _name_of(function: Callable[..., Any]) -> str:
     name = getattr(function, "__name__", "")
-    return name if name.isidentifier() else "formula"
+    if name.isidentifier():
+        return name
+    return "formula"  # for a lambda
 
 
 def _build(function: Callable[..., Any], values: dict[str, Any]) -> Formula:

@@ -5,7 +5,7 @@ from dataclasses import MISSING, Field, FrozenInstanceError, dataclass, field, f
 from functools import partial
 from typing import Any, ClassVar, dataclass_transform
 
-from fuzzyinv.models.mentions import attributes_in
+from fuzzyinv.models.mentions import names_in
 from fuzzyinv.models.signatures import annotations_of
 from fuzzyinv.numerics.choose import Choose
 
@@ -71,7 +71,7 @@ def inherited_fields(kind: type) -> dict[str, Field[Any]]:
 
 def _is_set_in_each_copy(kind: type, name: str) -> bool:
     """Whether a user's `__post_init__`, which runs again in a copy, mentions `name`."""
-    return any(name in attributes_in(vars(base).get("__post_init__")) for base in user_classes(kind))
+    return any(name in names_in(vars(base).get("__post_init__")) for base in user_classes(kind))
 
 
 def _field_annotations(kind: type) -> dict[str, object]:

@@ -2,44 +2,53 @@
 
 import inspect
 import re
+import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from types import CodeType, FunctionType, ModuleType
+from functools import cached_property, partial, partialmethod
+from types import CodeType, FunctionType, MethodType, ModuleType
+
+LIBRARIES = (sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"), sysconfig.get_path("platlib"))
+"""The folders of installed code. That SciPy mentions `theta` says nothing of a model's `theta`."""
 
 
 def function_of(member: object) -> FunctionType | None:
     """The plain function behind a method, a property, a partial or a decorated function."""
-    for wrapped in ("fget", "func", "__func__", "__wrapped__"):
-        inner = inspect.getattr_static(member, wrapped, None) and getattr(member, wrapped)
-        if callable(inner) and inner is not member:
-            return function_of(inner)
+    if isinstance(member, property):
+        return function_of(member.fget)
+    if isinstance(member, cached_property | partial | partialmethod):
+        return function_of(member.func)
+    if isinstance(member, MethodType | staticmethod | classmethod):
+        return function_of(member.__func__)
+    if callable(member) and not isinstance(member, type):
+        member = inspect.unwrap(member)
     if isinstance(member, FunctionType):
         return member
     return None
 
 
-def attributes_in(member: object) -> set[str]:
-    """The attributes that the code of a method or a property mentions."""
+def names_in(member: object) -> set[str]:
+    """The attributes and the global variables that the code of a method or a property mentions."""
     function = function_of(member)
     if function is None:
         return set()
-    names = {name for code in _code_within(function.__code__) for name in code.co_names}
-    return names - _read_only_as_globals(function, names)
+    return {name for code in _code_within(function.__code__) for name in code.co_names}
 
 
-def mentioned_by(members: Iterable[object]) -> set[str]:
-    """The attributes and texts in the code of `members`, and of each helper that they may call."""
-    found: set[str] = set()
+def unmentioned(attributes: Iterable[str], members: Iterable[object]) -> set[str]:
+    """Those of `attributes` that no code of `members` mentions, nor any helper that they may call."""
+    left = set(attributes)
     seen: set[FunctionType] = set()
     waiting = list(members)
-    while waiting:
+    while waiting and left:
         function = function_of(waiting.pop())
         if function is None or function in seen:
             continue
         seen.add(function)
-        found |= attributes_in(function) | _texts_in(function)
-        waiting += _helpers(function)
-    return found
+        left -= _texts_in(function)
+        left -= {name for name in left & names_in(function) if not _is_only_a_global(name, function)}
+        waiting += filter(_is_the_users, _helpers(function))
+    return left
 
 
 def _code_within(code: CodeType) -> Iterator[CodeType]:
@@ -52,31 +61,27 @@ def _code_within(code: CodeType) -> Iterator[CodeType]:
 
 def _texts_in(function: FunctionType) -> set[str]:
     """The texts in a function, which `getattr` may take for names."""
-    texts = set()
-    for code in _code_within(function.__code__):
-        for constant in code.co_consts:
-            items = constant if isinstance(constant, tuple | frozenset) else [constant]
-            texts |= {item for item in items if isinstance(item, str)}
-    return texts
+    constants = [constant for code in _code_within(function.__code__) for constant in code.co_consts]
+    for constant in list(constants):
+        if isinstance(constant, tuple | frozenset):
+            constants += constant
+    return {constant for constant in constants if isinstance(constant, str)}
 
 
-def _read_only_as_globals(function: FunctionType, names: set[str]) -> set[str]:
+def _is_only_a_global(name: str, function: FunctionType) -> bool:
     """A notebook often has a variable `h` beside the field `h`. Only the source shows which one is read."""
-    ambiguous = names & function.__globals__.keys()
-    if not ambiguous:
-        return set()
+    if name not in function.__globals__:
+        return False
     try:
         source = inspect.getsource(function)
     except OSError:
-        return set()
-    words = set(re.findall(r"\w+", source))
-    attributes = set(re.findall(r"\.\s*(\w+)", source))
-    return (ambiguous & words) - attributes
+        return False
+    return name in re.findall(r"\w+", source) and name not in re.findall(r"\.\s*(\w+)", source)
 
 
 def _helpers(function: FunctionType) -> list[object]:
-    """What `function` may call: the functions that it names, also within a module, a class or a table."""
-    names = {name for code in _code_within(function.__code__) for name in code.co_names}
+    """What `function` may call: whatever it names, also within a module, a class or a table."""
+    names = names_in(function)
     named = [function.__globals__[name] for name in names & function.__globals__.keys()]
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # the variable has no value yet
@@ -90,4 +95,9 @@ def _helpers(function: FunctionType) -> list[object]:
             helpers += holder.values()
         elif isinstance(holder, list | tuple):
             helpers += holder
-    return [helper for helper in helpers if callable(helper)]
+    return helpers
+
+
+def _is_the_users(helper: object) -> bool:
+    function = function_of(helper)
+    return function is not None and not function.__code__.co_filename.startswith(LIBRARIES)

@@ -3,23 +3,24 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
-from functools import cache, cached_property, partial
-from typing import Any, ClassVar, Self
+from functools import cached_property, partial
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
 from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, check_field, check_names, field_values, specs
 from fuzzyinv.models.frozen import Frozen, user_classes
 from fuzzyinv.models.names import check_class
-from fuzzyinv.models.policy import as_result, with_constraints, with_decisions
+from fuzzyinv.models.policy import Policy, Schedule, as_result, with_constraints, with_decisions
+from fuzzyinv.models.ranges import a_value_in, as_range, stated_ranges
 from fuzzyinv.models.result import Result
-from fuzzyinv.models.signatures import named_arguments, takes_any_keyword
+from fuzzyinv.models.signatures import named_arguments
 from fuzzyinv.models.solving.evaluator import Evaluator
 from fuzzyinv.models.solving.problem import Problem
-from fuzzyinv.models.solving.space import ANY_TIME, Decisions, Ranges, Space, between, without
+from fuzzyinv.models.solving.space import ANY_TIME, Decisions, Ranges, Space, without
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.progress import progress
-from fuzzyinv.numerics.values import Values, is_number
+from fuzzyinv.numerics.values import Values
 
 
 class Model(Frozen, built_in=True):
@@ -58,10 +59,11 @@ class Model(Frozen, built_in=True):
     unimodal: ClassVar[bool] = False  # whether the cost has one minimum, so that no fuzzy search need scan
     results: ClassVar[tuple[str, ...]] = ()  # what a table of solved items shows of a policy
 
-    evaluate: ClassVar[Callable[..., Any]]
-    _is_checked: ClassVar[bool]
+    evaluate: ClassVar[Callable[..., Any]]  # a user's may return a bare cost, or a mapping
+    _has_own_evaluate: ClassVar[bool]  # whether a user wrote it
 
     def __post_init__(self) -> None:
+        """Check the fields, and the first time the class too. A subclass that extends this must call it."""
         kind = type(self)
         declared = specs(kind)
         for field in fields(self):
@@ -69,16 +71,17 @@ class Model(Frozen, built_in=True):
             object.__setattr__(self, field.name, value)
         if self._shapes:
             self._check_shapes(self._shapes)
-        object.__setattr__(self, "decisions", (*self._stated_ranges(), *self._choices))
-        if "_is_checked" not in vars(kind):
+        object.__setattr__(self, "decisions", (*stated_ranges(kind), *self._choices))
+
+        if "_has_own_evaluate" not in vars(kind):  # this is the first model of its class
             self._check_class()
-            kind._is_checked = True
+            kind._has_own_evaluate = any("evaluate" in vars(base) for base in user_classes(kind))
         self._check()
-        if self.has_constraints or any("evaluate" in vars(base) for base in user_classes(kind)):
+        if self._has_own_evaluate or self.has_constraints:
             # On the model, and not its class: so `super().evaluate` and a search still get the plain method.
             object.__setattr__(self, "evaluate", self._evaluate_in_full)
 
-    def solve(self, cycle: Values | Choose | None = None, **decisions: Any) -> Any:
+    def solve(self, cycle: Values | Choose | None = None, **decisions: object) -> Policy | Schedule:
         """Find the policy with the least cost, or with the greatest profit if the model has one.
 
         Parameters
@@ -97,7 +100,8 @@ class Model(Frozen, built_in=True):
             If the cost keeps falling, or the profit rising, as a decision grows or nears an open end.
         """
         with np.errstate(all="ignore"), progress(f"solving {type(self).__name__}"):
-            return self._search(self.asked_ranges({"cycle": cycle, **decisions}))
+            best = self._search(self.asked_ranges({"cycle": cycle, **decisions}))
+        return cast(Policy | Schedule, best)
 
     def stock(self, t: Values, policy: Any) -> Values:
         """The stock over time, in a model that has a stock equation.
@@ -131,7 +135,7 @@ class Model(Frozen, built_in=True):
         """
         return ()
 
-    def decisions_of(self, policy: Any) -> Decisions:
+    def decisions_of(self, policy: Result) -> Decisions:
         """Read the decisions from a policy, as when it is to be evaluated in a model with other inputs.
 
         Parameters
@@ -161,7 +165,7 @@ class Model(Frozen, built_in=True):
         """The range of each decision that is free."""
         if "decisions" not in self.__dict__:
             raise ValueError(f"{type(self).__name__}.__post_init__ must call super().__post_init__()")
-        return without({**self._stated_ranges(), **self._choices}, *self.tied_decisions())
+        return without({**stated_ranges(type(self)), **self._choices}, *self.tied_decisions())
 
     def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
         """The coordinates of a search. By default they are the decisions."""
@@ -201,7 +205,7 @@ class Model(Frozen, built_in=True):
         check_names(given, dict.fromkeys(self._keywords()), f"a decision of {type(self).__name__}")
         if self._shapes:
             raise ValueError(f"with these decisions {type(self).__name__} solves one item, and not an array")
-        return {name: _as_range(name, value, ranges.get(name, ANY_TIME)) for name, value in given.items()}
+        return {name: as_range(name, value, ranges.get(name, ANY_TIME)) for name, value in given.items()}
 
     def tied_decisions(self) -> tuple[str, ...]:
         """The decisions that follow from the others, as the stock-out does where shortage is forbidden."""
@@ -236,18 +240,20 @@ class Model(Frozen, built_in=True):
             return returned
 
         chosen = {name: decisions[name] for name in self.chosen_fields if name in decisions}
-        model = replace(self, **chosen) if chosen else self
+        model = self
+        if chosen:
+            model = replace(self, **chosen)
         given = {name: value for name, value in decisions.items() if value is not None}
         result = with_decisions(result, given)
         return with_constraints(result, model.constraints(result))
 
     def _check_class(self) -> None:
         """Refuse what the class states to no effect. This is called once for each class."""
-        check_class(self, lambda model: model._trial(), self._stated_ranges())
+        check_class(self, lambda model: model._trial(), stated_ranges(type(self)))
 
     def _trial(self) -> None:
         """Run the user's code once, at any decisions, to see what it reads."""
-        decisions = {name: _a_value_in(choice) for name, choice in self.decision_ranges().items()}
+        decisions = {name: a_value_in(choice) for name, choice in self.decision_ranges().items()}
         vars(self).update({name: decisions[name] for name in self.chosen_fields})
         self._try_at(decisions)
 
@@ -264,15 +270,20 @@ class Model(Frozen, built_in=True):
 
     def _search(self, asked: Ranges) -> Result:
         """The best policy within the ranges `asked`, by the general search."""
-        evaluator, problem = Evaluator(self, remember=True), Problem.of(self, asked)
-        starts = [] if problem.space.start is None else [problem.space.start]
-        return problem.finished(evaluator.policy(problem.best(evaluator.outcome, starts)))
+        evaluator = Evaluator(self, remember=True)
+        problem = Problem.of(self, asked)
+        starts = []
+        if problem.space.start is not None:
+            starts.append(problem.space.start)
+        decisions = problem.best(evaluator.outcome, starts)
+        return problem.finished(evaluator.policy(decisions))
 
     def _decision(self, name: str, value: Any, zero: bool = False) -> Any:
         """A decision's value, checked to be above 0, or with `zero` at least 0."""
         if type(value) is float and 0 < value < math.inf:
             return value
-        value = (NON_NEGATIVE if zero else POSITIVE).check(name, value)
+        allowed = NON_NEGATIVE if zero else POSITIVE
+        value = allowed.check(name, value)
         if np.ndim(value):
             self._check_shapes({name: value.shape})
         return value
@@ -288,50 +299,10 @@ class Model(Frozen, built_in=True):
     @cached_property
     def _shapes(self) -> dict[str, tuple[int, ...]]:
         """The shape of each declared field that is an array."""
-        return {name: x.shape for name in specs(self) if isinstance(x := getattr(self, name), np.ndarray)}
+        values = {name: getattr(self, name) for name in specs(self)}
+        return {name: value.shape for name, value in values.items() if isinstance(value, np.ndarray)}
 
     @cached_property
     def _choices(self) -> Ranges:
         """The fields that were given a `Choose`."""
         return {name: value for name, value in field_values(self).items() if isinstance(value, Choose)}
-
-    @classmethod
-    @cache
-    def _stated_ranges(cls) -> Ranges:
-        """The ranges in `decisions`, and 0 to inf for any other argument that `evaluate` needs."""
-        if not hasattr(cls, "evaluate"):
-            raise ValueError(
-                f"{cls.__name__} must define evaluate(self, *, …), with its decisions as arguments"
-            )
-        _, *arguments = named_arguments(cls.evaluate).values()
-        needed = [argument.name for argument in arguments if argument.default is argument.empty]
-        if not isinstance(cls.decisions, Mapping | tuple | list):
-            raise ValueError(f"{cls.__name__}.decisions must give ranges, as in {{'Q': Choose(0, 30)}}")
-        if not isinstance(cls.decisions, Mapping):
-            return dict.fromkeys([*cls.decisions, *needed], ANY_TIME)
-
-        # A range for the cycle of a `RateModel` leaves its stock-out a decision.
-        stated = (vars(base).get("decisions") for base in cls.__mro__)
-        inherited = next(names for names in stated if isinstance(names, tuple | list))
-        if not takes_any_keyword(cls.evaluate):
-            inherited = [name for name in inherited if name in named_arguments(cls.evaluate)]
-        ranges = dict.fromkeys([*inherited, *cls.decisions, *needed], ANY_TIME)
-        return ranges | {name: _as_range(name, value, ANY_TIME) for name, value in cls.decisions.items()}
-
-
-def _a_value_in(choice: Choose) -> Any:
-    if choice.options:
-        return choice.options[0]
-    if math.isfinite(choice.high - choice.low):
-        return (choice.low + choice.high) / 2
-    return min(max(1.0, choice.low + 1), choice.high - 1)
-
-
-def _as_range(name: str, value: Any, usual: Choose) -> Choose:
-    if isinstance(value, Choose):
-        return value if value.options else between(value.low, value.high)
-    if usual.options or isinstance(value, list | tuple | np.ndarray):
-        return Choose([value])
-    if not (is_number(value) and math.isfinite(value)):
-        raise ValueError(f"{name} is {value!r}; it must be a finite number, or a Choose")
-    return Choose([float(value)])

@@ -6,14 +6,14 @@ input or a rate, the answer is right for what was written, and it gets a warning
 
 import difflib
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import Field, fields
 from types import FunctionType
 from typing import Any, TypeVar
 
 from fuzzyinv.models.frozen import built_in_classes, inherited_fields, user_classes
-from fuzzyinv.models.mentions import attributes_in, function_of, mentioned_by
+from fuzzyinv.models.mentions import function_of, names_in, unmentioned
 from fuzzyinv.models.signatures import annotations_of, named_arguments
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import is_number
@@ -52,7 +52,7 @@ SYNONYMS = [
 """Each line has words for one thing. The first of them that a built-in model has is the one that it obeys."""
 
 
-def check_class(model: M, trial: Callable[[M], object], decisions: Iterable[str]) -> None:
+def check_class(model: M, trial: Callable[[M], object], decisions: Collection[str]) -> None:
     """Refuse or warn of what has no effect in the class of `model`. `trial` evaluates a model once."""
     kind = type(model)
     stated = user_members(kind)
@@ -61,28 +61,19 @@ def check_class(model: M, trial: Callable[[M], object], decisions: Iterable[str]
 
     added = {name: member for name, member in stated.items() if name not in ours}
     suspects = [name for name, member in added.items() if _needs_a_reader(kind, name, member)]
-    if not suspects:
-        return
     code = user_code(kind)
-    read = mentioned_by([*code, *vars(model).values()])
-    # `decay_rate = theta` gives the method `theta` a second name, under which it is read.
-    obeyed = [vars(base)[name] for base in user_classes(kind) for name in vars(base).keys() & ours]
-    read |= {
-        name for name, member in added.items() if any(member is rate for rate in filter(callable, obeyed))
-    }
-    if not read.issuperset(suspects):
-        read |= _read_in_trial(model, trial)
+    unread = unmentioned(suspects, [*code, *vars(model).values()]) - _with_second_names(kind, added)
+    if unread:
+        unread -= _read_in_trial(model, trial)
 
-    reads_by_any_name = any(READ_ANY & attributes_in(member) for member in code)
-    for name in suspects:
-        if name in read:
-            continue
+    reads_by_any_name = any(READ_ANY & names_in(member) for member in code)
+    for name in sorted(unread):
         ignored = f"{kind.__name__}.{name} would be ignored, since nothing reads it"
         if name in decisions:
             raise ValueError(f"{ignored}. To fix that decision, or give it a range, use solve({name}=…)")
         if meant := _meant(kind, name, added[name]):
             raise ValueError(f"{ignored}. Did you mean {meant}? If not, remove it or give it another name")
-        if _is_input_or_rate(kind, name, added[name]) and not reads_by_any_name:
+        if not reads_by_any_name:
             warnings.warn(f"{kind.__name__}.{name} is ignored, since nothing reads it", stacklevel=1)
 
 
@@ -123,7 +114,7 @@ def _check_replacements(kind: type, stated: dict[str, object]) -> None:
     for base in user_classes(kind):
         _check_inherited_fields(base, own_fields)
 
-    if not callable(stated.get("constraints", print)):
+    if "constraints" in stated and not callable(stated["constraints"]):
         raise ValueError(f"{kind.__name__}.constraints must be a method: def constraints(self, policy)")
     for name, member in stated.items():
         owner = next((base for base in kind.__mro__ if name in vars(base)), kind)
@@ -146,6 +137,14 @@ def _check_inherited_fields(base: type, own_fields: set[str]) -> None:
                 f"{base.__name__}.{name} would be ignored, since {name} is a field. "
                 f"Give it a plain value, as in {name} = 3"
             )
+
+
+def _with_second_names(kind: type, added: dict[str, object]) -> set[str]:
+    """The methods that are obeyed under another name, as `theta` is after `decay_rate = theta`."""
+    ours = built_in_names(kind)
+    obeyed = [vars(base)[name] for base in user_classes(kind) for name in vars(base).keys() & ours]
+    methods = list(filter(callable, obeyed))
+    return {name for name, member in added.items() if any(member is method for method in methods)}
 
 
 def _needs_a_reader(kind: type, name: str, member: object) -> bool:

@@ -12,7 +12,9 @@ def short(value: Any) -> str:
     """One value. Of a long array, only the ends."""
     if isinstance(value, np.ndarray):
         return np.array2string(value, threshold=8, edgeitems=2, separator=", ", formatter={"all": short})
-    return f"{value:.6g}" if is_number(value) else repr(value)
+    if is_number(value):
+        return f"{value:.6g}"
+    return repr(value)
 
 
 def spelt(values: Mapping[str, Any], equals: str = " = ") -> str:

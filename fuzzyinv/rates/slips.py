@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 from fuzzyinv.models.fields import field_values
 from fuzzyinv.models.frozen import user_classes
-from fuzzyinv.models.mentions import attributes_in
+from fuzzyinv.models.mentions import names_in
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.names import built_in_names, user_members
 from fuzzyinv.rates.arguments import RATES, check_arguments
@@ -59,9 +59,9 @@ def _check_times_are_not_shared(kind: type, members: Mapping[str, object]) -> No
 def _reached_from(member: object, members: Mapping[str, object]) -> set[str]:
     """The attributes that `member` mentions, itself or through other `members` of its class."""
     reached: set[str] = set()
-    waiting = attributes_in(member)
+    waiting = names_in(member)
     while waiting:
         name = waiting.pop()
         reached.add(name)
-        waiting |= attributes_in(members.get(name)) - reached
+        waiting |= names_in(members.get(name)) - reached
     return reached

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from fuzzyinv.models.frozen import inherited_fields, user_classes
-from fuzzyinv.models.mentions import attributes_in, function_of, mentioned_by
+from fuzzyinv.models.mentions import function_of, names_in, unmentioned
 from fuzzyinv.models.names import built_in_names, user_code
 from fuzzyinv.models.signatures import annotations_of
 from fuzzyinv.numerics.values import is_number
@@ -39,10 +39,9 @@ def adopt_texts(kind: type) -> None:
                 annotations[symbol] = float
                 symbols.add(symbol)
 
-    if inherited:
-        for symbol in symbols - _read_by_code_in_use(kind):
-            annotations[symbol] = ClassVar  # its text is overridden; this takes it from among the fields
-            symbols.remove(symbol)
+    for symbol in unmentioned(symbols, _code_in_use(kind)):
+        annotations[symbol] = ClassVar  # its text is overridden, and this takes it from among the fields
+        symbols.remove(symbol)
     kind.__annotations__ = annotations
     kind._symbols = frozenset(symbols)  # type: ignore[attr-defined]
 
@@ -53,18 +52,15 @@ def _rates_in_use(kind: type) -> list[tuple[str, object]]:
     for name in RATES:
         for method in (vars(base)[name] for base in kind.__mro__ if name in vars(base)):
             found.append((name, method))
-            if name not in attributes_in(method):
+            if name not in names_in(method):
                 break
     return found
 
 
-def _other_members(kind: type) -> list[object]:
-    """All that a user wrote in `kind` and its bases, but for the texts."""
-    return [member for member in user_code(kind) if text_of(member) is None]
-
-
-def _read_by_code_in_use(kind: type) -> set[str]:
-    return mentioned_by([*_other_members(kind), *(method for _, method in _rates_in_use(kind))])
+def _code_in_use(kind: type) -> list[object]:
+    """All that a user wrote in `kind` and its bases, but for the texts that are overridden."""
+    by_hand = [member for member in user_code(kind) if text_of(member) is None]
+    return by_hand + [method for _, method in _rates_in_use(kind)]
 
 
 def _inputs(kind: type, rate: str, method: object) -> tuple[str, ...]:
@@ -72,7 +68,7 @@ def _inputs(kind: type, rate: str, method: object) -> tuple[str, ...]:
     text = text_of(method)
     if text is None:
         return ()
-    if "start" in attributes_in(method) and not hasattr(kind, "start"):
+    if "start" in names_in(method) and not hasattr(kind, "start"):
         raise ValueError(
             f"{kind.__name__}.{rate} has start, the cycle's start on the calendar. For that, subclass "
             "HorizonModel; if it is an input, give it another name"
