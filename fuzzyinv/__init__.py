@@ -3,8 +3,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fuzzyinv.algebra.notation import rates_latex
+from fuzzyinv.algebra.request import closed_forms
 from fuzzyinv.analysis.curvature import Hessian, hessian
 from fuzzyinv.analysis.sensitivity import sensitivity
+from fuzzyinv.bundled import EXAMPLES
 from fuzzyinv.fuzzy.extension import extend
 from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, Trapezoid, Triangle
 from fuzzyinv.fuzzy_models.compromise import Compromise
@@ -17,11 +20,12 @@ from fuzzyinv.inventory.seasonal import Seasonal
 from fuzzyinv.inventory.stock_dependent import StockDependent
 from fuzzyinv.inventory.two_warehouse import TwoWarehouse
 from fuzzyinv.models.errors import ItemError, NoOptimumError, refuse
-from fuzzyinv.models.fields import declare, positive, price
+from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, Spec, declare, positive, price
 from fuzzyinv.models.formula import formula
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Policy, Schedule
 from fuzzyinv.numerics.choose import Choose
+from fuzzyinv.numerics.errors import NotConvergedError
 from fuzzyinv.papers.errata import Erratum
 from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.table import Table
@@ -43,6 +47,7 @@ __all__ = [
     "Choose",
     "Compromise",
     "Derivation",
+    "EXAMPLES",
     "Erratum",
     "Fit",
     "FuzzyModel",
@@ -51,7 +56,10 @@ __all__ = [
     "HorizonModel",
     "ItemError",
     "Model",
+    "NON_NEGATIVE",
     "NoOptimumError",
+    "NotConvergedError",
+    "POSITIVE",
     "Paper",
     "Perishable",
     "Policy",
@@ -61,6 +69,7 @@ __all__ = [
     "Run",
     "Schedule",
     "Seasonal",
+    "Spec",
     "StockDependent",
     "Table",
     "Trapezoid",
@@ -68,6 +77,7 @@ __all__ = [
     "TwoWarehouse",
     "audit",
     "check_derivation",
+    "closed_forms",
     "declare",
     "extend",
     "fit_inputs",
@@ -79,6 +89,7 @@ __all__ = [
     "price_orders",
     "printed_cells",
     "printed_values",
+    "rates_latex",
     "refuse",
     "sensitivity",
     "solve_items",

@@ -48,6 +48,7 @@ class RateText(NamedTuple):
 
     written: str | dict[str, str]
     trees: dict[str, Tree]
+    arguments: tuple[str, ...]
     inputs: tuple[str, ...]
 
 
@@ -92,7 +93,7 @@ def _read(rate: str, written: object, arguments: Sequence[str]) -> RateText:
         trees = {rate: parse(written, rate, arguments)}
     names = dict.fromkeys(name for tree in trees.values() for name in names_in_tree(tree))
     inputs = tuple(name for name in names if name not in (*arguments, *CYCLE_TIMES))
-    return RateText(written, trees, inputs)
+    return RateText(written, trees, tuple(arguments), inputs)
 
 
 def _named_texts(rate: str, written: object) -> dict[str, str]:
