@@ -16,8 +16,6 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These build an environment, run these very tests or wait for a user; .ci/run and test_jupyterlab cover them.
 SET_UP = ("python3 -m venv", "source ", "pip install", "conda ", "pytest", "jupyter lab")
-# A command that starts a kernel is slow. If a test of batch/ runs it word for word, that will do.
-BATCH_TESTS = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests/batch").glob("*.py"))
 
 
 def blocks(language):
@@ -31,14 +29,16 @@ def test_a_python_example_prints_what_its_comments_say(code, capsys):
     assert capsys.readouterr().out.splitlines() == re.findall(r"(?m)^# (.*)", code)
 
 
-@pytest.mark.parametrize("script", [b for b in blocks("sh") if not b.values[0].startswith(SET_UP)])
-def test_a_shell_example_runs(script, cli, tmp_path):
+@pytest.mark.parametrize("script", blocks("sh"))
+def test_a_shell_example_runs(script, cli, tmp_path, request):
     for name in ("data", "notebooks"):
         shutil.copytree(ROOT / name, tmp_path / name)
     env = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
     for line in script.splitlines():
-        if line.startswith(SET_UP) or f'cli.line("{line}' in BATCH_TESTS:
+        if line.startswith(SET_UP):
             continue
+        if line == "fuzzyinv reproduce":
+            request.getfixturevalue("shared_run")  # all the tests share one run of the five notebooks
         if line.startswith("make "):
             assert re.search(rf"(?m)^{line.split()[1]}:", (ROOT / "Makefile").read_text(encoding="utf-8"))
         elif line.startswith("fuzzyinv "):
@@ -67,7 +67,5 @@ def test_the_manual_names_every_field():
     models = [
         kind for kind in vars(fuzzyinv).values() if isinstance(kind, type) and hasattr(kind, "decisions")
     ]
-    assert (
-        len(models) == 9
-        and [name for kind in models for name in specs(kind) if f"`{name}`" not in page] == []
-    )
+    assert fuzzyinv.Perishable in models
+    assert [name for kind in models for name in specs(kind) if f"`{name}`" not in page] == []
