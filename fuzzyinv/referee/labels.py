@@ -69,6 +69,8 @@ def changes_in(
         return {}
     text = _BASE.sub("", row.replace("−", "-"))
     named = [heading for heading in headings if not COUNTER.fullmatch(heading)]
+    if named and named[0] != headings[0]:
+        text = re.sub(r"^\d+\.? (?=[^\W\d])", "", text)  # the row's number, before an input's name
     if pair := _step_and_value(text, named):
         return _checked_step(row, *pair, values, check_value)
     heading = "".join(named[-1:]).lower().replace("variation", "change").replace("percent", "%")
@@ -124,12 +126,12 @@ def _input(symbol: str, values: Mapping[str, Any], row: str) -> str:
 
 def _step_and_value(label: str, headings: list[str]) -> tuple[str, str, str] | None:
     """The symbol, the step in percent and the new value, if a label such as "A -20% 40" gives all three."""
-    found = re.fullmatch(rf"(?:([^\s\d=+-][^\s=]*)[\s=]+)?({_NUMBER}%?) \(?({_NUMBER}%?)\)?", label)
+    found = re.fullmatch(rf"(?:([^\s\d=+-][^\s=]*)[\s=]+)?\(?({_NUMBER}%?)\)? \(?({_NUMBER}%?)\)?", label)
     if not found:
         return None
     symbol, *numbers = found.groups()
     # Two numbers share a cell, or each has its own column and heading.
-    over = ["", ""] if "(" in label or len(headings) < 2 else headings[-2:]
+    over = ["", ""] if label.endswith(")") or len(headings) < 2 else headings[-2:]
     is_step = [
         bool(re.search("(?i)%|percent", number + name)) for number, name in zip(numbers, over, strict=True)
     ]
@@ -146,13 +148,14 @@ def _step_and_value(label: str, headings: list[str]) -> tuple[str, str, str] | N
 def _checked_step(
     row: str, symbol: str, step: str, printed: str, values: Mapping[str, Any], check_value: bool
 ) -> dict[str, float]:
-    """The change by a `step`, if it gives the new value that is `printed` beside it, which may be rounded."""
+    """The change by a `step`, if the value `printed` beside it is the new or the old one, to its digits."""
     name = _input(symbol, values, row)
     if not is_number(values[name]):
         raise _unclear(row, f"{symbol} has no value to change; give only its new value")
     new = values[name] * (1 + _number(step) / 100)
     last_digit = 10.0 ** -len(printed.partition(".")[2])
-    if check_value and abs(new - _number(printed)) >= last_digit * (1 - 1e-9):
+    gap = min(abs(new - _number(printed)), abs(values[name] - _number(printed)))
+    if check_value and gap >= last_digit * (1 - 1e-9):
         raise ValueError(
             f"in the row {row!r}, {step}% takes {symbol} from {values[name]:g} to {new:g}, and not to "
             f"{printed}. Check the model's {symbol}; or keep only the step or only the value"

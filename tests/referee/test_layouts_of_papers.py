@@ -163,12 +163,24 @@ def test_what_could_shift_is_refused_with_columns(printed):
         "Parameter % change Value T TC\nA -20 40 0.447 178.89\n20 60 0.548 219.09",
         "Parameter Value T TC\nA 40 (−20%) 0.447 178.89\n60 (+20%) 0.548 219.09",
         "% change | A | T | TC\n-20 | 40 | 0.447 | 178.89\n20 | 60 | 0.548 | 219.09",
+        "Parameter Base value Change T TC\nA 50 -20% 0.447 178.89\n+20% 0.548 219.09",
+        "Parameter Change T TC\nA (50) -20% 0.447 178.89\n+20% 0.548 219.09",
+        "Sl. No. Parameter Change (%) T TC\n1 A -20 0.447 178.89\n+20 0.548 219.09",
+        "A | T | Case | TC\n40 | 0.447 | T < M | 178.89\n60 | 0.548 | T > M | 219.09",
+        "A  Optimal T  Total cost\n   (years)    ($)\nA = 40  0.447  178.89\nA +20%  0.548  219.09",
         "Parameter Percentage T TC\nA -20 0.447 178.89\n20 0.548 219.09",
         "case | T | TC\nA -20% | 0.447 | 178.89\nA 20% | 0.548 | 219.09",
     ],
 )
 def test_steps_beside_values_and_without_signs(printed):
     assert verdicts(printed) == ["reproduced"] * 4
+
+
+def test_a_result_that_repeats_in_each_group_is_no_label():
+    values = printed_values(
+        "Parameter Change T TC\nA -20% 0.4 1.0\n+20% 0.6 2.0\nh -20% 0.4 3.0\n+20% 0.6 4.0"
+    )
+    assert values["T"].to_dict() == {"A -20%": 0.4, "A +20%": 0.6, "h -20%": 0.4, "h +20%": 0.6}
 
 
 def test_a_value_that_contradicts_its_step_is_refused():

@@ -20,7 +20,9 @@ STEP_HEADING = re.compile(
     (\ (in|of) (\ the)? \ param\w*)? [%(\s)]*
     """
 )
-VALUE_HEADING = re.compile(r"(?i)((param\w*|changed|new|actual) )?values?( of( the)? param\w*)?")
+VALUE_HEADING = re.compile(
+    r"(?i)((param\w*|changed|new|actual|base|initial|original) )?values?( of( the)? param\w*)?"
+)
 """The heading of the values that an input is given."""
 
 NAME_HEADING = re.compile(

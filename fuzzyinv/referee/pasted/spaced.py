@@ -1,6 +1,7 @@
 """The cells of a table whose columns are parted by spaces: aligned text, or what a PDF gives."""
 
 import re
+from contextlib import suppress
 from itertools import zip_longest
 
 from fuzzyinv.referee.pasted.cells import (
@@ -18,6 +19,7 @@ from fuzzyinv.referee.printed_number import DASHES
 WORD = re.compile(
     r"""(?x)
     (?<=[\d.]\d\ ) [^\W\d]\D*$             # a remark after the last value
+    | S[lr]?\.\ No\.? | (?:Base|Initial|Original|New)\ [vV]alues?
     | (?:Example|Case|Model|Scenario|Problem|Policy|Strategy|Option|Item|Product|Set|Run)\ \d\d?(?=\ |$)
     | (?: (?:%|[Pp]ercent(?:age)?)\ (?=[cC]hange|[vV]ariation) )?
     (?: [+−]\ (?=\d) )? [^ ]+              # a PDF may part a sign from its digits
@@ -50,17 +52,18 @@ def spaced_cells(lines: list[str], columns: list[str] | None) -> tuple[Grid, lis
     has_gaps = any("  " in line.rstrip() for line in lines)
 
     if columns is not None:
-        rows = has_gaps and _rows_for(body, columns)
+        rows = _rows_for(body, columns) if has_gaps else []
         return words[:depth] + (rows or _by_words(columns, words[depth:])), []
     if has_gaps:
         for pattern in (WORD, _PHRASE):
             if grid := _by_place(header, body, pattern):
                 return grid, []
-        phrases = [_PHRASE.findall(line) for line in lines]
-        width = max(map(len, phrases[depth:]))
-        if 1 < width == len(phrases[depth - 1]) and not _holds_a_value(phrases[depth - 1], phrases[depth:]):
+        with suppress(ValueError):  # single spaces may yet explain the header
+            phrases = [_PHRASE.findall(line) for line in lines]
+            rows, width = phrases[depth:], max(map(len, phrases[depth:]))
             lined_up, captions = line_up(phrases[:depth], width)
-            return lined_up + phrases[depth:], captions
+            if 1 < width == len(lined_up[-1]) and not _holds_a_value(lined_up[-1], rows):
+                return lined_up + rows, captions
     lined_up, captions = line_up(words[:depth], max(map(len, words[depth:])))
     return lined_up + _by_words(lined_up[-1], words[depth:]), captions
 
