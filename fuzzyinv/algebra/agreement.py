@@ -17,6 +17,7 @@ NEGLIGIBLE = 1e-9  # a share of the small inputs at which their limit is reached
 STAND_IN = 0.01  # for a small input that is 0, and so would leave its terms untested
 STRETCHES = (1.01, 0.98, 1.1, 0.9, 1.3, 0.7, 2, 0.4, 5, 0.1)  # of a phase, to find a policy within the case
 LEAST_SHARE = 0.05  # of the cycle, that the stock and the shortage each get
+HINT = "Does the model still make sense as its small inputs shrink to 0?"
 
 
 class Pair(NamedTuple):
@@ -41,7 +42,7 @@ def check_forms(forms: FormValues, request: Request) -> None:
         if not isinstance(attempt(compared, NEGLIGIBLE, times), Exception):
             break
     else:
-        raise ValueError("the forms cannot be checked, since they hold at no policy near this one")
+        raise ValueError(f"the forms hold at no policy near this one, so they cannot be checked. {HINT}")
 
     gaps: dict[str, list[float]] = {}
     sizes: Numbers = {}
@@ -62,7 +63,7 @@ def check_forms(forms: FormValues, request: Request) -> None:
     if wrong:
         raise ValueError(
             f"the form of {', '.join(wrong)} does not agree with the model's own numbers, so none is given. "
-            "Does each rate have a power series in the small inputs?"
+            + HINT
         )
 
 

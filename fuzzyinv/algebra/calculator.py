@@ -5,7 +5,7 @@ seconds for a long form.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import mpmath
@@ -20,7 +20,8 @@ LONG_FUNCTIONS = {sp.exp: mpmath.exp, sp.log: mpmath.log, sp.sin: mpmath.sin, sp
 MOST_CANCELLING = 1e5  # how much larger than their sum its terms may be, in floats
 MOST_CANCELLING_INTEGRALS = 1e8  # the same with an integral, which is only ever computed in floats
 NUDGE = 1e-25  # moves the inputs off a divisor's zero, where a form holds as a limit
-LONG_DIGITS = 300  # enough to divide by the tenth power of that
+LIMIT_DIGITS = 300  # enough to divide by the tenth power of that
+SPARE_DIGITS = 20  # beyond those that cancel
 
 # The tanh-sinh rule on (0, 1). Its nodes crowd towards the ends, so it integrates t^-0.9 too.
 _STEP = 1 / 12
@@ -55,23 +56,40 @@ class Calculator:
         """How deep its integrals lie within each other."""
         return max((1 + integrand.depth for integrand in self.integrands.values()), default=0)
 
-    def __call__(self, values: Mapping[str, float], scale: float = 0.0) -> float:
+    def parts(self) -> Iterator[sp.Expr]:
+        """Each part of the expression, once."""
+        for part, _ in self.steps:
+            yield part
+        for integrand in self.integrands.values():
+            yield from integrand.parts()
+
+    def __call__(self, values: Mapping[str, float], scale: float) -> float:
         """The value, or nan if there is none. An error that is small beside `scale` does not matter."""
-        value, size = self.in_floats(values)
-        allowed = MOST_CANCELLING_INTEGRALS if self.integrands else MOST_CANCELLING
-        if math.isfinite(size) and size <= allowed * max(abs(value), scale):
-            return float(value)
-        if self.integrands:
-            raise OutOfRangeError(
-                "a form loses its digits here; name in `small` the input by which it divides"
-            )
-        with mpmath.workdps(LONG_DIGITS):
-            nudged = {name: mpmath.mpf(x) + NUDGE * math.pi**k for k, (name, x) in enumerate(values.items())}
-            value, _ = self._run(nudged, long=True)
-            value = complex(value)
-        if abs(value.imag) > max(abs(value.real), scale) / MOST_CANCELLING**2:
+        try:
+            with np.errstate(all="ignore", divide="raise"):
+                value, size = self._run(values, long=False)
+        except FloatingPointError:
+            nudged = {name: NUDGE * math.pi**k for k, name in enumerate(values)}
+            return self._in_long_numbers(values, nudged, LIMIT_DIGITS)
+        if not math.isfinite(size):
             return math.nan
-        return value.real
+        cancelling = size / max(abs(value), scale)
+        if cancelling <= (MOST_CANCELLING_INTEGRALS if self.integrands else MOST_CANCELLING):
+            return float(value)
+        return self._in_long_numbers(values, {}, SPARE_DIGITS + int(math.log10(size / scale)))
+
+    def _in_long_numbers(
+        self, values: Mapping[str, float], nudges: Mapping[str, float], digits: int
+    ) -> float:
+        if self.integrands:
+            raise OutOfRangeError("a form loses its digits here; name in small the input by which it divides")
+        with mpmath.workdps(digits):
+            value, _ = self._run(
+                {name: mpmath.mpf(x) + nudges.get(name, 0) for name, x in values.items()}, long=True
+            )
+        if abs(value.imag) > math.sqrt(NUDGE):  # more than a nudge below 0 gives a power
+            return math.nan
+        return float(value.real)
 
     def in_floats(self, values: Mapping[str, Number]) -> tuple[Number, Number]:
         """The value, and the size that it would have if no terms cancelled. `values` may hold arrays."""
@@ -122,7 +140,7 @@ def _elementary(part: sp.Expr, operands: list[Number], long: bool) -> Number:
         return mpmath.mpf(part.p) / part.q if long else np.float64(part.p / part.q)
     if not part.is_real:
         return np.float64(math.nan)
-    return mpmath.mpf(part.evalf(LONG_DIGITS)) if long else np.float64(part)
+    return mpmath.mpf(part.evalf(mpmath.mp.dps)) if long else np.float64(part)
 
 
 def value_of(expression: sp.Expr, values: Mapping[str, Number]) -> Number:

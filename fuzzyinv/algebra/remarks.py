@@ -42,7 +42,7 @@ def divisors_in(numbers: FormValues, inputs: Collection[str]) -> tuple[sp.Expr, 
     """The factors with an input by which the forms divide. One such as β + 1 is far from 0, and left out."""
     values = numbers.statement.algebra.case.values
     multiplier = Multiplier(values.keys(), values, BUDGET)
-    parts = {part for calculator in numbers.results.values() for part, _ in calculator.steps}
+    parts = {part for calculator in numbers.results.values() for part in calculator.parts()}
     divisors = set()
     for part in parts:
         if part.is_Pow and part.exp.is_Integer and part.exp < 0:

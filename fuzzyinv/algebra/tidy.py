@@ -28,10 +28,10 @@ def tidied(form: sp.Expr, times: Collection[str], values: Mapping[str, float]) -
 
     common = _common_factor(terms, times)
     without = [(base, -exponent) for base, exponent in common]
-    inner = sp.Add(
-        *(number * _product(merged(shape, without), multiplier) for shape, number in terms.items())
-    )
-    return product_of(common) * inner
+    inner = [number * _product(merged(shape, without), multiplier) for shape, number in terms.items()]
+    if all(number < 0 for number in terms.values()):
+        return -product_of(common) * -sp.Add(*inner)
+    return product_of(common) * sp.Add(*inner)
 
 
 def _names(*expressions: sp.Expr) -> set[str]:
@@ -65,18 +65,19 @@ def _common_factor(terms: Terms, times: Collection[str]) -> Shape:
     """The inputs that multiply every term, whatever divides every term, and the times that divide any."""
     powers = [dict(shape) for shape in terms]
     common = set()
-    for base in {base for shape in powers for base in shape}:
+    for base in {base for shape in powers for base in shape if not isinstance(base, sp.exp)}:
         exponents = [shape.get(base, sp.S.Zero) for shape in powers]
-        if not all(exponent.is_Integer for exponent in exponents):
+        if not all((exponent - exponents[0]).is_Number for exponent in exponents):
             continue
-        least, most = min(exponents), max(exponents)
+        least = min(exponents, key=lambda exponent: exponent - exponents[0])
+        most = max(exponents, key=lambda exponent: exponent - exponents[0])
         if base.is_Symbol and base.name in times:
-            if least < 0:
+            if least.is_negative:
                 common.add((base, least))
-        elif base.is_Symbol and (least > 0 or most < 0):
+        elif most.is_negative:
+            common.add((base, least if base.is_Symbol else most))
+        elif _names(base).isdisjoint(times) and (least.is_positive or not least.is_Number):
             common.add((base, least))
-        elif base.is_Add and most < 0:
-            common.add((base, most))
     return frozenset(common)
 
 
