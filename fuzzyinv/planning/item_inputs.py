@@ -56,7 +56,7 @@ def find_inputs(
     places = find_fields(visible, fields, chosen)
     tell_columns(notes, headers, {place: name for name, place in places.items()})
 
-    homes = {}
+    homes: dict[str, str] = {}
     for model, other in MODELS.items():
         homes |= {header_key(name): model for name in specs(other) if name not in fields}
     unused = [place for place, header in enumerate(visible) if header and place not in places.values()]
