@@ -6,7 +6,8 @@ from typing import Any
 
 from fuzzyinv.models.errors import locate
 from fuzzyinv.models.fields import field_values
-from fuzzyinv.models.policy import Result, as_result, read_constraints, with_decisions
+from fuzzyinv.models.policy import as_result, with_constraints, with_decisions
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.searchable import Searchable
 from fuzzyinv.models.solving.space import Decisions, without
 from fuzzyinv.numerics.optimize import Outcome
@@ -58,8 +59,7 @@ class Evaluator:
             result = as_result(evaluate(**without(decisions, *chosen)), decisions)
             if model.has_constraints:
                 result = with_decisions(result, decisions)
-                more = read_constraints(model.constraints(result))
-                result = replace(result, constraints=(*result.constraints, *more))
+                result = with_constraints(result, model.constraints(result))
             return result
         except Exception as error:
             locate(error, decisions | without(field_values(self.model) | inputs, *decisions))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import Field
 from typing import Any, ClassVar, Protocol, Self
 
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.space import Decisions, Ranges, Space
 from fuzzyinv.numerics.choose import Choose
 

@@ -25,10 +25,9 @@ class Space:
     axes: Ranges
     decode: Callable[[Decisions], Decisions] = dict
     encode: Callable[[Decisions], Decisions] = dict
-    stands_for: Mapping[str, str] = field(
-        default_factory=dict
-    )  # the decision that a message names for an axis
+    stands_for: Mapping[str, str] = field(default_factory=dict)  # the decision that names an axis to a user
     start: Decisions | None = None  # if the axes are built round these decisions, and serve only near them
+    caveat: str = ""  # why a policy that these axes cannot reach may be better
 
 
 def without(values: Mapping[str, Any], *names: str) -> dict[str, Any]:

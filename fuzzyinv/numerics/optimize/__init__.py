@@ -2,25 +2,21 @@
 
 `minimise` is the way in. The files, in the order in which to read them:
 
-- `search`: the cases, the starts and the scans, and how much effort goes into each.
-- `starts`: where to begin, when nobody gives a starting point or a scale.
-- `descent`: from a start to a local minimum, by `newton`, by SciPy's SLSQP, and by searches along a `line`.
-- `limits`: whether that is a minimum, or the values keep falling towards infinity or an edge.
-- `objective`: the function with its cache, and coordinates of order 1 for its arguments.
+- `search`: `minimise` itself, and `effort`: how widely it looks.
+- `cases`: the search among the combinations of whole numbers and listed choices.
+- `ranges`: the search over the ranges of one case, by descents from `starts` and by `scans` for other minima.
+- `descent`: from a start to a local minimum, by `newton`, by SciPy's `slsqp`, and by searches along a `line`.
+- `knapsack`: moving many coordinates at once, where they share a limit, and `breaks`: finding their jumps.
+- `unbounded`: whether a descent found a minimum, or the values keep falling towards infinity or an edge.
+- `objective`: the function with its cache, and `coordinates` of order 1 for its arguments.
 """
 
-from fuzzyinv.numerics.optimize.newton import Slopes, differences
+from fuzzyinv.numerics.optimize.cases import is_sampled, most_tried
+from fuzzyinv.numerics.optimize.effort import LEAN, LOCAL, MEDIUM, WIDE, Effort
+from fuzzyinv.numerics.optimize.newton import Slopes, differences, newton_step
 from fuzzyinv.numerics.optimize.objective import NO_VALUE, TIE, Outcome, moved
-from fuzzyinv.numerics.optimize.search import (
-    LEAN,
-    LOCAL,
-    MEDIUM,
-    WIDE,
-    Effort,
-    Minimum,
-    minimise,
-    minimise_sum,
-)
+from fuzzyinv.numerics.optimize.ranges import Minimum
+from fuzzyinv.numerics.optimize.search import minimise, minimise_sum
 from fuzzyinv.numerics.optimize.starts import scatter
 from fuzzyinv.numerics.optimize.unbounded import Limit
 
@@ -37,8 +33,11 @@ __all__ = [
     "Outcome",
     "Slopes",
     "differences",
+    "is_sampled",
     "minimise",
     "minimise_sum",
+    "most_tried",
     "moved",
+    "newton_step",
     "scatter",
 ]

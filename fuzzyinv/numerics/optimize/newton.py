@@ -101,7 +101,7 @@ def newton(
         found = slopes(rows, x[rows]) if slopes else differences(function, rows, x[rows], low, high, noise)
         smooth = ~found.rough.any(axis=1) & np.isfinite(found.hessian).all(axis=(1, 2))
         rows, gradient = rows[smooth], found.gradient[smooth]
-        move = _move(x[rows], gradient, found.hessian[smooth], low, high, stride)
+        move = newton_step(x[rows], gradient, found.hessian[smooth], low, high, stride)
         length, error = np.abs(move).max(axis=1), noise * np.abs(value[rows])
         converged[rows] = length < SETTLED
         # Comparing values cannot judge a move that gains less than the noise, as with hundreds of orders.
@@ -121,7 +121,7 @@ def newton(
     return Reached(x, value, converged)
 
 
-def _move(x: Array, gradient: Array, hessian: Array, low: Array, high: Array, stride: float) -> Array:
+def newton_step(x: Array, gradient: Array, hessian: Array, low: Array, high: Array, stride: float) -> Array:
     """Newton's step in the coordinates that no bound holds; downhill where the function is concave."""
     free = ~((x <= low) & (gradient >= 0) | (x >= high) & (gradient <= 0))
     curvature, basis = np.linalg.eigh(hessian * free[:, None, :] * free[:, :, None])

@@ -7,8 +7,9 @@ from itertools import repeat
 import numpy as np
 
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.optimize.line import local_minima, scan
+from fuzzyinv.numerics.optimize.line import scan
 from fuzzyinv.numerics.optimize.objective import TIE, Objective, Outcome, Point
+from fuzzyinv.numerics.optimize.scans import local_minima
 from fuzzyinv.numerics.values import Array
 
 WIDE_RANGE = 100  # the ratio of its ends beyond which evenly spread points would all be too large
@@ -39,8 +40,10 @@ def _placed(
         distance = size * 10 ** (decades * (2 * share - 1))
         if math.isinf(low):
             x[axis] = min(high, size) - distance
+        elif math.isinf(high):
+            x[axis] = low + distance
         else:
-            x[axis] = low + (distance if math.isinf(high) else share * (high - low))
+            x[axis] = low + share * (high - low)
     return tuple(x)
 
 
@@ -51,13 +54,17 @@ def central(objective: Objective, case: Point) -> tuple[Point, float]:
         return Outcome(objective.outcome(_placed(objective, case, repeat(0.5), size[0])).value)
 
     profile = scan(Objective(at_size, [Choose(0, math.inf)], objective.noise), (1.0,), 0, SIZE_STEPS)
-    # A minimum that is level with an end of the scan shows no scale: the values may fall for ever.
-    ends = profile[min(profile)], profile[max(profile)]
-    # Nor does one that is worse than the least size, as on the plateau of production that never stops.
-    minima = [at for at in local_minima(objective, profile) if profile[at] < ends[0]]
-    size = next(
-        (at for at in minima if not np.isclose(ends, profile[at], TIE * objective.noise, 0).any()), 1.0
-    )
+    at_ends = profile[min(profile)], profile[max(profile)]
+
+    def shows_scale(size: float) -> bool:
+        """A minimum that is level with an end of the scan does not: the values may fall for ever.
+
+        Nor does one that is worse than the least size, as on the plateau of production that never stops.
+        """
+        level = any(math.isclose(end, profile[size], rel_tol=TIE * objective.noise) for end in at_ends)
+        return profile[size] < at_ends[0] and not level
+
+    size = next(filter(shows_scale, local_minima(objective, profile)), 1.0)
     return _placed(objective, case, repeat(0.5), size), size
 
 
@@ -69,6 +76,5 @@ def scattered(objective: Objective, case: Point, count: int, size: float, decade
         low, high = objective.axes[axis].ends
         if 0 <= low < high / WIDE_RANGE < math.inf:
             shares[1::2, column] = (10**decades * max(high, 1)) ** (shares[1::2, column] - 1)
-    return sorted(
-        (_placed(objective, case, row, size, decades) for row in shares.tolist()), key=objective.rank
-    )
+    points = [_placed(objective, case, row, size, decades) for row in shares.tolist()]
+    return sorted(points, key=objective.rank)
