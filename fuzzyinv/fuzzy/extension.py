@@ -8,7 +8,7 @@ from numbers import Real
 
 import numpy as np
 
-from fuzzyinv.fuzzy.behaviour import FALLS, RISES, TURNS, Behaviour, pieces, survey
+from fuzzyinv.fuzzy.behaviour import FALLS, RISES, TURNS, Behaviour, find_trends, pieces, survey
 from fuzzyinv.fuzzy.box import Boxes
 from fuzzyinv.fuzzy.cuts import common_height
 from fuzzyinv.fuzzy.levels import Sample, sample_sides
@@ -85,7 +85,8 @@ class Image(FuzzyNumber):
     def _sample(self) -> Sample:
         if self._polynomial:
             sampling = replace(self._sampling, noise=BATCHED.noise, parts=BATCHED.parts)
-            behaviour = self._behaviour._replace(degrees=None)
+            # Its trends cost next to nothing, and may spare these decisions a search that others need.
+            behaviour = Behaviour(find_trends(self._polynomial, self._box, sampling), jumping=())
             return Image(self._polynomial, self._numbers, behaviour, sampling)._sample
         polygons = [number for number in self._numbers if isinstance(number, Polygon)]
         breaks = list(shared_levels(*polygons))

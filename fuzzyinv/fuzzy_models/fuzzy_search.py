@@ -10,7 +10,7 @@ import numpy as np
 from fuzzyinv.fuzzy.behaviour import JumpError
 from fuzzyinv.fuzzy.defuzzifiers import find_defuzzifier
 from fuzzyinv.fuzzy_models.feasibility import breaches, refusals
-from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, Point, takes_arrays
+from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, Point, objective_of, takes_arrays
 from fuzzyinv.fuzzy_models.warm_start import MOST_STARTS, distinct, leading, solve_from
 from fuzzyinv.models.cycle_checks import KEEPS_FALLING
 from fuzzyinv.models.errors import NoOptimumError
@@ -21,11 +21,13 @@ from fuzzyinv.models.solving.evaluator import Evaluator
 from fuzzyinv.models.solving.problem import Objective, Problem
 from fuzzyinv.models.solving.space import Decisions, Ranges
 from fuzzyinv.numerics.errors import NotConvergedError
-from fuzzyinv.numerics.optimize import LOCAL, MEDIUM, WIDE, Outcome
+from fuzzyinv.numerics.optimize import LOCAL, MEDIUM, WIDE, Minimum, Outcome, moved
 from fuzzyinv.numerics.progress import progress
 
 Loss = Callable[[Decisions], float]
 MOST_ENFORCED = 100  # there may be 64 corners, and a curved constraint may bind at a dozen points in turn
+ON_THE_WAY = 1e4  # times nearer than where a search gives up: far out, and yet the costs differ
+ESTIMATED = "Each such value is a mean of those with the fuzzy inputs all low, all central and all high"
 
 
 def solve_fuzzy(objective: FuzzyObjective, given: Decisions, near: Sequence[Decisions] = ()) -> Result:
@@ -173,11 +175,37 @@ class FuzzySearch(DecisionSearch):
         usable = [minimum for minimum in found if not (minimum.violation or minimum.limit)]
         # Where the estimate falls for ever, the objective may too; the descent from there will say so.
         if found[0].limit:
+            self._refuse_if_unbounded(estimate, found, usable)
             usable.insert(0, found[0])
         starts = distinct(self.problem, usable)[:MOST_STARTS]
         if self._enforce(starts[0]):
             return self.starts()
         return starts
+
+    def _refuse_if_unbounded(self, estimate: Objective, found: list[Minimum], local: list[Minimum]) -> None:
+        """Raise if the estimate falls for ever, and far out beats its best rival whatever the inputs.
+
+        No defuzzifier can then prefer the rival, so the objective need not be followed so far. The rival is
+        the best of the `local` minima; with none, it is a point on the way out.
+        """
+        far = found[0]
+        if far.limit is None or math.isfinite(far.limit.end):
+            return
+        axis = far.limit.axis
+        rival = moved(far.point, axis, far.point[axis] / ON_THE_WAY)
+        if local:
+            rival = local[0].point
+        starts = [self.problem.decisions(point) for point in (far.point, rival)]
+        if any(refusals(self.objective, start) for start in starts):
+            return
+        for corner in self.objective.corners:
+            there, here = (objective_of(self.objective.result(start, corner)) for start in starts)
+            if self._sense * (there - here) > 0:
+                return
+        try:
+            replace(self.problem, effort=self.problem.effort.nearby()).best(estimate, starts)
+        except NoOptimumError as error:
+            raise NoOptimumError(f"{error}. {ESTIMATED}") from None
 
     def _warm_starts(self, objective: Objective) -> list[Decisions]:
         if not self._near:

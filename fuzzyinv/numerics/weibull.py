@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fuzzyinv.numerics.chebyshev import Terms, follow
 from fuzzyinv.numerics.roots import root_between
-from fuzzyinv.numerics.special import clustered_rule
+from fuzzyinv.numerics.special import clustered_rule, e1
 from fuzzyinv.numerics.values import Array, Values
+
+MILD = 5  # up to this hazard an integrating factor keeps its digits, and beyond it the equation is stiff
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,11 @@ class Weibull:
         """
         if length <= 0:
             return np.array([[0.0, 1.0], [0.0, 0.0], [0.0, 0.0]])
+        if self.shape == 1 and self.scale * length > MILD:
+            return self._flow_at_constant_rate(start, length)
+        near_singular = self.shape % 1 and start < length / 10
+        if near_singular and self.hazard(0, start + length) <= MILD:
+            return self._flow_by_quadrature(start, length)
 
         def equation(since: Array) -> Terms:
             inflow, decay = np.exp(self.growth * (start + since)), self.rate(start + since)
@@ -46,6 +54,40 @@ class Weibull:
         curve, hazard = follow(equation, 0, length, scale=1e-30 * length), self.hazard(start, length)
         area, lost, kept = curve.totals().values()
         return np.array([[curve.level, np.exp(-hazard)], [area, kept], [lost, -np.expm1(-hazard)]])
+
+    def _flow_at_constant_rate(self, start: float, length: float) -> Array:
+        """`flow` in closed form, for so long a time that the equation is stiff and most inflow is lost."""
+        b, rate = self.growth, self.scale
+        inflow = np.exp(b * start) * length * e1(b * length)
+        level = np.exp(b * (start + length)) * length * e1(-(b + rate) * length)
+        left = np.exp(-rate * length)
+        lost = np.array([inflow - level, 1 - left])
+        return np.array([[level, left], lost / rate, lost])
+
+    def _flow_by_quadrature(self, start: float, length: float) -> Array:
+        """`flow` near time 0, where a power of t is not smooth, and `follow` would need dozens of pieces.
+
+        With H as the hazard, the level is exp(−H) times the integral of exp(bt + H). On the clock u, where
+        the time since `start` is length·u⁴, that is smooth enough for one polynomial.
+        """
+        hazard = self.hazard(start, length)
+
+        def equation(u: Array) -> Terms:
+            since = length * u**4
+            pace = 4 * length * u**3
+            kept = np.exp(-self.hazard(start, since))
+            inflow = pace * np.exp(self.growth * (start + since))
+            gone = -np.expm1(self.hazard(start, since) - hazard)  # of a unit that comes in then
+
+            def flows(integral: Array) -> dict[str, Array]:
+                return {"area": pace * kept * integral, "lost": inflow * gone, "kept": pace * kept}
+
+            return Terms(0 * u, lambda integral: (inflow / kept, partial(flows, integral)))
+
+        curve = follow(equation, 0, 1, scale=1e-30 * length)
+        area, lost, kept = curve.totals().values()
+        left = np.exp(-hazard)
+        return np.array([[left * curve.level, left], [area, kept], [lost, -np.expm1(-hazard)]])
 
     def lasts(self, start: float, level: float) -> float:
         """How long `level` feeds an outflow of exp(bt) from `start` on."""
