@@ -1,5 +1,7 @@
 """Constant demand, with a holding cost that grows with age."""
 
+from functools import partial
+
 import numpy as np
 
 from fuzzyinv.inventory.exact import ExactModel
@@ -50,17 +52,26 @@ class AgingCost(ExactModel, built_in=True):
         Policy
             With the cost per unit time, and its parts.
         """
-        return self._policy_for(self._decision("quantity", quantity) / self.demand, quantity)
+        Q = self._decision("quantity", quantity)
+        return self._policy_for(Q / self.demand, Q)
 
     def stock(self, t: Values, policy: Policy) -> Values:
         T = policy.quantity / self.demand
         return self.demand * (T - within_cycle(t, T))  # eq. 3.3
 
-    def _policy_for(self, T: Values, Q: Values) -> Policy:
-        A, h, Q = self.order_cost, self.holding_slope, np.asarray(Q, dtype=float)
-        return self._policy(cycle=T, quantity=Q, ordering=A / T, holding=h * Q * T / 6)
-
     def _solve(self, cycle: Values | None) -> Policy:
-        """Solve the first-order condition (eq. 3.13)."""
-        T = np.cbrt(3 * self.order_cost / (self.holding_slope * self.demand)) if cycle is None else cycle
-        return self._policy_for(T, self.demand * T)
+        """The policy with this cycle; by default, the one that meets the first-order condition (eq. 3.13)."""
+        if cycle is None:
+            lam, A, h = self.demand, self.order_cost, self.holding_slope
+            cycle = np.cbrt(3 * A / (h * lam))
+        return self._policy_for(cycle, self.demand * cycle)
+
+    def _policy_for(self, T: Values, Q: Values) -> Policy:
+        """The policy that orders Q every T (eq. 3.7)."""
+        return self._policy(
+            cycle=T,
+            quantity=Q,
+            ordering=np.divide(self.order_cost, T),
+            holding=self.holding_slope * Q * T / 6,
+            counts=partial(dict, peak_stock=Q, sold=Q),
+        )

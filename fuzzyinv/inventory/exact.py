@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from fuzzyinv.inventory.details import Counts, lazy_details
 from fuzzyinv.models.fields import specs
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Policy
@@ -95,8 +96,13 @@ class ExactModel(Model, built_in=True):
     def _keywords(self) -> list[str]:
         return [*super()._keywords(), "cycle"]
 
-    def _policy(self, *, cycle: Values, **values: Any) -> Policy:
-        """A policy with one entry for each item, even where a field has no bearing on it."""
+    def _policy(self, *, cycle: Values, counts: Counts | None = None, **values: Any) -> Policy:
+        """A policy with one entry for each item, even where a field has no bearing on it.
+
+        `counts` gives its details, such as `peak_stock`.
+        """
         if self._shapes:
             cycle = np.broadcast_to(cycle, np.broadcast_shapes(*self._shapes.values(), np.shape(cycle)))
+        if counts:
+            values["details"] = lazy_details(counts, like=cycle)
         return Policy(cycle=cycle, **values)

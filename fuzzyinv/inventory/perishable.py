@@ -6,6 +6,7 @@ that of the peak backlog, which leaves one equation in s.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -95,7 +96,9 @@ class Perishable(ExactModel, built_in=True):
             With the cost per unit time, and its parts.
         """
         T = self._decision("cycle", cycle)
-        s = T if stockout is None else self._decision("stockout", stockout, zero=True)
+        s = T
+        if stockout is not None:
+            s = self._decision("stockout", stockout, zero=True)
         s = check_stockout(s, T, self.backlog_cost)
         too_old = "stock would be kept for {s:.9g}{at}; that must be at most shelf_life, {L:.9g}"
         refuse(s > self.shelf_life * ROUNDING, too_old, s=s, L=self.shelf_life)
@@ -112,7 +115,9 @@ class Perishable(ExactModel, built_in=True):
     @property
     def _load(self) -> Values:
         """The share of production that demand takes: 0 when an order arrives at once."""
-        return 0.0 if np.isinf(self.production_rate).all() else self.demand / self.production_rate
+        if np.isinf(self.production_rate).all():
+            return 0.0  # one number, which spares the arrays of many items
+        return self.demand / self.production_rate
 
     def _policy_for(self, T: Values, s: Values) -> Policy:
         D, theta, r = self.demand, self.decay, self._load
@@ -126,17 +131,32 @@ class Perishable(ExactModel, built_in=True):
             parts["holding"] = (1 - r) / 2 * self.holding_cost * height
         if np.isfinite(self.backlog_cost).any():
             parts["shortage"] = np.where(s < T, self.backlog_cost * D * (1 - r) * (T - s) ** 2 / (2 * T), 0)
-        return self._policy(cycle=T, stockout=s, ordering=self.order_cost / T, **parts)
+        counts = partial(self._counts, T, s, parts.get("shortage", 0.0))
+        return self._policy(cycle=T, stockout=s, ordering=self.order_cost / T, counts=counts, **parts)
+
+    def _counts(self, T: Values, s: Values, shortage: Values) -> dict[str, Values]:
+        D, r = self.demand, self._load
+        held, peak, _ = _stock_phase(s, self.decay, r)
+        return {
+            "peak_stock": D * peak,
+            "peak_backlog": D * (1 - r) * (T - s),
+            "sold": D * T,
+            "spoiled": D * self.decay * held,
+            "backlog": shortage,
+        }
 
     def _solve(self, cycle: Values | None) -> Policy:
         theta, r = self.decay, self._load
-        c = self.holding_cost + theta * self.spoilage_cost if np.any(theta) else self.holding_cost
+        c = self.holding_cost
+        if np.any(theta):
+            c = c + theta * self.spoilage_cost
         b = self.backlog_cost * (1 - r)
         if cycle is not None:
             return self.evaluate(cycle=cycle, stockout=self._best_stockout(cycle, c, b))
         refuse(b == 0, FREE_BACKLOG, NoOptimumError)
         refuse((c == 0) & np.isinf(self.shelf_life), FREE_STOCK + KEEPS_FALLING, NoOptimumError)
-        K, backlog = self.order_cost / self.demand, np.isfinite(b).any()
+        K = self.order_cost / self.demand
+        backlog = np.isfinite(b).any()
         ratio = c / b if backlog else 0.0
         s: Values = np.sqrt(2 / ((1 - r) * (1 + ratio * (1 - r))) * np.divide(K, c))  # exact without decay
         if np.any(theta):
@@ -152,7 +172,8 @@ class Perishable(ExactModel, built_in=True):
         if np.any(r):
             self._refuse_endless_production(K, c, ratio)
         free = c == 0  # then the shelf life decides
-        undecayed, c = np.where(free, 1, undecayed), np.where(free, K, c)
+        undecayed = np.where(free, 1, undecayed)
+        c = np.where(free, K, c)
         guess = undecayed * l1(2 / 3 * theta * undecayed)
         s, converged = rising_root(_excess, guess, K / c, theta, r, ratio)
         refuse(~converged, NOT_CONVERGED)
@@ -184,7 +205,9 @@ class Perishable(ExactModel, built_in=True):
         return np.where(np.isinf(b), T, s)
 
     def tied_decisions(self) -> tuple[str, ...]:
-        return () if np.isfinite(self.backlog_cost).any() else ("stockout",)
+        if np.isfinite(self.backlog_cost).any():
+            return ()
+        return ("stockout",)
 
     def decision_ranges(self) -> dict[str, Choose]:
         ranges = super().decision_ranges()

@@ -8,7 +8,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import scipy
 
+from fuzzyinv.inventory.details import lazy_details
 from fuzzyinv.models.cycle_checks import FREE_BACKLOG, FREE_STOCK, KEEPS_FALLING, check_stockout, within_cycle
 from fuzzyinv.models.errors import ItemError, NoOptimumError, OutOfRangeError, refuse
 from fuzzyinv.models.fields import declare, positive, price, specs
@@ -24,6 +26,7 @@ from fuzzyinv.numerics.weibull import Weibull
 
 ENDLESS = ": never stopping production is cheapest"
 MOST_KEPT = 2048  # integrals, which bounds the memory of a model that is evaluated again and again
+PEAK_SAMPLES = 33  # the stock turns only once or twice in each phase
 LARGEST_EXPONENT = 600  # exp overflows a float at 710
 
 
@@ -70,6 +73,17 @@ class Plant:
             _, draining, spoiled = self.weibull.flow(stop, length) @ [-1, made.stock]
             self._phases[stop] = Phases(stop + length, made.area, draining, made.spoiled + spoiled)
         return self._phases[stop]
+
+    def peak(self, stop: float) -> float:
+        """The greatest stock. It may come before production stops, as decay speeds up or the rate drops."""
+        times = np.union1d(np.linspace(0, stop, PEAK_SAMPLES), self.switches)
+        levels = [self.produce(t).stock for t in times]
+        top = int(np.argmax(levels))
+        around = times[max(top - 1, 0)], times[min(top + 1, len(times) - 1)]
+        refined = scipy.optimize.minimize_scalar(
+            lambda t: -self.produce(t).stock, bounds=around, options={"xatol": 1e-8 * stop}
+        )
+        return max(levels[top], -refined.fun)
 
     def _flow(self, start: float, length: float) -> Array:
         if len(self._flows) > MOST_KEPT:
@@ -224,7 +238,21 @@ class Production(Model, built_in=True):
             holding=a * self.holding_cost * (phases.building + phases.draining) / T,
             spoilage=a * self.spoilage_cost * phases.spoiled / T,
             shortage=shortage,
+            details=lazy_details(partial(self._counts, y, T, shortage)),
         )
+
+    def _counts(self, stop: float, T: float, shortage: float) -> dict[str, Values]:
+        a, b = self.demand, self.growth
+        phases = self.phases(stop)
+        t1 = min(phases.stockout, T)
+        restart, _ = self.backlog(t1, T)
+        return {
+            "peak_stock": a * self._plant.peak(stop),
+            "peak_backlog": a * np.exp(b * t1) * (restart - t1) * e1(b * (restart - t1)),
+            "sold": a * T * e1(b * T),
+            "spoiled": a * phases.spoiled,
+            "backlog": shortage,
+        }
 
     def stock(self, t: Values, policy: Policy) -> Values:
         b, y, T = self.growth, float(policy.stop), float(policy.cycle)
@@ -297,9 +325,12 @@ class Production(Model, built_in=True):
         return ranges
 
     def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
+        # Corners that differ only in demand and prices have one plant, and their stock lasts equally long.
+        by_plant = {self._plant: self}
+        distinct = [by_plant.setdefault(corner._plant, corner) for corner in corners]
         phase = StockPhase(
             "stop",
-            lasts=lambda stop: max(corner.phases(stop).stockout for corner in corners),
-            latest=cache(lambda cycle: min(corner.latest_stop(cycle) for corner in corners)),
+            lasts=lambda stop: max(corner.phases(stop).stockout for corner in distinct),
+            latest=cache(lambda cycle: min(corner.latest_stop(cycle) for corner in distinct)),
         )
         return phase.space(self.decision_ranges() | dict(asked), shortage=not self.tied_decisions())

@@ -2,13 +2,14 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from functools import cache
-from typing import Any, Self
+from functools import cache, partial
+from typing import Self
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from fuzzyinv.inventory.details import lazy_details
 from fuzzyinv.inventory.exact import ExactModel
 from fuzzyinv.models.cycle_checks import ROUNDING, check_times, even_times, within_horizon
 from fuzzyinv.models.errors import refuse
@@ -103,13 +104,16 @@ class Seasonal(ExactModel, built_in=True):
         quantities, areas = self.cover(t, lengths)
         refuse(~np.isfinite(quantities), "the order at time {t:.6g} overflows a float", t=t)
         area = float(areas.sum())
+        spoiled = self.decay * area
+        counts = partial(dict, peak_stock=quantities.max(), sold=quantities.sum() - spoiled, spoiled=spoiled)
         return Schedule(
             times=t,
             quantities=quantities,
             horizon=self.horizon,
             ordering=self.order_cost * len(t),
             holding=self.holding_cost * area,
-            spoilage=self.spoilage_cost * self.decay * area,
+            spoilage=self.spoilage_cost * spoiled,
+            details=lazy_details(counts),
         )
 
     def stock(self, t: Values, policy: Schedule) -> Values:
@@ -157,7 +161,7 @@ class Seasonal(ExactModel, built_in=True):
         refuse(not np.isfinite(bands).all(), f"with {len(lengths)} orders, an order overflows a float")
         return np.pad(scipy.linalg.solve_banded((1, 1), bands, Q - D * saved), 1)
 
-    def _solve(self, cycle: Any) -> Schedule:
+    def _solve(self, cycle: float | None) -> Schedule:
         too_many = (
             f"this season needs more than {MOST_ORDERS:,} orders; check the units of order_cost and horizon"
         )
@@ -198,7 +202,11 @@ class Seasonal(ExactModel, built_in=True):
         if "cycle" in asked:
             return super().search_space(asked, corners)
         ranges = self.decision_ranges() | dict(asked)
-        start = {"times": (self._within(asked["orders"]) if "orders" in asked else self._solve(None)).times}
+        if "orders" in asked:
+            crisp = self._within(asked["orders"])
+        else:
+            crisp = self._solve(None)
+        start = {"times": crisp.times}
 
         def best_with(orders: int) -> Season:
             return Season.of({"times": self.with_orders(orders).times}, self.horizon)

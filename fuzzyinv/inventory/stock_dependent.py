@@ -6,6 +6,7 @@ where they need a quadrature. A cycle's cost is convex in its length, so the fir
 root, the global optimum.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -114,8 +115,13 @@ class StockDependent(ExactModel, built_in=True):
         return (a * self.demand * (onset - t + (T - onset) * e1(a * self.decay * (T - onset)))) ** (1 / a)
 
     def _terms(self) -> _StockTerms:
-        a, n = 1 - self.stock_elasticity, self.holding_power
-        power_of_time, power_of_stock = (n, 1.0) if self.holding_basis == "time" else (1.0, n)
+        a = 1 - self.stock_elasticity
+        power_of_time: Values = 1.0
+        power_of_stock: Values = 1.0
+        if self.holding_basis == "time":
+            power_of_time = self.holding_power
+        else:
+            power_of_stock = self.holding_power
         return _StockTerms(
             speed=a * self.demand,
             k=a * self.decay,
@@ -130,8 +136,17 @@ class StockDependent(ExactModel, built_in=True):
     def _policy_for(self, T: Values, Q: Values) -> Policy:
         holding, spoilage, _ = _costs(T, *self._terms())
         return self._policy(
-            cycle=T, quantity=Q, ordering=self.order_cost / T, holding=holding / T, spoilage=spoilage / T
+            cycle=T,
+            quantity=Q,
+            ordering=self.order_cost / T,
+            holding=holding / T,
+            spoilage=spoilage / T,
+            counts=partial(self._counts, T, Q),
         )
+
+    def _counts(self, T: Values, Q: Values) -> dict[str, Values]:
+        _, spoiled, _ = _costs(T, *self._terms()._replace(c=self.decay))  # their cost, at 1 a unit
+        return {"peak_stock": Q, "sold": Q - spoiled, "spoiled": spoiled}
 
     def _solve(self, cycle: Values | None) -> Policy:
         T = self._best_cycle() if cycle is None else cycle

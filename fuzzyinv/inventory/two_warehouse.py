@@ -1,5 +1,6 @@
 """An owned warehouse of fixed capacity and a rented one, under exponentially growing demand."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -92,15 +93,19 @@ class TwoWarehouse(ExactModel, built_in=True):
         a, lam, x, y = self.demand, self.growth, self.rented_decay, self.decay
         t1, u, stored = _split(T, self.capacity / a, lam + y)
         rented, own = stock_areas(t1, u, stored, lam, x, y)
+        sold = a * T * e1(lam * T)
+        spoiled = a * (x * rented + y * own)
+        quantity = sold + spoiled
         return self._policy(
             cycle=T,
-            quantity=a * (T * e1(lam * T) + x * rented + y * own),
+            quantity=quantity,
             rented_until=t1,
             rented_quantity=a * t1 * e1((lam + x) * t1),
             ordering=self.order_cost / T,
             holding=a * (self.rented_holding_cost * rented + self.holding_cost * own) / T,
-            spoilage=a * self.spoilage_cost * (x * rented + y * own) / T,
-            rent=self.rent * (t1 > 0) / T,
+            spoilage=self.spoilage_cost * spoiled / T,
+            rent=np.where(t1 > 0, self.rent, 0) / T,
+            counts=partial(dict, peak_stock=quantity, sold=sold, spoiled=spoiled),
         )
 
     @np.errstate(all="ignore")
@@ -135,7 +140,9 @@ class TwoWarehouse(ExactModel, built_in=True):
         return stocks[Spec(choices=tuple(stocks)).check("warehouse", warehouse)]
 
     def _solve(self, cycle: Values | None) -> Policy:
-        return self.evaluate(cycle=self._best_cycle() if cycle is None else cycle)
+        if cycle is None:
+            cycle = self._best_cycle()
+        return self.evaluate(cycle=cycle)
 
     def _best_cycle(self) -> Values:
         a, lam, x, y, W = self.demand, self.growth, self.rented_decay, self.decay, self.capacity
