@@ -126,10 +126,11 @@ def _build(function: Callable[..., Any], values: dict[str, Any]) -> Formula:
 @lru_cache(maxsize=64)
 def _class_for(function: Callable[..., Any], names: tuple[str, ...]) -> type:
     arguments = named_arguments(function).values()
+    whole = frozenset(argument.name for argument in arguments if argument.annotation in (int, "int"))
     body = {
-        "__annotations__": dict.fromkeys(names, object),
+        "__annotations__": {name: int if name in whole else object for name in names},
         "__doc__": function.__doc__,
         "_function": staticmethod(function),
-        "_whole": frozenset(argument.name for argument in arguments if argument.annotation in (int, "int")),
+        "_whole": whole,
     }
     return type(_name_of(function), (Formula,), body, built_in=True)

@@ -1,8 +1,9 @@
 """The base that makes each model a frozen dataclass, with or without the decorator."""
 
+from collections.abc import Callable, Collection
 from copy import copy
 from dataclasses import MISSING, Field, FrozenInstanceError, dataclass, field, fields, is_dataclass
-from functools import partial
+from functools import partial, wraps
 from typing import Any, ClassVar, dataclass_transform
 
 from fuzzyinv.models.mentions import names_in
@@ -30,6 +31,11 @@ class Frozen:
         adds_nothing = not annotations and len(cls.__bases__) == 1 and is_dataclass(cls)
         if not adds_nothing:
             _make_dataclass(cls, annotations)
+
+    @classmethod
+    def explain_keywords(cls, given: Collection[str]) -> str:
+        """What is wrong with building the class from these keywords, or ""."""
+        return ""
 
     def __setattr__(self, name: str, value: object) -> None:
         kind = type(self)
@@ -76,7 +82,7 @@ def _is_set_in_each_copy(kind: type, name: str) -> bool:
 
 def _field_annotations(kind: type) -> dict[str, object]:
     """An annotation for each field that the body of `kind`, or one of its mix-ins, declares or changes."""
-    annotations = annotations_of(kind)
+    annotations = _annotations_of_mix_ins(kind) | annotations_of(kind)
     if "decisions" in annotations and not isinstance(vars(kind).get("decisions"), Field):
         annotations["decisions"] = ClassVar  # the ranges belong to the class, however they are annotated
     for name, inherited in inherited_fields(kind).items():
@@ -88,6 +94,20 @@ def _field_annotations(kind: type) -> dict[str, object]:
         if isinstance(value, Field | Choose) and name != "decisions":
             annotations.setdefault(name, object)
     return annotations
+
+
+def _annotations_of_mix_ins(kind: type) -> dict[str, object]:
+    """The fields that the plain classes among the bases of `kind` declare, and that no other base has."""
+    annotations: dict[str, object] = {}
+    for base in reversed(user_classes(kind)):
+        if not is_dataclass(base):
+            annotations |= annotations_of(base)
+    inherited = inherited_fields(kind)
+    return {
+        name: annotation
+        for name, annotation in annotations.items()
+        if name not in inherited and not _is_method(getattr(kind, name, None))
+    }
 
 
 def _is_method(value: object) -> bool:
@@ -108,12 +128,30 @@ def _make_dataclass(kind: type, annotations: dict[str, object]) -> None:
         elif type(value).__hash__ is None:  # `dataclass` refuses a list or an array as a default
             setattr(kind, name, field(default_factory=partial(copy, value)))
     declared = {name: value for name, value in vars(kind).items() if isinstance(value, Field)}
+    has_own_init = "__init__" in vars(kind)
 
     kind.__annotations__ = annotations
     dataclass(frozen=True, kw_only=True)(kind)
+    if not has_own_init:
+        kind.__init__ = _explaining(kind.__init__)  # type: ignore[misc]
 
     # The decorator needs the declarations again, and refuses a class that has these two. We inherit them.
     for name, declaration in declared.items():
         setattr(kind, name, declaration)
     delattr(kind, "__setattr__")
     delattr(kind, "__delattr__")
+
+
+def _explaining(init: Callable[..., None]) -> Callable[..., None]:
+    """`init`, with advice in place of Python's message for a keyword that is unknown or missing."""
+
+    @wraps(init)
+    def __init__(self: Frozen, /, *values: object, **given: object) -> None:
+        try:
+            init(self, *values, **given)
+        except TypeError:
+            if not values and (fault := self.explain_keywords(given)):
+                raise TypeError(fault) from None
+            raise
+
+    return __init__

@@ -1,7 +1,7 @@
 """What every model shares: checked fields, its decisions and their ranges, and `solve`."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from functools import cached_property, partial
 from typing import Any, ClassVar, Self, cast
@@ -9,10 +9,16 @@ from typing import Any, ClassVar, Self, cast
 import numpy as np
 
 from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, check_field, check_names, field_values, specs
-from fuzzyinv.models.frozen import Frozen, user_classes
-from fuzzyinv.models.names import check_class
+from fuzzyinv.models.frozen import Frozen
+from fuzzyinv.models.names import check_class, wrong_keywords
 from fuzzyinv.models.policy import Policy, Schedule, as_result, with_constraints, with_decisions
-from fuzzyinv.models.ranges import a_value_in, as_range, stated_ranges
+from fuzzyinv.models.ranges import (
+    a_value_in,
+    as_range,
+    check_stated_decisions,
+    has_own_evaluate,
+    stated_ranges,
+)
 from fuzzyinv.models.result import Result
 from fuzzyinv.models.signatures import named_arguments
 from fuzzyinv.models.solving.evaluator import Evaluator
@@ -75,7 +81,7 @@ class Model(Frozen, built_in=True):
 
         if "_has_own_evaluate" not in vars(kind):  # this is the first model of its class
             self._check_class()
-            kind._has_own_evaluate = any("evaluate" in vars(base) for base in user_classes(kind))
+            kind._has_own_evaluate = has_own_evaluate(kind)
         self._check()
         if self._has_own_evaluate or self.has_constraints:
             # On the model, and not its class: so `super().evaluate` and a search still get the plain method.
@@ -158,6 +164,11 @@ class Model(Frozen, built_in=True):
     def shape(self) -> tuple[int, ...]:
         """The shape to which the fields broadcast; () for one item."""
         return np.broadcast_shapes(*self._shapes.values())
+
+    @classmethod
+    def explain_keywords(cls, given: Collection[str]) -> str:
+        """What is wrong with building a model from these keywords, or ""."""
+        return wrong_keywords(cls, given)
 
     # What a search needs. `Searchable`, in solving/searchable.py, explains each.
 
@@ -249,6 +260,7 @@ class Model(Frozen, built_in=True):
 
     def _check_class(self) -> None:
         """Refuse what the class states to no effect. This is called once for each class."""
+        check_stated_decisions(type(self))
         check_class(self, lambda model: model._trial(), stated_ranges(type(self)))
 
     def _trial(self) -> None:

@@ -4,52 +4,32 @@ A name that nothing reads is refused if it looks like one that the model would o
 input or a rate, the answer is right for what was written, and it gets a warning.
 """
 
-import difflib
 import warnings
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import Field, fields
+from dataclasses import MISSING, Field, fields
 from types import FunctionType
 from typing import Any, TypeVar
 
 from fuzzyinv.models.frozen import built_in_classes, inherited_fields, user_classes
 from fuzzyinv.models.mentions import function_of, names_in, unmentioned
 from fuzzyinv.models.signatures import annotations_of, named_arguments
+from fuzzyinv.models.synonyms import hooks_among, meant_by
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import is_number
 
 M = TypeVar("M")
 
-LIKENESS = 0.84  # "deterioation_rate" and "backlog_costs" are 0.95 like what was meant; "demand" is 0.71
-RATE_ARGUMENTS = {"t", "time", "stock", "sales", "wait", "quantity"}  # a method of these alone is a rate
-READ_ANY = {"getattr", "vars", "__dict__"}  # with these, code can read a field that it does not name
-NO_FIELDS = ("solve", "evaluate", "constraints", "decisions", "decisions_of", "vectorised", "noise")
+NO_FIELDS = (
+    *("solve", "evaluate", "constraints", "decisions", "decisions_of"),
+    *("vectorised", "noise", "unimodal", "slow_to_evaluate"),
+)
+"""The names of a model's own that a user might give to an input."""
 
-SYNONYMS = [
-    "__post_init__",
-    "evaluate",
-    "decisions bounds ranges decision_variables",
-    "constraints subject_to restrictions capacity_constraint",
-    "demand_rate demand demand_function",
-    "holding_cost_rate holding_cost holding_rate carrying_cost",
-    "decay_rate decay deterioration deterioration_rate deterioration_function decay_function theta "
-    "decay_fraction spoilage spoilage_rate perishing_rate",
-    "backlog_fraction backlog backlogging backlog_rate backlogging_rate backorder backorder_rate "
-    "backorder_fraction backlog_probability partial_backlog partial_backlogging",
-    "production_rate production replenishment_rate supply_rate manufacturing_rate",
-    "amelioration_rate amelioration growth_rate",
-    "revenue_rate revenue sales_revenue income income_rate",
-    "other_cost_rates other_costs extra_costs extra_cost_rates",
-    "other_order_costs order_costs extra_order_costs",
-    "order_cost ordering_cost setup_cost",
-    "unit_cost purchase_cost purchasing_cost",
-    "spoilage_cost deterioration_cost decay_cost",
-    "backlog_cost shortage_cost shortage_cost_rate backorder_cost backlogging_cost backlog_cost_rate",
-    "lost_sale_cost opportunity_cost goodwill_cost",
-    "horizon planning_horizon time_horizon",
-    "discount_rate discounting discount_factor",
-]
-"""Each line has words for one thing. The first of them that a built-in model has is the one that it obeys."""
+RATE_ARGUMENTS = {"t", "time", "stock", "sales", "wait", "quantity"}  # a method of these alone is a rate
+RATE_ENDINGS = ("_rate", "_rates", "_cost", "_costs", "_fraction")
+RESULTS = {"revenue", "income", "backlog", "spoilage", "production", "demand"}  # a method may report one
+READ_ANY = {"getattr", "vars", "__dict__"}  # with these, code can read a field that it does not name
 
 
 def check_class(model: M, trial: Callable[[M], object], decisions: Collection[str]) -> None:
@@ -61,20 +41,43 @@ def check_class(model: M, trial: Callable[[M], object], decisions: Collection[st
 
     added = {name: member for name, member in stated.items() if name not in ours}
     suspects = [name for name, member in added.items() if _needs_a_reader(kind, name, member)]
-    code = user_code(kind)
-    unread = unmentioned(suspects, [*code, *vars(model).values()]) - _with_second_names(kind, added)
+    code = [*user_code(kind), *vars(model).values()]  # a field may hold a function too
+    unread = unmentioned(suspects, code) - _with_second_names(kind, added)
     if unread:
         unread -= _read_in_trial(model, trial)
 
-    reads_by_any_name = any(READ_ANY & names_in(member) for member in code)
     for name in sorted(unread):
         ignored = f"{kind.__name__}.{name} would be ignored, since nothing reads it"
         if name in decisions:
             raise ValueError(f"{ignored}. To fix that decision, or give it a range, use solve({name}=…)")
         if meant := _meant(kind, name, added[name]):
             raise ValueError(f"{ignored}. Did you mean {meant}? If not, remove it or give it another name")
-        if not reads_by_any_name:
+        if not _reads_by_any_name(kind):
             warnings.warn(f"{kind.__name__}.{name} is ignored, since nothing reads it", stacklevel=1)
+
+
+def wrong_keywords(kind: Any, given: Collection[str]) -> str:
+    """Which keyword is no field of `kind`, and what was meant; or which fields lack a value; or ""."""
+    own = [field for field in fields(kind) if field.init]
+    names = [field.name for field in own]
+    for name in given:
+        if name in names:
+            continue
+        meant = meant_by(name, obeyed_names(kind) | set(names))
+        hint = ""
+        if meant in names:
+            hint = f" Did you mean {meant}?"
+        elif meant:
+            hint = f" Did you mean {meant}, in the body of the class?"
+        elif name in kind.decisions:
+            hint = f" To fix that decision, use solve({name}=…)."
+        return f"{kind.__name__} has no field {name}.{hint} Its fields are: {', '.join(names)}"
+
+    required = [field.name for field in own if field.default is field.default_factory is MISSING]
+    lacking = [name for name in required if name not in given]
+    if lacking:
+        return f"{kind.__name__} needs a value for {', '.join(lacking)}"
+    return ""
 
 
 def user_members(kind: type) -> dict[str, object]:
@@ -87,10 +90,9 @@ def user_members(kind: type) -> dict[str, object]:
 
 
 def user_code(kind: type) -> list[object]:
-    """Each member that a user wrote, overridden or not. What `dataclass` adds mentions every field."""
-    generated = ("__init__", "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__")
+    """Each member that a user wrote, overridden or not. Those that Python adds name every field."""
     members = (item for base in user_classes(kind) for item in vars(base).items())
-    return [member for name, member in members if name not in generated]
+    return [member for name, member in members if name == "__post_init__" or not name.startswith("__")]
 
 
 def built_in_names(kind: type) -> set[str]:
@@ -147,6 +149,10 @@ def _with_second_names(kind: type, added: dict[str, object]) -> set[str]:
     return {name for name, member in added.items() if any(member is method for method in methods)}
 
 
+def _reads_by_any_name(kind: type) -> bool:
+    return any(READ_ANY & names_in(member) for member in user_code(kind))
+
+
 def _needs_a_reader(kind: type, name: str, member: object) -> bool:
     """Whether it would be a slip, or odd, if nothing read this."""
     if name.startswith("_"):
@@ -158,50 +164,51 @@ def _needs_a_reader(kind: type, name: str, member: object) -> bool:
 
 def _is_input_or_rate(kind: type, name: str, member: object) -> bool:
     if isinstance(member, FunctionType):
-        return _takes_a_rates_arguments(member)
+        return _is_a_rate(member)
     if isinstance(member, str):
-        return name.endswith(("_rate", "_cost", "_fraction"))
+        return name.endswith(RATE_ENDINGS)
     if isinstance(member, Choose | Field | bool) or is_number(member):
         return True
     return name in _field_names(kind) and member in (float, int, "float", "int")
 
 
-def _takes_a_rates_arguments(function: FunctionType) -> bool:
+def _is_a_rate(function: FunctionType) -> bool:
+    """Whether a method takes a rate's arguments, and is no report on the solved model."""
     arguments = named_arguments(function).keys() - {"self"}
-    return bool(arguments) and arguments <= RATE_ARGUMENTS
+    reports = names_in(function) & {"solve", "evaluate", "stock"}
+    return bool(arguments) and arguments <= RATE_ARGUMENTS and not reports
+
+
+def obeyed_names(kind: type) -> set[str]:
+    """The built-in fields of `kind`, and the other names under which a subclass may state something."""
+    ours = built_in_names(kind)
+    return (_field_names(kind) & ours) | hooks_among(ours)
 
 
 def _meant(kind: type, name: str, member: object) -> str:
     """What the model would obey, if `name` looks like a word for that; or ""."""
-    words = _words_for_names(kind)
-    near = difflib.get_close_matches(name.lower(), words, 1, LIKENESS)
-    if not near:
-        return ""
-    word = near[0]
-    meant = words[word]
+    obeyed = obeyed_names(kind)
+    meant = meant_by(name, obeyed)
     function = function_of(member)
     if function is None:
-        # Beside a `decay_rate`, an unread `theta` is an input too many, and no other word for that rate.
-        if callable(user_members(kind).get(meant)) and not isinstance(member, str | dict):
+        is_an_input = not isinstance(member, str | dict)
+        if not (is_an_input and callable(user_members(kind).get(meant))):
+            return meant
+        if name == "theta" or _reads_by_any_name(kind):  # the rate is there, and may be right as it is
             return ""
-    elif "_" not in word and word != meant and not _takes_a_rates_arguments(function):
-        return ""  # such as `revenue(self, policy)`, which is for the user's own tables
-    return meant
+        return f"{meant} to read self.{name}"
 
-
-def _words_for_names(kind: type) -> dict[str, str]:
-    """For each word that a user may write, the name that the built-in bases of `kind` have for it."""
-    ours = built_in_names(kind)
-    words = {name: name for name in _field_names(kind) & ours}
-    for line in SYNONYMS:
-        synonyms = line.split()
-        obeyed = [word for word in synonyms if word in ours]
-        if obeyed:
-            words |= dict.fromkeys(synonyms, obeyed[0])
-    if "demand_rate" in ours and "horizon" not in ours:
-        for name in ("horizon", "discount_rate"):
-            words[name] = f"to subclass HorizonModel, which has a {name}"
-    return words
+    if not _is_a_rate(function):
+        if name in RESULTS:  # such as `revenue(self, policy)`, which is for the user's own tables
+            return ""
+        return meant
+    if meant or not name.endswith(RATE_ENDINGS):
+        return meant
+    if "other_cost_rates" not in obeyed:
+        return "to subclass RateModel, which takes rates"
+    if "quantity" in named_arguments(function):
+        return "other_order_costs to call it"
+    return "other_cost_rates, or another rate, to call it"
 
 
 def _read_in_trial(model: M, trial: Callable[[M], object]) -> set[str]:

@@ -217,8 +217,11 @@ def as_result(returned: Any, decisions: Mapping[str, Any]) -> Result:
 
 def _from_entries(entries: Mapping[str, Any], decisions: Mapping[str, Any]) -> Policy:
     reported = dict(entries)
-    obeyed = {name: reported.pop(name) for name in ("cost", "profit", "constraints") if name in reported}
-    if obeyed.get("cost") is None and obeyed.get("profit") is None:
+    obeyed = {}
+    for name in ("cost", "profit", "constraints"):
+        if (value := reported.pop(name, None)) is not None:
+            obeyed[name] = value
+    if "cost" not in obeyed and "profit" not in obeyed:
         raise ValueError(f'the function returns {list(entries)}, but neither "cost" nor "profit"')
     for name in reported.keys() & decisions.keys():
         if np.any(reported.pop(name) != decisions[name]):

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import fields
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from fuzzyinv.models.fields import check_names
+from fuzzyinv.models.frozen import user_classes
 from fuzzyinv.models.signatures import named_arguments, takes_any_keyword
 from fuzzyinv.models.solving.space import ANY_TIME, Ranges, between
 from fuzzyinv.numerics.choose import Choose
@@ -34,6 +37,23 @@ def stated_ranges(kind: Any) -> Ranges:
             )
         ranges[name] = as_range(name, value, ANY_TIME)
     return ranges
+
+
+def check_stated_decisions(kind: Any) -> None:
+    """Refuse a name in a class's `decisions` that can reach neither its `evaluate` nor a field."""
+    if not isinstance(kind.decisions, Mapping):
+        return
+    _, *known = named_arguments(kind.evaluate)
+    if takes_any_keyword(kind.evaluate):
+        if has_own_evaluate(kind):
+            return
+        known += [field.name for field in fields(kind)]
+    check_names(kind.decisions, known, f"a decision that {kind.__name__} can have")
+
+
+def has_own_evaluate(kind: type) -> bool:
+    """Whether a user wrote the `evaluate` of this class."""
+    return any("evaluate" in vars(base) for base in user_classes(kind))
 
 
 def _inherited_decisions(kind: Any) -> list[str]:

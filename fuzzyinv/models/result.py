@@ -74,7 +74,7 @@ class Result:
             shown,
             parts={name: shown[name] for name in parts},
             others=others,
-            constraints=read_constraints(constraints),
+            constraints=() if constraints is None else read_constraints(constraints),
             details={} if details is None else details,
             at_bounds=tuple(at_bounds),
             caveat=caveat,
@@ -228,9 +228,7 @@ def used_twice(name: str) -> ValueError:
 
 
 def read_constraints(values: object) -> tuple[float, ...]:
-    """Constraints as floats, from None or one number, or from a list or a mapping of numbers and arrays."""
-    if values is None:
-        return ()
+    """Constraints as floats, from one number, or from a list or a mapping of numbers and arrays."""
     if isinstance(values, Mapping):
         values = values.values()
     if not isinstance(values, Iterable):

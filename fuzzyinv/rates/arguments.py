@@ -58,3 +58,9 @@ def check_arguments(owner: str, rate: str, method: Callable[..., object], fields
         raise ValueError(
             f"the argument {name} of {owner}.{rate} would be given the value of {given}. {advice}"
         )
+    for name in names[len(usual) :]:
+        if name in MEANINGS and MEANINGS[name] != "price":  # a default is a fair way to give a price
+            raise ValueError(
+                f"the argument {name} of {owner}.{rate} would never be given a value. {advice}; the cycle's "
+                "times are self.cycle and self.stockout. If it is a constant, give it another name"
+            )

@@ -27,6 +27,8 @@ def check_rates(model: Model, stated: Collection[str]) -> None:
                 f"{owner}.{name} would hide the decision of that name. To fix the decision, use "
                 f"solve({name}=…); if this is something else, give it another name"
             )
+    if "start" in members and "start" in built_in_names(kind):
+        raise ValueError(f"{owner}.start would hide the cycle's start on the calendar; give it another name")
     for name in stated:
         method = getattr(model, name)
         if not callable(method):

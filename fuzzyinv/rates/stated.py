@@ -1,7 +1,7 @@
 """What the user of a `RateModel` states: its prices, and its rates as text or as methods."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import ClassVar
 
@@ -10,7 +10,7 @@ from fuzzyinv.models.model import Model
 from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.rates.arguments import RATES
 from fuzzyinv.rates.slips import check_rates
-from fuzzyinv.rates.symbols import adopt_texts
+from fuzzyinv.rates.symbols import adopt_texts, advice_on_symbols
 
 NOT_GIVEN = float("inf")
 """The default `backlog_cost`. It is another object than any inf that a user gives to forbid shortage."""
@@ -182,6 +182,14 @@ class StatedRates(Model, built_in=True):
             Money per order, of either sign, by name. Each becomes a part of the policy's cost.
         """
         return {}
+
+    @classmethod
+    def explain_keywords(cls, given: Collection[str]) -> str:
+        """What is wrong with building a model from these keywords, with advice on a text's symbols."""
+        fault = super().explain_keywords(given)
+        if not fault:
+            return ""
+        return ". ".join([fault, *advice_on_symbols(cls, given)])
 
     def _check_class(self) -> None:
         super()._check_class()

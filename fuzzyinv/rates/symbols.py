@@ -1,6 +1,7 @@
 """Makes methods of the rates that a class gives as text, and fields of the symbols in them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import is_dataclass
 from typing import ClassVar
 
 from fuzzyinv.models.frozen import inherited_fields, user_classes
@@ -13,6 +14,15 @@ from fuzzyinv.rates.text import text_method, text_of
 
 OUR_WORDS = {"T": "cycle", "t1": "stockout", "T1": "stockout", "t_1": "stockout"}
 """Papers' symbols for the decisions. As inputs they would be fixed numbers, apart from those decisions."""
+
+OTHER_READINGS = {
+    "I": "the stock, write stock",
+    "Q": "the order, write quantity",
+    "w": "the wait, write wait",
+    "e": "Euler's number, write exp(…)",
+    "pi": "π, give pi=math.pi",
+}
+"""Ordinary symbols that may have been meant otherwise, if they are given no value."""
 
 MAY_HIDE = {"shape"}  # only a model of arrays needs its `shape`, and a Weibull law has one too
 
@@ -30,7 +40,10 @@ def adopt_texts(kind: type) -> None:
         if isinstance(written, str | Mapping) or is_number(written):
             setattr(kind, name, text_method(name, written, arguments))
 
-    declared = annotations.keys() | inherited_fields(kind).keys()
+    mixed_in = {
+        name for base in user_classes(kind) if not is_dataclass(base) for name in annotations_of(base)
+    }
+    declared = annotations.keys() | mixed_in | inherited_fields(kind).keys()
     inherited = {symbol for base in kind.__bases__ for symbol in getattr(base, "_symbols", ())}
     symbols = inherited - annotations.keys()  # the fields that exist only because a text has them
     for rate, method in _rates_in_use(kind):
@@ -44,6 +57,13 @@ def adopt_texts(kind: type) -> None:
         symbols.remove(symbol)
     kind.__annotations__ = annotations
     kind._symbols = frozenset(symbols)  # type: ignore[attr-defined]
+
+
+def advice_on_symbols(kind: type, given: Collection[str]) -> list[str]:
+    """What to write for each symbol of `kind` that lacks a value, and that may not be meant as an input."""
+    lacking = [symbol for symbol in getattr(kind, "_symbols", ()) if not hasattr(kind, symbol)]
+    doubtful = [symbol for symbol in OTHER_READINGS if symbol in lacking and symbol not in given]
+    return [f"If {symbol} is {OTHER_READINGS[symbol]}" for symbol in doubtful]
 
 
 def _rates_in_use(kind: type) -> list[tuple[str, object]]:

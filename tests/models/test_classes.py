@@ -129,6 +129,19 @@ def test_annotated_names_are_checked_fields(decorate):
         Lots(demand=1)
 
 
+def test_a_plain_mix_in_may_declare_a_field():
+    class Holding:
+        h: float
+
+        def holding_cost_rate(self, t, stock):
+            return self.h * stock
+
+    class Shop(Holding, Base):
+        pass
+
+    assert Shop(order_cost=8, h=4).solve().cost == approx(80)
+
+
 def test_a_default_may_be_a_list_or_an_array():
     class Items(BuiltIn):
         demand = np.array([100, 400])

@@ -66,6 +66,13 @@ def subclass(base, **members):
         (Base, "shortage_cost", property(rate), "backlog_cost"),
         (Base, "backlog_costs", 2, "backlog_cost"),
         (Base, "discount_rate", 0.1, "to subclass HorizonModel"),
+        (Base, "shelf_life", 0.2, "decisions = "),
+        (Base, "holding_cost", 2, "holding_cost_rate to read self.holding_cost"),
+        (Base, "deterioration", lambda self: 0.5, "decay_rate"),
+        (Base, "space_constraint", lambda self, policy: [], "constraints"),
+        (Base, "transport_cost", lambda self, quantity: 5, "other_order_costs"),
+        (Base, "carbon_cost_rate", lambda self, t, stock: 5, "other_cost_rates"),
+        (BuiltIn, "backlog_fraction", lambda self, wait: 0.5, "to subclass RateModel"),
         (Seasons, "spoilage_rate", rate, "decay_rate"),
         (Seasons, "planning_horizon", 5, "horizon"),
         (BuiltIn, "decay_rate", rate, "decay?"),
@@ -102,6 +109,10 @@ def times_once(self):
         (Lots, {"Q": Choose(0, 30)}, r"solve\(Q=…\)"),
         (BuiltIn, {"cycle": 2}, r"solve\(cycle=…\)"),
         (Base, {"cycle": field(default=2), "decay_rate": lambda self, t: self.cycle}, r"solve\(cycle=…\)"),
+        (Seasons, {"start": 3, "decay_rate": lambda self, t: self.start}, "would hide the cycle's start"),
+        (Base, {"decisions": {"T": Choose(0, 5)}}, "'T' is not a decision .* cycle"),
+        (Lots, {"decisions": {"Q": (0, 5)}}, r"write Choose\(low, high\)"),
+        (Base, {"demand_rate": lambda self, t, stock, T=1: t / T}, "T of .* never be given a value"),
         (Base, {"stockout": 0.5}, r"solve\(stockout=…\)"),
         (Base, {"demand_rate": lambda self, t, T: t / T}, "T of .* value of stock.*read self.cycle"),
         (Base, {"demand_rate": lambda self, t: t}, r"Write demand_rate\(self, t, stock\)"),
@@ -124,6 +135,27 @@ def times_once(self):
 def test_what_would_be_dropped_or_misread_is_refused(base, members, message):
     with pytest.raises(ValueError, match=message):
         subclass(base, **members)(order_cost=8)
+
+
+@pytest.mark.parametrize(
+    ("kind", "given", "message"),
+    [
+        (Base, {"shortage_cost": 2}, "Base has no field shortage_cost. Did you mean backlog_cost?"),
+        (Base, {"decay": 0.5}, "Did you mean decay_rate, in the body of the class?"),
+        (Base, {"cycle": 0.5}, "use solve(cycle=…)"),
+        (BuiltIn, {"holdingcost": 2}, "Did you mean holding_cost?"),
+        (subclass(Base, holding_cost_rate="h*I"), {"h": 2}, "value for I. If I is the stock, write stock"),
+    ],
+)
+def test_a_keyword_that_is_unknown_or_missing_gets_advice(kind, given, message):
+    with pytest.raises(TypeError) as caught:
+        kind(order_cost=8, **given)
+    assert message in str(caught.value)
+
+
+def test_constraints_that_return_nothing_are_refused():
+    with pytest.raises(ValueError, match="constraints holds None"):
+        subclass(Lots, constraints=lambda self, policy: None)(order_cost=8).solve()
 
 
 def test_a_mix_in_that_stands_last_is_refused():
@@ -319,8 +351,8 @@ def test_other_right_programs_are_neither_refused_nor_warned_of():
         def revenue(self, policy):
             return 3 * policy.quantity
 
-        def total_cost(self, T):
-            return self.evaluate(cycle=T).cost
+        def total_cost(self, quantity):
+            return self.evaluate(cycle=quantity / 100).cost
 
     class Cooled(Shop):
         def __post_init__(self):
