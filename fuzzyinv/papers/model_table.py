@@ -19,20 +19,23 @@ from fuzzyinv.papers.parameters import Inputs, rescaled
 from fuzzyinv.papers.printed_table import PrintedTable
 from fuzzyinv.papers.recomputed import Recomputed
 from fuzzyinv.papers.table import Table
-from fuzzyinv.referee.labels import changes_in, method_in, symbol_in
+from fuzzyinv.referee.labels import changes_in, method_in
+from fuzzyinv.referee.model_rows import (
+    change_in_percent,
+    changes_by_row,
+    percent_columns,
+    result_in,
+    results_of,
+)
 from fuzzyinv.referee.printed import LONG
-from fuzzyinv.referee.rows import by_rows, find_name, places, spelt
+from fuzzyinv.referee.rows import UnknownColumnError, by_rows, places
 
 CRISP = "crisp"
 Changes = Mapping[str, float]
 """New values for some of a model's inputs, or values at which to hold its decisions."""
 UNCHANGED: Changes = MappingProxyType({})
 
-_GOAL = re.compile(
-    r"(?P<cost>TCU?|TAC|ATC|(?i:total(?:average|inventory)?cost))|(?P<profit>TPU?|TAP|ATP|(?i:totalprofit))"
-)
 _PER_CYCLE = re.compile(r"(?i)(\bper[ _]|/ ?)cycle\b")
-_PERCENT_CHANGE = re.compile(r"(?i)%|pct_|(?=.*(%|percent)).*(change|variation|[Δ∆]| [+−–-]\.?\d)")
 
 ARITHMETIC_IN_WORDS = {
     "exact": "Each cut of the fuzzy objective is its exact range over the cuts of the inputs.",
@@ -79,15 +82,16 @@ class ModelTable:
         self.cells = printed.cells
         self.declared = declared
         self.inputs = field_values(model)
-        self.changes = _changes_by_row(printed, self.inputs | dict.fromkeys(model.decisions))
+        known = self.inputs | dict.fromkeys(model.decisions)
+        rows = self.cells["row"].unique()
+        self.changes = changes_by_row(rows, known, printed.headings, check_value=inputs.at_defaults)
         self._run = inputs
         self.methods = _methods_by_cell(self.cells, declared, has_fuzzy_inputs=bool(self._fuzzy_names()))
-        self._advice = printed.advice
         self._headings = printed.headings
         self._printed: dict[str, dict[str, str]] = {row: {} for row in self.changes}
         for row, column, text in self.cells[LONG].to_numpy():
             self._printed[row][column] = text
-        self._percent_columns = _percent_columns(self.cells)
+        self._percent_columns = percent_columns(self.cells)
         self._solutions: dict[tuple[Any, ...], Solution] = {}
         self._check_fuzzy_inputs()
 
@@ -120,9 +124,9 @@ class ModelTable:
         for row, results in given.items():
             for column in self._printed[row]:
                 if column not in results:
-                    raise ValueError(
+                    raise UnknownColumnError(
                         f"the table has a column {column!r}, and the model gives only {', '.join(results)}. "
-                        f"Have the formula return it, or head it with one of those. {self._advice}"
+                        "Have the formula return it, or head it with one of those"
                     )
 
     def row(self, row: str, other: Changes = UNCHANGED, decisions: Changes = UNCHANGED) -> dict[str, Any]:
@@ -151,7 +155,7 @@ class ModelTable:
             found[column] = solution.value(name, column)
             if column in self._percent_columns and name != column:
                 base = self.solve(other, method).value(name, column)
-                found[column] = _change_in_percent(found[column], base)
+                found[column] = change_in_percent(found[column], base)
         return results | found
 
     def method(self, row: str) -> Method:
@@ -187,13 +191,13 @@ class ModelTable:
         model = replace(self.model, **{name: changes[name] for name in changes.keys() - held})
         if method == CRISP:
             best = model.solve(**held)
-            return Solution(model, best, _results_of(best))
+            return Solution(model, best, results_of(best))
         fuzzy = {name: self._rescaled(name, model) for name in self._fuzzy_names() if name not in made_crisp}
         best = FuzzyModel(model, **fuzzy).solve(method, arithmetic=self.declared.fuzzy_arithmetic, **held)
         # A result that repeats the objective, as TC repeats cost, is defuzzified with it.
         crisp = model.evaluate(**model.decisions_of(best)).summary()
         repeats = [name for name in crisp if np.all(crisp[name] == crisp[best.goal])]
-        return Solution(model, best, _results_of(best) | dict.fromkeys(repeats, getattr(best, best.goal)))
+        return Solution(model, best, results_of(best) | dict.fromkeys(repeats, getattr(best, best.goal)))
 
     def _fuzzy_names(self) -> list[str]:
         return [name for name in self._run.fuzzy if name in self.inputs]
@@ -208,19 +212,13 @@ class ModelTable:
 
     def _changes_from(self, row: str, inputs: Mapping[str, Any]) -> dict[str, float]:
         known = {**inputs, **dict.fromkeys(self.decisions)}
-        return changes_in(method_in(row)[1], known, self._headings)
+        return changes_in(method_in(row)[1], known, self._headings, check_value=False)
 
     def _result_in(self, column: str, results: Mapping[str, Any]) -> str | None:
         """The one of `results` that a column holds, or holds the change of."""
         if column in results:
             return column
-        symbol = _PER_CYCLE.sub("", method_in(column)[1])
-        if column in self._percent_columns:
-            symbol = symbol_in(symbol)
-        names = [find_name(symbol, results)]
-        if goal := _GOAL.fullmatch(spelt(symbol)):
-            names += [goal.lastgroup, f"total_{goal.lastgroup}"]  # a horizon has only its total
-        return next((name for name in names if name in results), None)
+        return result_in(_PER_CYCLE.sub("", column).strip(), results, column in self._percent_columns)
 
     # What a reader must know
 
@@ -246,42 +244,6 @@ class ModelTable:
             if isinstance(method, tuple):
                 remarks.append(f"Those values get the weights {', '.join(f'{w:g}' for w in method)}.")
         return remarks
-
-
-def _results_of(policy: Result) -> dict[str, Any]:
-    return policy.to_dict() | policy.summary()
-
-
-def _change_in_percent(value: float, base: float) -> float | str:
-    if base == 0:
-        return "it is 0 before the change"
-    return 100 * (value - base) / abs(base)
-
-
-def _changes_by_row(printed: PrintedTable, known: Mapping[str, Any]) -> dict[str, dict[str, float]]:
-    changes = {}
-    alike = []
-    for row in printed.cells["row"].unique():
-        method, rest = method_in(row)
-        changes[row] = changes_in(rest, known, printed.headings)
-        if not (changes[row] or method):
-            alike.append(row)
-    if len(alike) > 1:
-        raise ValueError(
-            f"the rows {alike} do not say how their inputs differ; add that, as in 'Example 2, A = 90'"
-        )
-    return changes
-
-
-def _percent_columns(cells: pd.DataFrame) -> set[str]:
-    """The columns that hold changes in percent. A bare "TC (%)" must have signs, or stand beside TC."""
-    texts = cells.groupby("column")["printed"].agg(" ".join)
-    found = set()
-    for column, text in texts.items():
-        beside = "%" in column and spelt(column) in map(spelt, texts.index.drop(column))
-        if beside or _PERCENT_CHANGE.match(f"{column} {text}"):
-            found.add(column)
-    return found
 
 
 def _methods_by_cell(

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fuzzyinv.models.fields import check_names, field_values
+from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.model import Model
 from fuzzyinv.papers.answers import CheckedDerivation, Findings, at_rows
 from fuzzyinv.papers.errata import Erratum, check_errata
@@ -21,8 +21,9 @@ from fuzzyinv.papers.table import KINDS, Compute, Labels, Table, kind_of, title_
 from fuzzyinv.referee.audit import AGREEING, verdict_of
 from fuzzyinv.referee.causes import Cause, find_causes
 from fuzzyinv.referee.derivation import Derivation
+from fuzzyinv.referee.model_rows import input_names
 from fuzzyinv.referee.printed import LONG, printed_values
-from fuzzyinv.referee.rows import reason_for, table, value_at
+from fuzzyinv.referee.rows import UnknownColumnError, reason_for, table, value_at
 
 METHODS = ("literal", "recipe", "exact")
 NOT_COMPUTED = Recomputed(pd.DataFrame())
@@ -135,11 +136,7 @@ class Paper(Parameters):
         """Each table's printed values, and how they were read."""
         tables = {}
         for source, declared in self.sources.items():
-            compute = self._compute_of(source)
-            inputs: set[str] = set()
-            if isinstance(compute, Model):
-                inputs = field_values(compute).keys() - compute.decisions
-            tables[source] = read_table(source, declared, inputs)
+            tables[source] = read_table(source, declared, input_names(self._compute_of(source)))
         return tables
 
     @cached_property
@@ -224,11 +221,16 @@ class Paper(Parameters):
 
     def _by_recipe(self, source: str, inputs: Inputs) -> Recomputed:
         compute = self._compute_of(source)
-        if not isinstance(compute, Model):
-            return by_function(compute, self.printed(source), inputs)
-        if inputs is self.defaults:
-            return self.model_tables[source].recomputed(required=True)
-        return self._model_table(source, compute, inputs, self.own_inputs(compute)).recomputed(required=True)
+        try:
+            if not isinstance(compute, Model):
+                return by_function(compute, self.printed(source), inputs)
+            if inputs is self.defaults:
+                solved = self.model_tables[source]
+            else:
+                solved = self._model_table(source, compute, inputs, self.own_inputs(compute))
+            return solved.recomputed(required=True)
+        except UnknownColumnError as error:
+            raise ValueError(f"{source}: {error}. {self.printed_tables[source].advice}".strip()) from None
 
     def _literally(self, source: str, inputs: Inputs) -> Recomputed:
         """By the table's own `literal`; or else the rows of the recipe that are as printed."""
@@ -259,7 +261,10 @@ class Paper(Parameters):
 
     def _model_table(self, source: str, model: Model, inputs: Inputs, own: Mapping[str, float]) -> ModelTable:
         model = self.at_inputs(model, inputs, own)
-        return ModelTable(model, self.printed_tables[source], self.sources[source], inputs)
+        try:
+            return ModelTable(model, self.printed_tables[source], self.sources[source], inputs)
+        except ValueError as error:
+            raise ValueError(f"in {source}, {error}") from None
 
     # The verdicts
 
@@ -267,13 +272,11 @@ class Paper(Parameters):
     def ledger(self) -> pd.DataFrame:
         """One row a printed value, with its verdict. It ignores any run's parameters."""
         ledger = self._verdicts.copy()
-        for source, causes in self.causes.items():
-            for cause in causes:
-                for row, column in cause.places:
-                    line = (
-                        (ledger["source"] == source) & (ledger["row"] == row) & (ledger["column"] == column)
-                    )
-                    ledger.loc[line, "note"] = (f"{cause.text} " + ledger.loc[line, "note"]).str.strip()
+        for line in ledger.itertuples():
+            causes = self.causes.get(line.source, [])
+            said = [cause.text for cause in causes if (line.row, line.column) in cause.places]
+            if said:
+                ledger.at[line.Index, "note"] = " ".join([*said, line.note]).strip()
         return ledger
 
     @cached_property
@@ -351,9 +354,11 @@ class Paper(Parameters):
         if name != "policy":
             return "A policy that the notebook saved, at this run's inputs."
         caption = "The optimum by the paper's formula, at this run's inputs."
-        if self.derivation is None:
-            return f"{caption} That formula was not checked against a stated model."
-        return f"{caption} {FORMULA_IS[self.derivations[0].derivation.verdicts[self.defaults.policy.goal]]}"
+        for checked in self.derivations:
+            found = checked.derivation
+            if type(found.formula) is type(self.model):
+                return f"{caption} {FORMULA_IS[found.verdicts.get(self.defaults.policy.goal, found.verdict)]}"
+        return f"{caption} That formula was not checked against a stated model."
 
     # The answers
 

@@ -56,14 +56,14 @@ def change_in_percent(value: float, base: float) -> float | str:
 
 
 def changes_by_row(
-    rows: Iterable[str], known: Mapping[str, Any], headings: Sequence[str]
+    rows: Iterable[str], known: Mapping[str, Any], headings: Sequence[str], *, check_value: bool = True
 ) -> dict[str, dict[str, float]]:
     """What each label changes of the `known` inputs and decisions. Only one row may change nothing."""
     changes = {}
     alike = []
     for row in rows:
         method, rest = method_in(row)
-        changes[row] = changes_in(rest, known, headings)
+        changes[row] = changes_in(rest, known, headings, check_value=check_value)
         if not (changes[row] or method):
             alike.append(row)
     if len(alike) > 1:
@@ -105,7 +105,7 @@ class ModelRows:
     def __call__(self, row: object, /, **inputs: float) -> dict[str, Any]:
         """The values of a `row` by column, with these `inputs` in place of the model's own."""
         base = replace(self.model, **inputs)
-        changes = changes_in(method_in(str(row))[1], self._known(base), self.headings)
+        changes = changes_in(method_in(str(row))[1], self._known(base), self.headings, check_value=False)
         held = {name: changes.pop(name) for name in base.decisions if name in changes}
         results = results_of(replace(base, **changes).solve(**held))
         unchanged = results_of(base.solve()) if self.percent_columns else {}

@@ -194,7 +194,7 @@ def test_a_table_keeps_its_own_exact_and_its_own_labels(slipped):
     own = smith("case T\nbase 0.354", exact=lambda row, inputs: {"T": 7}, **slipped)
     assert own.ledger["exact"].tolist() == [7]
     odd = smith("case T\nwinter 0.354", compute=lambda row, inputs: {"T": 0.354}, **slipped)
-    assert "No exact values: the row 'winter' does not say" in shown(odd)
+    assert "No exact values: in table1, the row 'winter' does not say" in shown(odd)
 
 
 def test_a_fuzzy_row_has_an_exact_value_too(slipped):

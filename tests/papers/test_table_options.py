@@ -173,3 +173,9 @@ def test_a_heading_that_names_no_result_is_refused_with_the_way_on():
     with pytest.raises(ValueError, match=re.escape("columns=['A', 'T*', 'C(T)']")):
         smith(Table(printed)).summary()
     assert smith(Table(printed, columns=["A", "T", "cost"])).summary().startswith("2 of 2")
+
+
+def test_a_step_beside_its_value_is_taken_from_the_runs_own_input():
+    paper = smith(Table("input | change | value | TC \n A | -20% | 40 | 178.89"))
+    assert paper.summary().startswith("1 of 1")
+    assert paper.tables(paper.read({"A": 100}))["table1"].iat[0, 0] == approx(cost_at(80))
