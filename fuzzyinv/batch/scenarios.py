@@ -11,9 +11,9 @@ from fuzzyinv.batch.folder import checksum, for_json
 from fuzzyinv.batch.parameter_text import BRACKETS, takes_number
 from fuzzyinv.batch.scenario_columns import LABELS, parameter_places
 from fuzzyinv.batch.source import Source
-from fuzzyinv.tables.headers import find_columns, header_key
+from fuzzyinv.tables.headers import find_columns, header_key, is_total
 from fuzzyinv.tables.numbers import is_numeric, plain_numbers
-from fuzzyinv.tables.reader import Sheet, doubt_total
+from fuzzyinv.tables.reader import Sheet
 from fuzzyinv.tables.workbook import Percent
 
 
@@ -51,8 +51,10 @@ def read_scenarios(table: Sheet, source: Source, decimal: str | None, ignore: Co
     label_place = next(iter(find_columns(list(table.cells.columns), LABELS).values()), None)
     numeric = [i for name, i in places.items() if _numeric(table.cells.iloc[:, i], source.defaults[name])]
     cells = plain_numbers(table, numeric, decimal)
-    notes = [*table.notes, *doubt_total(table.cells)]
+    notes = list(table.notes)
     errors: dict[int, Exception] = {row: ValueError(fault) for row, fault in table.faults.items()}
+    if label_place is not None and _ends_in_total(table.cells.iloc[:, label_place]):
+        errors[cells.index[-1]] = ValueError("it is labelled as a total; delete it, or give it another name")
     rows = {}
     for row, *values in cells.drop(list(errors)).itertuples(name=None):
         texts = [str(value).strip() for value in values]
@@ -72,6 +74,11 @@ def read_scenarios(table: Sheet, source: Source, decimal: str | None, ignore: Co
             label = texts[label_place]
         rows[row] = Scenario(_folder_name(label, source, parameters), parameters)
     return Scenarios(cells, rows, errors, notes)
+
+
+def _ends_in_total(labels: pd.Series) -> bool:
+    """Whether the last row is labelled as the sum of two or more others. `all` may well name a scenario."""
+    return len(labels) > 2 and is_total(labels.iloc[-1]) and not header_key(labels.iloc[-1]).startswith("all")
 
 
 def _check_percent(name: str, cell: object, default: object) -> None:

@@ -41,6 +41,7 @@ class ScenarioFile:
     path: str
     decimal: str | None = None
     encoding: str | None = None
+    sheet: str | None = None
     ignore: Sequence[str] = ()
 
 
@@ -79,7 +80,7 @@ def sweep(
 
 def _read(file: ScenarioFile, source: Source, output: Path) -> Scenarios:
     """The scenarios in `file`. A paper is asked for the parameters that its cell does not list."""
-    table = read_table(file.path, [*source.defaults, *LABELS], file.encoding)
+    table = read_table(file.path, [*source.defaults, *LABELS], file.encoding, sheet=file.sheet)
     if source.is_paper and has_other_columns(table, source, file.ignore):
         for name, entry in _about(source, output)["parameters"].items():
             default = entry["default"]

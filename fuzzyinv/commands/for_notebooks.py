@@ -138,7 +138,7 @@ def sweep(args: Namespace) -> int:
     from fuzzyinv.batch.sweep import POLICIES, ScenarioFile, sweep
 
     output = Path(args.output)
-    file = ScenarioFile(args.scenarios, args.decimal, args.encoding, args.ignore)
+    file = ScenarioFile(args.scenarios, args.decimal, args.encoding, args.sheet, args.ignore)
     swept = sweep(args.paper, file, output, args.jobs, args.resume)
     warn(swept.notes)
     list_errors(swept.errors)

@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 import pandas as pd
-from IPython.display import display
+from IPython.display import Markdown, display
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
@@ -140,18 +140,24 @@ class Run:
         about = {"derivation": paper.name}
         if not paper.derivations:
             return Shown.of(pd.DataFrame(), f"<p>{escape(paper.review)}</p>", paper.review, about)
-        shown = {}
+        frames = {}
+        parts: list[Shown | Markdown] = []
         for checked in paper.derivations:
             found = checked.derivation
-            frame = found.to_frame()
-            html, text = found._repr_html_(), f"{found}\n{frame}"
             title = ", ".join(paper.findings.titles[source] for source in checked.sources) or "The paper"
+            frame = found.to_frame()
+            frames[title] = frame
+            html, text = found._repr_html_(), f"{found}\n{frame}"
             if len(paper.derivations) > 1:
                 html, text = f"<p><b>{escape(title)}</b></p>\n{html}", f"{title}\n{text}"
-            shown[title] = Shown.of(frame, html, text, about)
-        if len(shown) == 1:
-            return shown[title]
-        return ShownInParts.of_parts(pd.concat(shown), list(shown.values()))
+            parts.append(Shown.of(frame, html, text, about))
+            if equations := found.equations():
+                parts.append(Markdown(equations))
+        if len(parts) == 1:
+            return parts[0]
+        if len(frames) > 1:
+            frame = pd.concat(frames)
+        return ShownInParts.of_parts(frame, parts)
 
     def table(self, source: str) -> pd.DataFrame:
         """Show one of the paper's tables, with its caption, key and recipe.

@@ -128,11 +128,12 @@ def test_a_fault_of_the_whole_sweep(notebook, text, message, cli, file):
 
 def test_columns_that_plainly_do_not_matter_go_through_and_a_doubtful_percentage_does_not(cli, file):
     write_notebook("K = 9\nk = 1\ndecay = 0.1", "write(f'got\\n{K} {k} {decay}'.encode())")
-    table = "#,name,k (units),K (€),decay (θ),shop,year\n1,Total,2,3,5%,Rye,2026\n2,,,20%,,,\n3,,,,+20%,,"
+    table = "#,name,k (units),K (€),decay (θ),shop,year\n1,a,2,3,5%,Rye,2026"
+    table += "\n2,,,20%,,,\n3,,,,+20%,,\n,Total,2,3,,,"
     result = cli("sweep", "own.ipynb", file(table), "--ignore", "year")
     assert policies().loc[0, ["got", "shop", "year"]].tolist() == ["3 2 0.05", "Rye", "2026"]
     assert "row 3: K is a percentage" in result.err and "row 4: decay is a percentage" in result.err
-    assert "warning" not in result.err
+    assert "row 5: it is labelled as a total" in result.err and "warning" not in result.err
 
 
 def test_policies_with_their_own_columns_are_joined(cli, file):
