@@ -45,8 +45,8 @@ def check_stated_decisions(kind: Any) -> None:
         return
     _, *known = named_arguments(kind.evaluate)
     if takes_any_keyword(kind.evaluate):
-        if has_own_evaluate(kind):
-            return
+        if has_own_evaluate(kind) or not _inherited_decisions(kind):
+            return  # only a `RateModel` is known to take its other keywords for fields
         known += [field.name for field in fields(kind)]
     check_names(kind.decisions, known, f"a decision that {kind.__name__} can have")
 
