@@ -1,6 +1,5 @@
 """Models as users state them: by a formula, by their rates, and over a horizon."""
 
-from dataclasses import dataclass
 from math import exp, inf
 
 from fuzzyinv import Choose, HorizonModel, Model, Policy, RateModel, formula, positive
@@ -22,7 +21,6 @@ def shipping(Q, mode, D=1000, K=50):
     return {"profit": 5 * D - (K + freight) * D / Q - Q - transit * D, "constraints": [900 - Q]}
 
 
-@dataclass(frozen=True, kw_only=True)
 class Lots(Model):
     demand: float = positive("D", "units per unit time")
     order_cost: float = 8
@@ -31,7 +29,6 @@ class Lots(Model):
         return Policy(ordering=self.order_cost * self.demand / lot, parts={"space": lot / 2})
 
 
-@dataclass(frozen=True, kw_only=True)
 class Grocer(RateModel):
     price: float
     cooling: float
@@ -55,7 +52,6 @@ class Grocer(RateModel):
         return {"energy": self.cooling}
 
 
-@dataclass(frozen=True, kw_only=True)
 class Growing(RateModel):
     a: float = 100
     b: float = 0.1
@@ -72,7 +68,6 @@ class Growing(RateModel):
         return self.h * stock
 
 
-@dataclass(frozen=True, kw_only=True)
 class Summer(HorizonModel):
     growth: float = 0.3
 

@@ -7,8 +7,9 @@ finds the cause and subdivides: at a jump or a kink, ever more finely towards a 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -28,6 +29,7 @@ MOST_PASSES = 14  # of Newton's method. Demand that is linear in the stock takes
 FIRST_SPLITS, MOST_SPLITS = 150, 1000  # at the outset, and in all; a year of daily figures takes about 400
 BLOCKS = 20  # of a probe. The points of a block are less than 1/400 of the whole span apart
 ORDER = 8  # of the differences in which a probe sees a jump or a kink
+FINE_STEPS = 1000  # across a piece; the highest of so many levels is its peak to six digits
 NO_LIMITS = (-math.inf, math.inf)
 DOMAIN_ERRORS = (ValueError, LookupError, ArithmeticError)
 
@@ -37,6 +39,9 @@ _SIZE = 2 * _ONES / POINTS  # twice a row's mean stands for its largest value, w
 _NODES = np.clip((_X + 1) / 2, TOLERANCE, 1 - TOLERANCE)  # a rate may jump, or be infinite, at either end
 _SERIES = np.linalg.inv(chebyshev.chebvander(_X, POINTS - 1)).T  # from values to coefficients
 _TAIL = _SERIES[:, -4:].copy()
+_DEGREES = np.arange(float(POINTS))
+# From values at the nodes to evenly spread ones.
+_FINE = _SERIES @ chebyshev.chebvander(np.linspace(-1, 1, FINE_STEPS + 1), POINTS - 1).T
 # From values to their part of high degree, which is largest within two nodes of a jump or a kink.
 _RIPPLE = (_SERIES * np.maximum(np.arange(POINTS) - 6, 0)) @ np.linalg.inv(_SERIES)
 
@@ -51,6 +56,7 @@ def _integrals(used: slice) -> Array:
 
 
 _OPEN = _integrals(slice(1, -1))  # Fejér's second rule, which a singular end cannot spoil
+_WHOLE = _OPEN[:, -1].copy()  # the integral over the whole piece
 _DAMPING = _integrals(slice(1, None))  # like Radau's, it lets a stiff level settle
 _DAMPING[:, 0] = 0  # the first level is given. Summed from very stiff terms, it would be rounding error
 
@@ -59,11 +65,16 @@ class TooRough(Exception):
     """No number of pieces that can be afforded resolves the equation. The argument is the time reached."""
 
 
-class Terms(NamedTuple):
+class Terms(Protocol):
     """The equation at some times. The flows are asked for only once the levels are right."""
 
     loss: Array
-    at: Callable[[Array], tuple[Array, Callable[[], Mapping[str, Array]]]]  # from levels to gain and flows
+
+    def gain(self, level: Array) -> Array:
+        """The gain, if these are the levels."""
+
+    def flows(self) -> Mapping[str, Array]:
+        """What is to be added up, by name, at the levels that `gain` was last given."""
 
 
 Equation = Callable[[Array], Terms]
@@ -79,11 +90,19 @@ class Piece(NamedTuple):
     settled: bool  # whether the levels agree with the gains that they cause
     in_logs: bool = False  # whether the nodes are spread over log t
 
+    def holds(self, t: float) -> bool:
+        """Whether the time `t` lies in this piece."""
+        return (t - self.start) * (t - self.end) <= 0
+
+    def share(self, t: float) -> float:
+        """How far through the nodes the time `t` lies, from 0 to 1."""
+        if self.in_logs:
+            return math.log(t / self.start) / math.log(self.end / self.start)
+        return (t - self.start) / (self.end - self.start)
+
     def between(self, t: float) -> Array:
         """The weights that interpolate between the nodes, at the time `t`."""
-        t, start, end = np.log([t, self.start, self.end]) if self.in_logs else (t, self.start, self.end)
-        angle = math.acos(2 * (t - start) / (end - start) - 1)
-        return _SERIES @ np.cos(np.arange(POINTS) * angle)
+        return _SERIES.dot(np.cos(_DEGREES * math.acos(2 * self.share(t) - 1)))
 
 
 class Curve(NamedTuple):
@@ -95,17 +114,28 @@ class Curve(NamedTuple):
 
     def level_at(self, t: float) -> float:
         """The level at a time that the curve has passed."""
-        piece = next(piece for piece in self.pieces if (t - piece.start) * (t - piece.end) <= 0)
-        return float(piece.rows[0] @ piece.between(t))
+        piece = next(piece for piece in self.pieces if piece.holds(t))
+        return float(piece.rows[0].dot(piece.between(t)))
+
+    def highest(self, until: float) -> float:
+        """The highest level `until` a time that the curve has passed."""
+        highest = self.level_at(until)
+        for piece in self.pieces:
+            levels = piece.rows[0].dot(_FINE)
+            if piece.holds(until):
+                return max(highest, float(levels[: 1 + int(FINE_STEPS * piece.share(until))].max()))
+            highest = max(highest, float(levels.max()))
+        return highest
 
     def totals(self, until: float = math.nan) -> dict[str, float]:
         """The integral of each flow: over the whole curve, or `until` a time that it has passed."""
         totals: dict[str, float] = {}
         for piece in self.pieces:
-            last = (until - piece.start) * (until - piece.end) <= 0
-            means = piece.rows[3:].dot(_OPEN @ piece.between(until) if last else _OPEN[:, -1])
-            for name, mean in zip(piece.names, means.tolist(), strict=True):
-                totals[name] = totals.get(name, 0.0) + mean * abs(piece.end - piece.start)
+            last = piece.holds(until)
+            weights = _OPEN.dot(piece.between(until)) if last else _WHOLE
+            integrals = piece.rows[3:].dot(weights) * abs(piece.end - piece.start)
+            for name, integral in zip(piece.names, integrals.tolist(), strict=True):
+                totals[name] = totals.get(name, 0.0) + integral
             if last:
                 break
         return totals
@@ -152,7 +182,7 @@ def follow(
         fault = a if a in singular else b if b in singular else None
         in_logs = 0 in singular and 0 < WIDE * min(a, b) < max(a, b)
         try:
-            piece = _solve(_in_logs(equation, a, b) if in_logs else equation, a, b, level, plain)
+            piece = _solve(partial(_InLogs, equation, a, b) if in_logs else equation, a, b, level, plain)
             worst = _unresolved(piece, scale)
             # Far past its limit, a polynomial has too few digits where it crosses the limit.
             if worst is None and piece.settled and piece.rows[0, -1] <= 1e3 * limits[1]:
@@ -196,27 +226,27 @@ def _grades(fault: float, width: float, again: bool) -> Sequence[float]:
     return () if again else DEPTHS
 
 
-def _in_logs(equation: Equation, a: float, b: float) -> Equation:
-    """`equation` on a clock that runs from `a` to `b`, but evenly in log t, so that t^p is smooth."""
+class _InLogs:
+    """`equation` on a `clock` that runs from `a` to `b` evenly in log t, so that t^p is smooth."""
 
-    def changed(clock: Array) -> Terms:
+    def __init__(self, equation: Equation, a: float, b: float, clock: Array) -> None:
         t = a * (b / a) ** ((clock - a) / (b - a))
-        pace, (loss, at) = t * math.log(b / a) / (b - a), equation(t)
+        self.pace = t * math.log(b / a) / (b - a)
+        self.terms = equation(t)
+        self.loss = self.pace * self.terms.loss
 
-        def paced(level: Array) -> tuple[Array, Callable[[], Mapping[str, Array]]]:
-            gain, flows = at(level)
-            return pace * gain, lambda: {name: pace * flow for name, flow in flows().items()}
+    def gain(self, level: Array) -> Array:
+        return self.pace * self.terms.gain(level)
 
-        return Terms(pace * loss, paced)
-
-    return changed
+    def flows(self) -> Mapping[str, Array]:
+        return {name: self.pace * flow for name, flow in self.terms.flows().items()}
 
 
 def _solve(equation: Equation, a: float, b: float, first: float, plain: bool = False) -> Piece:
     """One polynomial from the level `first`: by an integrating factor, then by Newton's method if need be."""
     width, level = abs(b - a), _ONES * (first or 1.0)
-    loss, at = equation(a + (b - a) * _NODES)
-    gain, flows = at(level)
+    terms = equation(a + (b - a) * _NODES)
+    loss, gain = terms.loss, terms.gain(level)
     feedback = _ZEROS  # the slope of the gain by the level
     for passes in range(MOST_PASSES):
         if settled := plain:
@@ -233,13 +263,13 @@ def _solve(equation: Equation, a: float, b: float, first: float, plain: bool = F
             kept = np.exp(-lost) if first or np.count_nonzero(gain) else _ONES  # 0 stays 0, with no overflow
             better = kept * (first + width * (gain / kept).dot(_OPEN))
         step, level, before = better - level, better, gain
-        gain, flows = at(level)
+        gain = terms.gain(level)
         # Newton's method has settled once the level stays. The first pass is exact if the gain stays.
         change, size = (step, level) if passes else (gain - before, gain)
         if settled := not np.count_nonzero(change) or _largest(change) <= 0.1 * TOLERANCE * _largest(size):
             break
         feedback = np.where(np.abs(step) > TOLERANCE * np.abs(level), (gain - before) / step, feedback)
-    named = flows()
+    named = terms.flows()
     return Piece(a, b, np.array([level, gain, loss, *named.values()]), list(named), settled)
 
 

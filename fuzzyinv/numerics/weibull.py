@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from fuzzyinv.numerics.chebyshev import Terms, follow
+from fuzzyinv.numerics.chebyshev import follow
 from fuzzyinv.numerics.roots import root_between
 from fuzzyinv.numerics.special import clustered_rule, e1
 from fuzzyinv.numerics.values import Array, Values
@@ -46,11 +46,7 @@ class Weibull:
         if near_singular and self.hazard(0, start + length) <= MILD:
             return self._flow_by_quadrature(start, length)
 
-        def equation(since: Array) -> Terms:
-            inflow, decay = np.exp(self.growth * (start + since)), self.rate(start + since)
-            kept = np.exp(-self.hazard(start, since))
-            return Terms(decay, lambda y: (inflow, lambda: {"area": y, "lost": decay * y, "kept": kept}))
-
+        equation = partial(_Inflow, self, start)
         curve, hazard = follow(equation, 0, length, scale=1e-30 * length), self.hazard(start, length)
         area, lost, kept = curve.totals().values()
         return np.array([[curve.level, np.exp(-hazard)], [area, kept], [lost, -np.expm1(-hazard)]])
@@ -71,20 +67,7 @@ class Weibull:
         the time since `start` is length·u⁴, that is smooth enough for one polynomial.
         """
         hazard = self.hazard(start, length)
-
-        def equation(u: Array) -> Terms:
-            since = length * u**4
-            pace = 4 * length * u**3
-            kept = np.exp(-self.hazard(start, since))
-            inflow = pace * np.exp(self.growth * (start + since))
-            gone = -np.expm1(self.hazard(start, since) - hazard)  # of a unit that comes in then
-
-            def flows(integral: Array) -> dict[str, Array]:
-                return {"area": pace * kept * integral, "lost": inflow * gone, "kept": pace * kept}
-
-            return Terms(0 * u, lambda integral: (inflow / kept, partial(flows, integral)))
-
-        curve = follow(equation, 0, 1, scale=1e-30 * length)
+        curve = follow(partial(_Quadrature, self, start, length), 0, 1, scale=1e-30 * length)
         area, lost, kept = curve.totals().values()
         left = np.exp(-hazard)
         return np.array([[left * curve.level, left], [area, kept], [lost, -np.expm1(-hazard)]])
@@ -106,3 +89,40 @@ class Weibull:
         while surplus(bottom) > 0:
             bottom -= 4
         return math.exp(root_between(surplus, bottom, top, xtol=1e-15))
+
+
+class _Inflow:
+    """The terms for `follow`, at some times `since` the `start`."""
+
+    def __init__(self, decay: Weibull, start: float, since: Array) -> None:
+        self.loss = decay.rate(start + since)
+        self.inflow = np.exp(decay.growth * (start + since))
+        self.kept = np.exp(-decay.hazard(start, since))
+
+    def gain(self, level: Array) -> Array:
+        self.level = level
+        return self.inflow
+
+    def flows(self) -> dict[str, Array]:
+        return {"area": self.level, "lost": self.loss * self.level, "kept": self.kept}
+
+
+class _Quadrature:
+    """The terms for `_flow_by_quadrature`, at some times `u` of its clock."""
+
+    def __init__(self, decay: Weibull, start: float, length: float, u: Array) -> None:
+        since = length * u**4
+        hazard = decay.hazard(start, since)
+        self.loss = 0 * u
+        self.pace = 4 * length * u**3
+        self.kept = np.exp(-hazard)
+        self.inflow = self.pace * np.exp(decay.growth * (start + since))
+        self.gone = -np.expm1(hazard - decay.hazard(start, length))  # of a unit that comes in then
+
+    def gain(self, integral: Array) -> Array:
+        self.integral = integral
+        return self.inflow / self.kept
+
+    def flows(self) -> dict[str, Array]:
+        kept = self.pace * self.kept
+        return {"area": kept * self.integral, "lost": self.inflow * self.gone, "kept": kept}

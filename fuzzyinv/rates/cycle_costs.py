@@ -1,23 +1,23 @@
-"""What each cycle of a horizon would cost, and the cheapest chains of cycles on a grid of times."""
+"""What each cycle of a horizon would cost, and the cheapest rows of cycles on a grid of times."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from statistics import fmean
-from typing import Any
 
 import numpy as np
 
 from fuzzyinv.models.errors import ItemError, is_infeasible, locate
 from fuzzyinv.models.solving.evaluator import Evaluator
-from fuzzyinv.models.solving.schedule_space import Season
+from fuzzyinv.models.solving.schedule_space import Neighbourhood, Season
 from fuzzyinv.models.solving.space import Decisions
-from fuzzyinv.numerics.paths import Times, cheapest, refined
+from fuzzyinv.numerics.paths import StepCost, Times, cheapest, refined
 from fuzzyinv.numerics.progress import tick
+from fuzzyinv.numerics.sums import Sum, Summand
 from fuzzyinv.rates.cycles import Cycles
-
-Moments = tuple[float, float, float]
-"""A cycle's start, stock-out and end, on the calendar."""
+from fuzzyinv.rates.rate_model import RateModel
+from fuzzyinv.rates.sampling import CycleTimes
 
 REACH = 2.5  # the longest cycle on a grid, in cycles of the season that the grid divides
 LEAST_PARTS, LEAST_POINTS = 4, 24  # of each cycle, and of the whole grid, that lays out a season
@@ -27,75 +27,128 @@ SLACK = 20  # demand counts as at least its mean over this, so that a lull gives
 
 
 class CycleCosts:
-    """The cycles of a model with a horizon, for any values of its chosen fields."""
+    """The cycles of a model until its `horizon`, for any values of its chosen fields."""
 
-    def __init__(self, model: Any) -> None:
-        self.model, self.evaluator = model, Evaluator(model, remember=True)
+    def __init__(self, model: RateModel, horizon: float) -> None:
+        self.model, self.horizon = model, horizon
+        self.evaluator = Evaluator(model, remember=True)
 
-    def calendar(self, fields: Decisions) -> Cycles:
+    def cycles(self, fields: Decisions) -> Cycles:
         """The cycles of the model that has these `fields`. It keeps those that it has integrated."""
-        return self.evaluator.prepared(fields)[1]
+        _, evaluate = self.evaluator.prepared(fields)
+        return evaluate.cycles
 
-    def loss(self, fields: Decisions, cycle: Moments, before: Moments | None) -> float:
+    def least_order_cost(self, fields: Decisions) -> float:
+        """What the fixed cost of an order is worth at time 0, if it is paid when that is least."""
+        rates = self.cycles(fields).rates
+        return rates.model.order_cost * min(float(rates.worth(self.horizon)), 1.0)
+
+    def times(self, start: float, end: float, share: float) -> CycleTimes:
+        """The cycle from `start` to `end` with stock for this `share` of it. The last has it throughout."""
+        length = end - start
+        if end >= self.horizon:
+            return CycleTimes(start, length, length)
+        # Rounded as in `Season.decisions`, so that the stretches that are kept serve `evaluate` too.
+        stockout = end - (1 - share) * length
+        return CycleTimes(start, max(stockout - start, 0.0), length)
+
+    def loss(self, fields: Decisions, cycle: CycleTimes, before: CycleTimes | None) -> float:
         """A cycle's cost less its revenue, or inf. Its order also brings the backlog of the one `before`."""
         tick()
-        if not cycle[0] < cycle[2] <= self.model.horizon:
+        if cycle.start < 0 or not 0 < cycle.cycle <= self.horizon - cycle.start:
             return math.inf
         try:
-            calendar = self.calendar(fields)
-            owed = calendar.backlog(*before) if before and calendar.has_order_costs else 0.0
-            return calendar.loss(*cycle, owed)
+            cycles, brought = self.cycles(fields), 0.0
+            if before and cycles.has_order_costs:
+                brought = cycles.account(before).owed
+            return cycles.account(cycle, brought).net_cost
         except Exception as error:
             if is_infeasible(error):
                 return math.inf
-            locate(error, {"start": cycle[0], "stockout": cycle[1], "end": cycle[2], **fields})
+            locate(error, cycle._asdict() | fields)
             raise
 
-    def next_loss(self, season: Season, times: Times, end: float) -> float:
-        """The loss of the cycle from the last of `times` to `end`, with the shares and fields of `season`."""
+    def as_sum(self, near: Neighbourhood) -> Sum:
+        """The loss of the seasons `near` one, as a sum over their cycles."""
+        season = near.season
+        # If an order's size has a price of its own, the backlog of the cycle before it counts.
+        reads_before = self.cycles(season.fields).has_order_costs and not self.model.tied_decisions()
 
-        def moments(k: int, end: float) -> Moments:
-            share = season.shares.item(min(k, season.orders - 1)) if end < self.model.horizon else 1
-            return times[k], max(end - (1 - share) * (end - times[k]), times[k]), end
+        def cycle_at(k: int, x: Sequence[float]) -> CycleTimes:
+            return self.times(near.time(k, x), near.time(k + 1, x), near.share(k, x))
 
-        k = len(times) - 1
-        return self.loss(season.fields, moments(k, end), moments(k - 1, times[k]) if k else None)
+        def loss_of(k: int, x: Sequence[float]) -> float:
+            before = cycle_at(k - 1, x) if k and reads_before else None
+            return self.loss(near.fields(x), cycle_at(k, x), before)
+
+        terms = []
+        for k in range(season.orders):
+            first = k - 1 if reads_before else k
+            terms.append(Summand(near.read_by(first, k), partial(loss_of, k)))
+        return Sum(terms, near.axes, self.model.noise)
 
     def on_grid(self, season: Season, parts: int) -> list[Season]:
         """The best few seasons, each with its own number of orders, on a grid of `parts` to each cycle."""
         grid = season.resampled(parts * season.orders).times.tolist()
-        sources = [range(max(j - int(REACH * parts), 0), j) for j in range(len(grid))]
-        paths = cheapest(partial(self.next_loss, season.at(season.times)), grid, sources, RIVALS)
+        sources = [range(max(place - int(REACH * parts), 0), place) for place in range(len(grid))]
+        paths = cheapest(self._step_cost(season.at(season.times)), grid, sources, RIVALS)
         return [season.at(path.times) for path in paths]
 
     def laid_out(self, season: Season, most: int) -> list[Season]:
         """The best seasons on a grid that divides its cycles, again until the grid limits none of them."""
         for _ in range(MOST_GRIDS):
-            parts, old = max(LEAST_PARTS, math.ceil(LEAST_POINTS / season.orders)), season
-            rivals = self.on_grid(old, parts) or [old]
+            divided = season
+            parts = max(LEAST_PARTS, math.ceil(LEAST_POINTS / divided.orders))
+            rivals = self.on_grid(divided, parts) or [divided]
             season = rivals[0]
-            steps = np.diff(np.interp(season.times, old.times, range(old.orders + 1)) * parts).round()
-            if season.orders > most or (steps.min() > 1 and steps.max() < int(REACH * parts)):
+            places = parts * np.interp(season.times, divided.times, range(divided.orders + 1))
+            steps = np.diff(places).round()
+            is_limited = steps.min() <= 1 or steps.max() >= int(REACH * parts)
+            if not is_limited or season.orders > most:
                 break
         return rivals
 
     def jumps(self, season: Season) -> bool:
         """Whether an order's cost has a jump or a kink, at sizes like those of the `season`'s orders."""
         try:
-            sizes = self.evaluator({"times": season.times[:-1], **season.fields}).quantities
-            return self.calendar(season.fields).order_costs_jump(float(np.median(sizes)))
+            cycles = self.cycles(season.fields)
+            if not cycles.has_order_costs:
+                return False
+            schedule = self.evaluator({"times": season.times[:-1], **season.fields})
+            first = self.times(0.0, season.times.item(1), share=1.0)
+            return cycles.order_costs_jump(first, float(np.median(schedule.quantities)))
         except ItemError:
             return False
 
     def retimed(self, season: Season) -> Season:
         """The best times near those of `season`, with the same shares and fields."""
-        demand = self.calendar(season.fields).demand
+        rates, horizon = self.cycles(season.fields).rates, self.horizon
+
+        def demand(time: float) -> float:
+            rates.enter(CycleTimes(time, horizon, horizon))
+            return rates.call("demand_rate", 1e-9 * horizon, 1.0)
+
         times = tuple(season.times.tolist())
         usual = fmean(map(demand, times[:-1])) or 1.0
 
         def pace(time: float) -> float:
             """In these spans equally much is sold, so a row of orders can shift and keep their sizes."""
-            return times[-1] / season.orders / max(demand(time) / usual, 1 / SLACK)
+            return horizon / season.orders / max(demand(time) / usual, 1 / SLACK)
 
-        found = refined(partial(self.next_loss, season), times, pace, self.model.noise)
+        found = refined(self._step_cost(season), times, pace, self.model.noise)
         return replace(season, times=np.array(found))
+
+    def _step_cost(self, season: Season) -> StepCost:
+        """The loss of the cycle that extends a path of times, with the shares and fields of `season`."""
+        shares = season.shares.tolist()
+        reads_before = self.cycles(season.fields).has_order_costs and min(shares) < 1
+        loss = cache(partial(self.loss, season.fields))  # several paths take the same step
+
+        def cost(path: Times, end: float) -> float:
+            k = min(len(path), season.orders) - 1
+            before = None
+            if reads_before and len(path) > 1:
+                before = self.times(path[-2], path[-1], shares[max(k - 1, 0)])
+            return loss(self.times(path[-1], end, shares[k]), before)
+
+        return cost

@@ -1,199 +1,170 @@
-"""The cycles of one model that is stated by its rates, integrated once each."""
+"""What the cycles of a model that is stated by its rates come to. Each stretch is integrated once."""
 
 import math
-from contextvars import ContextVar
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from fuzzyinv.numerics import chebyshev
-from fuzzyinv.numerics.chebyshev import Curve, Equation
 from fuzzyinv.numerics.values import Array
-from fuzzyinv.rates.flows import RateError, Rates, check_unused, dated
-from fuzzyinv.rates.stated import StatedRates, stated_methods
-from fuzzyinv.rates.stretches import Stretch, added, shortage, stock_phase
+from fuzzyinv.rates import flows
+from fuzzyinv.rates.breaks import Breaks, Hints, roughness
+from fuzzyinv.rates.sampling import CycleTimes, Rates, check_unused
+from fuzzyinv.rates.stated import StatedRates
+from fuzzyinv.rates.stretches import Course, Stretch, added, course_of, stretches_of
 
-USUAL = dict.fromkeys(["holding", "spoilage", "shortage", "purchasing"], 0.0)
-NOT_MONEY = ("quantity", "stop", "restart")
-TOO_ROUGH = "the rates are too rough or too large to be integrated near time t = {:.6g}"
-# A phase may have the few breaks, and its share of the most. More are rounding, as in 1 + cos t near its 0.
-FEW_BREAKS, MOST_BREAKS = 8, 4000
-
-CALLER: ContextVar["Cycles | None"] = ContextVar("CALLER", default=None)
-"""The `Cycles` whose call is under way. So it reaches our `evaluate` even through a user's override."""
+USUAL_COSTS = ("holding", "spoilage", "shortage", "purchasing")
+UNITS = {"grown": flows.GROWN, "sold": flows.SOLD, "spoiled": flows.SPOILED, "lost": flows.LOST}
+SHORTAGE = {"backlog": flows.BACKLOG, "lost_sales": flows.LOST_SALES}
+PEAKS = ("peak_stock", "peak_backlog")
+SIZES = 8.0  # an order's costs are probed from its size over this to its size times this
 
 
-@dataclass
-class Hints:
-    """What a search has learnt of the rates, for all its copies of the model to share."""
+class Summary(NamedTuple):
+    """What is kept of a stretch's course."""
 
-    ages: list[float] = field(default_factory=list)  # the breaks, from a cycle's start
-    dates: list[float] = field(default_factory=list)  # the same, on the calendar
-    shares: list[float] = field(default_factory=list)  # the same, over the cycle's length, if a rate reads it
-    marks: dict[float, int] = field(default_factory=dict)  # how rough the rates are before each time
+    totals: dict[str, float]
+    peak: float
+    meeting: float
+
+
+class Account(NamedTuple):
+    """What one cycle comes to, or several. Money is as worth at time 0."""
+
+    quantity: float  # ordered or made
+    owed: float  # the part of it that clears this cycle's backlog
+    money: dict[str, float]  # the parts of the cost, and any "revenue"
+    shortage: dict[str, float]  # the two parts of that part
+    units: dict[str, float]  # by where they go, and the `PEAKS`
+    turns: dict[str, float]  # the times that are found, such as when production stops
+
+    @property
+    def net_cost(self) -> float:
+        """The cost less the revenue."""
+        return sum(self.money.values()) - 2 * self.money.get("revenue", 0.0)
+
+
+def joined(accounts: Sequence[Account]) -> Account:
+    """What several cycles come to."""
+    units = added(*(account.units for account in accounts))
+    for name in PEAKS:
+        units[name] = max(account.units[name] for account in accounts)
+    return Account(
+        quantity=sum(account.quantity for account in accounts),
+        owed=accounts[-1].owed,
+        money=added(*(account.money for account in accounts)),
+        shortage=added(*(account.shortage for account in accounts)),
+        units=units,
+        turns={},
+    )
 
 
 class Cycles:
-    """Evaluates the cycles of `model`, which has no chosen field left, and keeps them.
+    """Integrates the cycles of `model`, which has no chosen field left, and keeps what they come to.
 
-    A search calls it in place of `model.evaluate`, and gives it `hints`. Without them it takes no short cut.
-    Money is discounted at `interest`.
+    Money is discounted at `interest`. A search gives it `hints`; without them it takes no short cut.
     """
 
     def __init__(
         self, model: StatedRates, interest: float = 0.0, horizon: float = math.inf, hints: Hints | None = None
     ) -> None:
-        self.model, self.interest, self.horizon, self.hints = model, interest, horizon, hints
-        self.fineness, self.methods = model.probe_fineness, stated_methods(model)
-        self.has_order_costs = "other_order_costs" in self.methods
-        self.rates_class = Rates
-        self._ages = hints.ages if hints else []  # then its own, since a field may move them
-        self._copies: dict[float, StatedRates] = {}
-        self._totals: dict[tuple[float, ...], dict[str, float]] = {}
+        self.model = model
+        self.rates = Rates(model, interest)
+        self.breaks = Breaks(self.rates, horizon, hints)
+        self.has_order_costs = "other_order_costs" in self.rates.stated
+        self._kept: dict[tuple[float, ...], Summary] = {}
 
-    def __call__(self, **decisions: Any) -> Any:
-        """`model.evaluate`, with these cycles."""
-        token = CALLER.set(self)
-        try:
-            return self.model.evaluate(**decisions)
-        finally:
-            CALLER.reset(token)
+    def account(self, times: CycleTimes, brought: float | None = None) -> Account:
+        """What a cycle comes to.
 
-    @property
-    def sums_cycles(self) -> bool:
-        """Whether the model's cost is the sum of its cycles' losses, as it is with our own `evaluate`."""
-        return self.model.evaluate.__module__.startswith("fuzzyinv.")
-
-    def rates(self, start: float, s: float, T: float) -> Rates:
-        """The rates in the cycle that begins at `start`, runs out `s` later, and is `T` long."""
-        given = {"start": start} if start else {}
-        if start not in self._copies:
-            self._copies[start] = dated(self.model, given) if start else self.model
-        offered = {"stockout": s, "cycle": T}
-        return self.rates_class(self._copies[start], self.methods, self.interest, given, offered)
-
-    def totals(self, start: float, s: float, T: float, owed: float | None = None) -> dict[str, float]:
-        """A cycle's money by name, as worth at time 0, and those of `NOT_MONEY` that it has.
-
-        Its order brings the units `owed` from the cycle before: by default, as many as it leaves itself.
+        Its order includes the units `brought` for the cycle before: by default, as many as it owes itself.
         """
-        rates = self.rates(start, s, T)
-        stocked, short = self._phase_totals(rates, 0.0, s, True), self._phase_totals(rates, s, T, False)
-        totals = added({"ordering": self.model.order_cost}, USUAL, stocked, short)
-        totals["quantity"] += 0 if owed is None else owed - short["quantity"]
+        totals = {"ordering": self.model.order_cost, **dict.fromkeys(USUAL_COSTS, 0.0)}
+        peaks, turns, owed = dict.fromkeys(PEAKS, 0.0), {}, 0.0
+        for stretch, low, high in self._stretches(times):
+            summary = self._summary(stretch, low, high)
+            for name, amount in summary.totals.items():
+                totals[name] = totals.get(name, 0.0) + amount
+            if stretch.stocked:
+                peaks["peak_stock"] = summary.peak
+            else:
+                peaks["peak_backlog"] = summary.peak
+                owed = summary.totals[flows.ORDERED]
+            if stretch.opening and stretch.closing:
+                turns[stretch.opening[-1].ends] = summary.meeting
+
+        quantity = totals.pop(flows.ORDERED)
+        if brought is not None:
+            quantity += brought - owed
+        units = {name: totals.pop(key, 0.0) for name, key in UNITS.items()} | peaks
+        shortage = {name: totals.pop(key, 0.0) for name, key in SHORTAGE.items()}
+        totals["shortage"] = sum(shortage.values())
         if self.has_order_costs:
-            per_order = rates.call("other_order_costs", totals["quantity"])
+            per_order = self.rates.call("other_order_costs", quantity)
             check_unused(per_order, totals)
             totals |= per_order
-        if rates.produces(T / 2):
-            totals = {"stop": 0.0, "restart": T} | totals
-        worth = math.exp(-self.interest * start)
-        return {name: value if name in NOT_MONEY else worth * value for name, value in totals.items()}
+        if times.start and self.rates.interest:
+            worth = math.exp(-self.rates.interest * times.start)
+            totals = {name: worth * amount for name, amount in totals.items()}
+            shortage = {name: worth * amount for name, amount in shortage.items()}
+        return Account(quantity, owed, totals, shortage, units, turns)
 
-    def stock(self, start: float, s: float, T: float, t: Array) -> Array:
-        """The stock at the times `t` from the start of such a cycle; a backlog is negative."""
-        rates, level, t = self.rates(start, s, T), np.zeros(t.shape), np.clip(t, 0, T)
-        for low, high, stocked, within in ((0.0, s, True, t < s), (s, T, False, t > s)):
+    def stock(self, times: CycleTimes, t: Array) -> Array:
+        """The stock at the times `t` from the start of a cycle; a backlog is negative."""
+        t = np.clip(t, 0, times.cycle)
+        level = np.zeros(t.shape)
+        for stretch, low, high in self._stretches(times):
+            within = (low <= t) & (t <= high) & (t != times.stockout)
             if within.any():
-                level[within] = list(map(self._phase(rates, low, high, stocked).stock, t[within].tolist()))
+                course = self._course(stretch, low, high)
+                sizes = np.array([course.size_at(time) for time in t[within].tolist()])
+                level[within] = sizes if stretch.stocked else -sizes
         return level
 
-    # What the search of a horizon needs. These times are on the calendar.
+    def is_rough(self, times: CycleTimes, until: float) -> bool:
+        """Whether a rate of this cycle would have a jump or a kink, if its stock lasted `until` then."""
+        self.rates.enter(times)
+        return bool(roughness(self.rates, 0.0, until, True).any())
 
-    def loss(self, start: float, stockout: float, end: float, owed: float) -> float:
-        """One cycle's cost less its revenue, as worth at time 0. Its order also brings the units `owed`."""
-        totals = self.totals(start, stockout - start, end - start, owed)
-        revenue = totals.pop("revenue", 0.0)
-        return sum(money for name, money in totals.items() if name not in NOT_MONEY) - revenue
-
-    def backlog(self, start: float, stockout: float, end: float) -> float:
-        """The units that are owed as a cycle ends."""
-        s, T = stockout - start, end - start
-        return self._phase_totals(self.rates(start, s, T), s, T, False)["quantity"]
-
-    def demand(self, time: float) -> float:
-        """The demand rate as a cycle begins at `time`."""
-        return self.rates(time, self.horizon, self.horizon).call("demand_rate", 1e-9 * self.horizon, 1.0)
-
-    def order_costs_jump(self, quantity: float) -> bool:
-        """Whether `other_order_costs` has a jump or a kink, within a factor of eight of `quantity`."""
-        rates = self.rates(0.0, 1.0, 1.0)
+    def order_costs_jump(self, times: CycleTimes, quantity: float) -> bool:
+        """Whether `other_order_costs` has a jump or a kink in this cycle, at sizes like `quantity`."""
 
         def costs(powers: Array) -> Array:
-            sizes = (quantity * 8**powers).tolist()
-            return np.array([sum(rates.call("other_order_costs", size).values()) for size in sizes])
+            sizes = (quantity * SIZES**powers).tolist()
+            return np.array([sum(self.rates.call("other_order_costs", size).values()) for size in sizes])
 
+        self.rates.enter(times)
         return self.has_order_costs and bool(chebyshev.probe(costs, -1, 1).any())
 
-    # The integration.
+    def _stretches(self, times: CycleTimes) -> Iterator[tuple[Stretch, float, float]]:
+        """Enter a cycle, and give each of its stretches with the times at which it begins and ends."""
+        self.rates.enter(times)
+        if not self.breaks.hints.checked:
+            self.rates.check_holding()
+            self.breaks.hints.checked = True
+        by_name = {"zero": 0.0, "stockout": times.stockout, "cycle": times.cycle}
+        for stretch in stretches_of(self.rates.produces):
+            yield stretch, by_name[stretch.begins], by_name[stretch.ends]
 
-    def roughness(self, rates: Rates, low: float, high: float, stocked: bool, fineness: int = 1) -> Array:
-        """Where the rates are not smooth in time, at a stock of 1 or of 0. If one fails, everywhere."""
+    def _summary(self, stretch: Stretch, low: float, high: float) -> Summary:
+        if low >= high:
+            return Summary({flows.ORDERED: 0.0}, peak=0.0, meeting=high)
+        times = self.rates.times
+        in_any_cycle = (times.start, low, high)
+        summary = self._kept.get(in_any_cycle) or self._kept.get((*in_any_cycle, *times))
+        if summary is None:
+            course = self._course(stretch, low, high)
+            summary = Summary(course.totals, course.peak, course.meeting)
+            # Stock that lasts as long costs the same in a longer cycle, unless a rate reads the length.
+            if stretch.stocked and not self.rates.read_the_cycle:
+                self._kept[in_any_cycle] = summary
+            else:
+                self._kept[(*in_any_cycle, *times)] = summary
+        return summary
 
-        def by_time(t: Array) -> Array:
-            stock = np.full(len(t), float(stocked))
-            rows = [rates.sample("demand_rate", t, stock), *rates.money(t, stock, np.ones(len(t))).values()]
-            if stocked:
-                rows += [rates.shrinkage(t)[1], rates.sample("holding_cost_rate", t, stock)]
-            if rates.produces(high / 2):
-                rows.append(rates.sample("production_rate", t, stock))
-            return np.array(rows)
-
-        try:
-            return chebyshev.probe(by_time, low, high, fineness)
-        except (ValueError, LookupError):
-            return chebyshev.probe(lambda t: np.array([t * math.nan]), low, high, fineness)
-
-    def _marks(self, hints: Hints, reach: float) -> int:
-        """How many places a probe marks before `reach`, in the roughest rate. A search probes each time once.
-
-        With no horizon `reach` is a power of 2, and the probe covers its later half with some to spare.
-        """
-        if reach not in hints.marks:
-            low = 0.48 * reach if reach > 1 and self.horizon == math.inf else 0.0
-            fineness = self.fineness * (1 if low else 2 if self.horizon == math.inf else 10)
-            rough = self.roughness(self.rates(0.0, reach, reach), low, reach, True, fineness)
-            # Near an end a pulse marks as few places as a jump does elsewhere.
-            marks = rough.sum(axis=-1).max() + chebyshev.ORDER * rough[:, [0, -1]].sum()
-            hints.marks[reach] = marks + (self._marks(hints, reach / 2) if low else 0)
-        return hints.marks[reach]
-
-    def _phase_totals(self, rates: Rates, low: float, high: float, stocked: bool) -> dict[str, float]:
-        key = rates.given.get("start", 0.0), low, high, stocked
-        if key in self._totals:
-            return self._totals[key]
-        totals = self._phase(rates, low, high, stocked).totals if low < high else {"quantity": 0.0}
-        if "cycle" not in rates.given or not stocked:  # else it may differ in a longer cycle
-            self._totals[key] = totals
-        return totals
-
-    def _phase(self, rates: Rates, low: float, high: float, stocked: bool) -> Stretch:
-        """The phase from `low` to `high`, cut where breaks are known and round where a pulse may be."""
-        start, T, hints = rates.given.get("start", 0.0), rates.offered["cycle"], self.hints or Hints()
-        moved = [date - start for date in hints.dates if start] + [share * T for share in hints.shares]
-        known = [t for t in self._ages + moved if low < t < high]
-        cuts, found = list(known), set()
-        reach = 2 ** math.ceil(math.log2(max(high, 1))) if self.horizon == math.inf else self.horizon
-        # One jump or kink cannot hide, since both ends of a piece are sampled.
-        if self.hints is None or self._marks(hints, reach) > chebyshev.ORDER:
-            cuts += chebyshev.cuts_round(self.roughness(rates, low, high, stocked, self.fineness), low, high)
-
-        def follow(equation: Equation, *ends: float, **options: Any) -> Curve:
-            try:
-                curve = chebyshev.follow(equation, *ends, scale=self.model.order_cost, cuts=cuts, **options)
-            except chebyshev.TooRough as error:
-                raise RateError(TOO_ROUGH.format(*error.args)) from None
-            found.update(curve.breaks)
-            return curve
-
-        phase = stock_phase(rates, follow, high) if stocked else shortage(rates, follow, low, high)
-        if found:
-            # If known breaks did not suffice, they may move with a field. The next phase finds all anew.
-            noise = len(found) > FEW_BREAKS + MOST_BREAKS * (high - low) / reach
-            new = [] if known or noise else found
-            self._ages = hints.ages = [t for t in self._ages if not low < t < high] + [*new]
-            hints.dates = [t for t in hints.dates if not low < t - start < high] + [t + start for t in new]
-            if "cycle" in rates.given:
-                hints.shares = [x for x in hints.shares if not low < x * T < high] + [t / T for t in new]
-        return phase
+    def _course(self, stretch: Stretch, low: float, high: float) -> Course:
+        course = course_of(stretch, self.rates, low, high, self.breaks.cuts(low, high, stretch.stocked))
+        if found := {time for side in course.sides for time in side.curve.breaks}:
+            self.breaks.learn(low, high, found)
+        return course

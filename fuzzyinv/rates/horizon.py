@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
-from typing import Any, ClassVar, Self
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,14 +12,17 @@ from numpy.typing import ArrayLike
 from fuzzyinv.models.cycle_checks import ROUNDING, check_stockout, check_times, within_horizon
 from fuzzyinv.models.errors import refuse
 from fuzzyinv.models.fields import NON_NEGATIVE, declare, positive
-from fuzzyinv.models.policy import Result, Schedule, with_decisions
+from fuzzyinv.models.policy import Schedule, with_decisions
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.space import Decisions, Ranges, Space, without
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import Values
-from fuzzyinv.rates.cycles import NOT_MONEY, Cycles, Hints
+from fuzzyinv.rates.breaks import Hints
+from fuzzyinv.rates.cycles import Cycles, joined
 from fuzzyinv.rates.rate_model import RateModel
-from fuzzyinv.rates.stretches import added
-from fuzzyinv.rates.timing import MOST_ORDERS, Timing
+from fuzzyinv.rates.request import MOST_ORDERS, read_request
+from fuzzyinv.rates.sampling import CycleTimes
+from fuzzyinv.rates.timing import Timing
 
 
 class HorizonModel(RateModel, built_in=True):
@@ -59,7 +63,12 @@ class HorizonModel(RateModel, built_in=True):
     )
     equal_cycles: bool = False
 
-    start: ClassVar[float] = 0.0
+    @cached_property
+    def start(self) -> float:
+        """Within a rate: when the cycle that is being evaluated starts, on the calendar. Elsewhere 0."""
+        if "cycle_times" in vars(self):
+            return self._own_time("start")
+        return 0.0
 
     def _check(self) -> None:
         super()._check()
@@ -115,18 +124,20 @@ class HorizonModel(RateModel, built_in=True):
         ends = runs_out = [*starts[1:], self.horizon]
         if stockouts is not None:
             runs_out = self._checked_stockouts(stockouts, starts, ends, cycles.model.backlog_cost)
-        each, owed = [], 0.0
+
+        accounts, owed = [], 0.0
         for start, s, end in zip(starts, runs_out, ends, strict=True):
-            each.append(cycles.totals(start, s - start, end - start, owed))
-            owed = cycles.backlog(start, s, end)
-        money = without(added(*each), *NOT_MONEY)
+            accounts.append(cycles.account(CycleTimes(start, s - start, end - start), brought=owed))
+            owed = accounts[-1].owed
+        whole = joined(accounts)
         schedule = Schedule(
             times=np.array(starts),
-            quantities=np.array([totals["quantity"] for totals in each]),
+            quantities=np.array([account.quantity for account in accounts]),
             stockouts=np.array(runs_out),
             horizon=self.horizon,
-            total_revenue=money.pop("revenue", None),
-            parts=money,
+            total_revenue=whole.money.pop("revenue", None),
+            parts=whole.money,
+            details=whole.units | whole.shortage,
         )
         return with_decisions(schedule, chosen)
 
@@ -152,7 +163,8 @@ class HorizonModel(RateModel, built_in=True):
         starts, level = policy.times.tolist(), np.zeros(t.shape)
         for start, s, end in zip(starts, policy.stockouts.tolist(), [*starts[1:], math.inf], strict=True):
             within = (start <= t) & (t < end)
-            level[within] = cycles.stock(start, s - start, min(end, self.horizon) - start, t[within] - start)
+            times = CycleTimes(start, s - start, min(end, self.horizon) - start)
+            level[within] = cycles.stock(times, t[within] - start)
         return level[()]
 
     # What a search needs. `Searchable`, in solving/searchable.py, explains each.
@@ -168,7 +180,7 @@ class HorizonModel(RateModel, built_in=True):
         """The coordinates of a search; with a horizon, those that bend the best schedule."""
         if self.horizon == math.inf:
             return super().search_space(asked, corners)
-        return Timing(self, asked).space()
+        return self._timing(asked).space()
 
     def is_rough_near(self, decisions: Decisions) -> bool:
         """Whether a repeating cycle needs a finer scan. A horizon's search lays a grid of its own."""
@@ -178,7 +190,13 @@ class HorizonModel(RateModel, built_in=True):
         return [*super()._keywords(), "cycle"]
 
     def _search(self, asked: Ranges) -> Result:
-        return super()._search(asked) if self.horizon == math.inf else Timing(self, asked).best()
+        if self.horizon == math.inf:
+            return super()._search(asked)
+        return self._timing(asked).best()
+
+    def _timing(self, asked: Ranges) -> Timing:
+        request = read_request(self, asked, self.horizon, self.equal_cycles)
+        return Timing(self, self.horizon, request, by_cycles=type(self).evaluate is HorizonModel.evaluate)
 
     def _new_cycles(self, hints: Hints | None = None) -> Cycles:
         return Cycles(self, self.discount_rate, self.horizon, hints)

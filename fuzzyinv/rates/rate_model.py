@@ -2,20 +2,31 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Self
 
 from fuzzyinv.models.cycle_checks import check_stockout, within_cycle
 from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import check_names
-from fuzzyinv.models.policy import Policy, Result, as_result, with_decisions
+from fuzzyinv.models.policy import Policy, as_result, with_decisions
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.space import Decisions, Ranges, Space, StockPhase, without
 from fuzzyinv.numerics.values import Values
-from fuzzyinv.rates.cycles import CALLER, NOT_MONEY, Cycles, Hints
+from fuzzyinv.rates.breaks import FINER, Hints
+from fuzzyinv.rates.cycles import Cycles
+from fuzzyinv.rates.sampling import CycleTimes
 from fuzzyinv.rates.stated import StatedRates
 
-FINER = 4  # times as many points probe the result of a search as probed each candidate
-AGREEMENT = 1e-7  # between the two. A singular rate within the cycle leaves a cost with eight digits
+AGREEMENT = 1e-7  # of a search with `evaluate`. A singular rate within the cycle leaves eight digits
+NEAR = 5  # cycles; a break in a rate within so many may hide a narrow local minimum
+NOBODY_WAITS = 1e-3  # a backlog fraction below this
+NO_CYCLE = "self.{name} is set only within a rate, while a cycle is evaluated. Elsewhere use policy.{name}"
+TOO_SHORT = (
+    "the best policy that the search found has a {goal} of {found:.9g}, but {true:.9g} on a closer look: a "
+    "rate has a pulse too short for the search to see. Put probe_fineness = {fineness} in the body of {kind}"
+)
 
 
 class RateModel(StatedRates, built_in=True):
@@ -43,7 +54,8 @@ class RateModel(StatedRates, built_in=True):
     Attributes
     ----------
     probe_fineness
-        A pulse in a rate is seen if it lasts 1/400 of its phase. Set this in your class to divide that.
+        A pulse that is written with comparisons, as in `100 <= t < 101`, is seen however short it is. Any
+        other is seen if it lasts 1/400 of the cycle. Set this in your class to divide that.
 
     Examples
     --------
@@ -61,6 +73,16 @@ class RateModel(StatedRates, built_in=True):
     noise = 1e-10
     slow_to_evaluate = True
 
+    @cached_property
+    def cycle(self) -> float:
+        """Within a rate: the length of the cycle that is being evaluated."""
+        return self._own_time("cycle")
+
+    @cached_property
+    def stockout(self) -> float:
+        """Within a rate: when the stock of that cycle runs out, from its start."""
+        return self._own_time("stockout")
+
     def evaluate(self, *, cycle: float, stockout: float | None = None, **chosen: Any) -> Any:
         """Work out what a cycle costs.
 
@@ -76,9 +98,29 @@ class RateModel(StatedRates, built_in=True):
         Returns
         -------
         Policy
-            With its money per unit time.
+            With its money per unit time. `backlog` and `lost_sales` are the two parts of `shortage`, and
+            `sold`, `spoiled`, `grown`, `lost`, `peak_stock` and `peak_backlog` are units in one cycle.
         """
-        return with_decisions(self._policy(self._cycles(chosen), cycle, stockout), chosen)
+        cycles = self._cycles(chosen)
+        T = s = self._decision("cycle", cycle)
+        if stockout is not None:
+            s = self._decision("stockout", stockout, zero=True)
+        s = float(check_stockout(s, T, cycles.model.backlog_cost))
+
+        account = cycles.account(CycleTimes(0.0, s, T))
+        span = float(cycles.rates.annuity(T))
+        parts = {name: amount / span for name, amount in account.money.items()}
+        shortage = {name: amount / span for name, amount in account.shortage.items()}
+        policy = Policy(
+            cycle=T,
+            stockout=s,
+            quantity=account.quantity,
+            **account.turns,
+            revenue=parts.pop("revenue", None),
+            parts=parts,
+            details=account.units | shortage,
+        )
+        return with_decisions(policy, chosen)
 
     def stock(self, t: Values, policy: Any) -> Values:
         """The stock over time.
@@ -97,31 +139,35 @@ class RateModel(StatedRates, built_in=True):
         """
         decisions = self.decisions_of(policy)
         policy = self.evaluate(**decisions)
-        cycles = self._cycles_at(decisions)
-        return cycles.stock(0.0, policy.stockout, policy.cycle, within_cycle(t, policy.cycle))[()]
+        times = CycleTimes(0.0, policy.stockout, policy.cycle)
+        return self._cycles_at(decisions).stock(times, within_cycle(t, policy.cycle))[()]
 
     # What a search needs. `Searchable`, in solving/searchable.py, explains each.
 
-    def cached_evaluate(self, hints: dict[Any, Any]) -> Cycles:
-        """A function like `evaluate`, which keeps the phases that it has integrated."""
-        return self._new_cycles(hints.setdefault(Hints, Hints()))
+    def cached_evaluate(self, hints: dict[Any, Any]) -> "CachedEvaluate":
+        """A function like `evaluate`, which keeps the stretches that it has integrated."""
+        if Hints not in hints:
+            hints[Hints] = Hints()
+        return CachedEvaluate(self, self._new_cycles(hints[Hints]))
 
     def tied_decisions(self) -> tuple[str, ...]:
         """The stock-out is the cycle's end where shortage is forbidden."""
-        return ("stockout", "stockouts") if self.backlog_cost == math.inf else ()
+        if self.backlog_cost == math.inf:
+            return "stockout", "stockouts"
+        return ()
 
     def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
         """Coordinates in which stock runs out by the cycle's end."""
         return StockPhase().space(self.decision_ranges() | dict(asked), shortage=not self.tied_decisions())
 
     def is_rough_near(self, decisions: Decisions) -> bool:
-        """Whether a rate breaks within five such cycles, or an order's cost at a size like this one."""
-        cycles, s, T = self._cycles_at(decisions), decisions["stockout"], decisions["cycle"]
+        """Whether a rate breaks within a few such cycles, or an order's cost at a size like this one."""
+        cycles = self._cycles_at(decisions)
+        times = CycleTimes(0.0, decisions["stockout"], decisions["cycle"])
         try:
-            rough = cycles.roughness(cycles.rates(0.0, s, T), 0.0, 5 * T, True).any()
-            return bool(rough) or (
-                cycles.has_order_costs and cycles.order_costs_jump(cycles.totals(0.0, s, T)["quantity"])
-            )
+            if cycles.is_rough(times, until=NEAR * times.cycle):
+                return True
+            return cycles.has_order_costs and cycles.order_costs_jump(times, cycles.account(times).quantity)
         except ItemError:
             return True
 
@@ -129,51 +175,63 @@ class RateModel(StatedRates, built_in=True):
         """Words to follow "the cost keeps falling as the cycle grows", given a policy `far` out."""
         if far.stop is not None and far.stop > far.cycle / 2:
             return ": never stopping production is cheapest"
-        rates = self._cycles_at(self.decisions_of(far)).rates(0.0, far.stockout, far.cycle)
+        if far.stockout >= far.cycle / 2:
+            return ""
+        rates = self._cycles_at(self.decisions_of(far)).rates
+        rates.enter(CycleTimes(0.0, far.stockout, far.cycle))
         wait = (far.cycle - far.stockout) / 2
-        if (
-            wait > far.cycle / 4
-            and rates.call("backlog_fraction", wait) < 1e-3
-            and rates.call("demand_rate", far.cycle - wait, 0.0)
-        ):
+        nobody_waits = rates.call("backlog_fraction", wait) < NOBODY_WAITS
+        if nobody_waits and rates.call("demand_rate", far.cycle - wait, 0.0):
             return ": it is cheapest to lose every sale"
         return ""
 
     def check_optimum(self, best: Result) -> None:
-        """Raise if `best` comes out otherwise when the rates are probed more finely."""
+        """Raise if `evaluate`, which probes the rates more finely than a search does, contradicts `best`."""
         decisions = self.decisions_of(best)
-        cycles = self._cycles_at(decisions)
-        cycles.fineness *= FINER
-        finer: Any = as_result(cycles(**without(decisions, *self.chosen_fields)), decisions)
+        chosen = {name: decisions[name] for name in self.chosen_fields}
+        finer = as_result(self._with(chosen).evaluate(**without(decisions, *chosen)), decisions)
         found, true = getattr(best, best.goal), getattr(finer, best.goal)
-        if abs(found - true) > AGREEMENT * sum(map(abs, [true, *finer.parts.values()])):
+        size = abs(true) + sum(abs(float(part)) for part in finer.parts.values())
+        if abs(found - true) > AGREEMENT * size:
+            fineness, kind = FINER * self.probe_fineness, type(self).__name__
             raise ValueError(
-                f"the best policy that the search found has a {best.goal} of {found:.9g}, but {true:.9g} on "
-                f"a closer look: a rate has a pulse too short for the search to see. Put probe_fineness = "
-                f"{cycles.fineness} in the body of {type(self).__name__}"
+                TOO_SHORT.format(goal=best.goal, found=found, true=true, fineness=fineness, kind=kind)
             )
+
+    def _own_time(self, name: str) -> float:
+        """One of the times that `Rates` gives the copy of the model whose rates it calls."""
+        if "cycle_times" not in vars(self):
+            raise AttributeError(NO_CYCLE.format(name=name))
+        return getattr(vars(self)["cycle_times"], name)
+
+    def _with(self, chosen: Decisions) -> Self:
+        """The model in which the fields that were given a `Choose` have these values."""
+        if not (chosen or self.chosen_fields):
+            return self
+        check_names(chosen, self.decisions, f"a decision of {type(self).__name__}")
+        if lacking := [name for name in self.chosen_fields if name not in chosen]:
+            raise ValueError(f"evaluate needs {', '.join(lacking)}")
+        return replace(self, **chosen)
 
     def _new_cycles(self, hints: Hints | None = None) -> Cycles:
         return Cycles(self, hints=hints)
 
     def _cycles(self, chosen: Decisions) -> Cycles:
-        """The cycles of the model that has the `chosen` fields: those of the search, if one is calling."""
-        if chosen or self.chosen_fields:
-            check_names(chosen, self.decisions, f"a decision of {type(self).__name__}")
-            if lacking := [name for name in self.chosen_fields if name not in chosen]:
-                raise ValueError(f"evaluate needs {', '.join(lacking)}")
-            return replace(self, **chosen)._new_cycles()
-        caller = CALLER.get()
-        return caller if caller and caller.model is self else self._new_cycles()
+        """The cycles of the model that has the `chosen` fields. A search's copy of it keeps its own."""
+        model = self._with(chosen)
+        return vars(model).get("kept_cycles") or model._new_cycles()
 
     def _cycles_at(self, decisions: Decisions) -> Cycles:
         return self._cycles({name: decisions[name] for name in self.chosen_fields})
 
-    def _policy(self, cycles: Cycles, cycle: float, stockout: float | None) -> Policy:
-        T = self._decision("cycle", cycle)
-        s = T if stockout is None else self._decision("stockout", stockout, zero=True)
-        s = float(check_stockout(s, T, cycles.model.backlog_cost))
-        money, span = cycles.totals(0.0, s, T), cycles.rates(0.0, s, T).annuity(T)
-        plan: Decisions = {name: money.pop(name, None) for name in NOT_MONEY}
-        parts = {name: amount / span for name, amount in money.items()}
-        return Policy(cycle=T, stockout=s, **plan, revenue=parts.pop("revenue", None), parts=parts)
+
+class CachedEvaluate:
+    """`evaluate` of a copy of `model` that keeps its `cycles`. So a user's own `evaluate` gains too."""
+
+    def __init__(self, model: RateModel, cycles: Cycles) -> None:
+        self.model, self.cycles = copy(model), cycles
+        vars(self.model)["kept_cycles"] = cycles
+
+    def __call__(self, **decisions: Any) -> Any:
+        """What the `evaluate` of its class gives. The search adds the constraints."""
+        return type(self.model).evaluate(self.model, **decisions)

@@ -1,33 +1,55 @@
-"""The two phases of a cycle, with stock and without, as equations for `follow`."""
+"""Integrating a cycle's phases, a stretch at a time.
+
+A stretch is a row of phases with stock, or a row with a backlog. Its opening phases are followed on from its
+beginning, and its closing ones back from its end, each from a level of 0. The two sides meet where their
+levels are equal. If it has only one side, an order makes up the level at the other end.
+"""
 
 import math
-from collections.abc import Callable, Mapping
-from functools import partial
+from bisect import bisect
+from collections.abc import Mapping, Sequence
+from functools import cache
+from itertools import groupby
 from typing import NamedTuple
 
-import numpy as np
-
-from fuzzyinv.models.errors import ItemError
-from fuzzyinv.numerics.chebyshev import Curve, Terms
+from fuzzyinv.models.errors import ItemError, OverflowsError
+from fuzzyinv.numerics import chebyshev
+from fuzzyinv.numerics.chebyshev import NO_LIMITS, Curve
 from fuzzyinv.numerics.roots import root_between
 from fuzzyinv.numerics.values import Array
-from fuzzyinv.rates.flows import LEAST_STOCK, Flows, RateError, Rates
+from fuzzyinv.rates.flows import ORDERED, BacklogTerms, StockTerms
+from fuzzyinv.rates.phases import Phase, phases_of
+from fuzzyinv.rates.sampling import LEAST_STOCK, RateError, Rates
 
 MOST_STOCK = 1e250
 SLACK = 1e-7  # a share of the stock by which production may seem to fall short by rounding
-STOCKS = (1.0, 1e20 * LEAST_STOCK, LEAST_STOCK)  # from which the power of the stock in demand is read
-SHORT = "production_rate falls short of demand_rate: the stock runs dry before time t = {t:.6g}"
-
-Follow = Callable[..., Curve]
-"""`follow`, with the scale and the cuts that suit the phase."""
+SCARCE = 1e20 * LEAST_STOCK  # the power of the stock in demand is read between this and the least
+TOO_ROUGH = "the rates are too rough or too large to be integrated near time t = {t:.6g}"
+RUNS_DRY = "production_rate falls short of demand_rate: the stock runs dry before time t = {t:.6g}"
+NOT_CLEARED = "production_rate cannot clear the backlog between times {low:.6g} and {high:.6g}"
+NEVER_RUNS_OUT = "demand_rate vanishes as fast as stock at time t = {t:.6g}, so stock never runs out"
 
 
 class Stretch(NamedTuple):
-    """One phase of a cycle."""
+    """The phases between two times at which the level is 0 or an order arrives. Times are given by name."""
 
-    # Money by name, as worth at the cycle's start; the `quantity` ordered; production's `stop` or `restart`.
-    totals: dict[str, float]
-    stock: Callable[[float], float]  # at a time within the phase; a backlog is negative
+    begins: str
+    ends: str
+    stocked: bool
+    opening: tuple[Phase, ...]
+    closing: tuple[Phase, ...]
+
+
+@cache
+def stretches_of(production: bool) -> list[Stretch]:
+    """The phases of a cycle, by stretch."""
+    stretches = []
+    for stocked, group in groupby(phases_of(production), key=lambda phase: phase.stocked):
+        phases = list(group)
+        opening = tuple(phase for phase in phases if phase.known_at == phase.begins)
+        closing = tuple(phase for phase in phases if phase.known_at == phase.ends)
+        stretches.append(Stretch(phases[0].begins, phases[-1].ends, stocked, opening, closing))
+    return stretches
 
 
 def added(*totals: Mapping[str, float]) -> dict[str, float]:
@@ -39,131 +61,202 @@ def added(*totals: Mapping[str, float]) -> dict[str, float]:
     return result
 
 
-def stock_phase(rates: Rates, follow: Follow, s: float) -> Stretch:
-    """The phase whose stock runs out at `s`.
+class Side:
+    """Phases of stock, followed from the time `empty` towards the time `far`. Its size is the stock."""
 
-    The stock is followed back from `s`. With production it is also followed on from 0, and production stops
-    where the two curves meet.
-    """
-    unit_cost = rates.model.unit_cost
-    # If demand fades as stock^β, an empty shelf is a singular start; for stock^(1 − β) it is regular.
-    power = 1 - _elasticity(rates, s)
+    curve: Curve
+    plain = False  # whether the level is a plain integral
 
-    def terms(t: Array, building: bool = False) -> Terms:
-        decay, net = rates.shrinkage(t)
+    def __init__(
+        self, rates: Rates, phases: Sequence[Phase], empty: float, far: float, cuts: Sequence[float]
+    ) -> None:
+        self.rates, self.phases, self.empty, self.far = rates, phases, empty, far
+        self.direction = 1 if empty < far else -1
+        self.switches = [getattr(rates.model, phase.ends) for phase in phases[:-1]]
+        self.cuts = [*cuts, *self.switches]
+        self.power = 1.0  # of the size, that is followed as the level
 
-        def flows(level: Array, stock: Array, sales: Array, **more: Array) -> Flows:
-            holding = rates.sample("holding_cost_rate", t, stock)
-            if level[level.argmin()] <= 0:  # demand has ceased, and nothing is held
-                holding, stock = holding * (level > 0), stock * (level > 0)
-            spoilage = rates.model.spoilage_cost * decay * stock
-            return rates.money(t, stock, sales, holding=holding, spoilage=spoilage, **more)
+    def follow(self, least: float = -math.inf, most: float = math.inf) -> None:
+        """Integrate, until the size leaves these limits."""
+        self._integrate(self.empty, self.far, (least, most**self.power))
 
-        def drain(level: Array) -> tuple[Array, Callable[[], Flows]]:
-            stock = np.maximum(level, LEAST_STOCK**power) ** (1 / power)
-            sales = rates.sample("demand_rate", t, stock)
-            gain = sales if power == 1 else power * sales * stock ** (power - 1)
-            return gain, lambda: flows(level, stock, sales)
+    @property
+    def reached(self) -> float:
+        """The time up to which it has been followed."""
+        return self.curve.pieces[-1].end
 
-        def build(level: Array) -> tuple[Array, Callable[[], Flows]]:
-            stock = np.maximum(level, LEAST_STOCK)
-            made, sales = rates.sample("production_rate", t, stock), rates.sample("demand_rate", t, stock)
-            return (
-                made - sales,
-                lambda: flows(level, stock, sales, purchasing=unit_cost * made) | {"quantity": made},
+    @property
+    def last_size(self) -> float:
+        """The size at that time."""
+        return max(self.curve.level, 0.0) ** (1 / self.power)
+
+    def size_at(self, t: float) -> float:
+        """The units in stock, or owed, at a time that it has passed."""
+        return max(self.curve.level_at(t), 0.0) ** (1 / self.power)
+
+    def peak(self, until: float) -> float:
+        """The greatest size from `empty` `until` a time that it has passed."""
+        return max(self.curve.highest(until), 0.0) ** (1 / self.power)
+
+    def totals(self, until: float = math.nan) -> dict[str, float]:
+        """The money and the units from `empty` on: all the way, or `until` a time that it has passed."""
+        return self.curve.totals(until)
+
+    def bound(self, complaint: str) -> float:
+        """About the greatest size that it reaches. Raises with the `complaint` if it falls below 0."""
+        least = min(piece.rows[0].min() for piece in self.curve.pieces)
+        most = max(piece.rows[0].max() for piece in self.curve.pieces)
+        if least <= -SLACK * most:
+            raise ItemError(complaint.format(t=self.reached, low=self.far, high=self.empty))
+        return float(most) ** (1 / self.power)
+
+    def _phase_at(self, t: Array) -> Phase:
+        """The phase of a piece's times. No piece spans two, since the switches are among the cuts."""
+        return self.phases[bisect(self.switches, t[chebyshev.POINTS // 2])]
+
+    def _terms(self, t: Array) -> chebyshev.Terms:
+        return StockTerms(self.rates, self._phase_at(t), self.direction, t, self.power)
+
+    def _integrate(self, start: float, end: float, limits: tuple[float, float]) -> None:
+        scale = self.rates.model.order_cost
+        try:
+            self.curve = chebyshev.follow(
+                self._terms, start, end, scale=scale, cuts=self.cuts, limits=limits, plain=self.plain
             )
-
-        return Terms(net, build) if building else Terms(-power * net, drain)
-
-    def left(t: float) -> float:
-        """The stock that lasts from `t` until `s`."""
-        return max(drained.level_at(t), 0) ** (1 / power)
-
-    def drain_to(most: float) -> Curve:
-        return follow(terms, s, 0.0, limits=(-math.inf, most**power))
-
-    if not rates.produces(s / 2):
-        drained = drain_to(MOST_STOCK)
-        if drained.level > MOST_STOCK**power:
-            raise RateError(f"the stock needed to last until {s:.6g} overflows a float")
-        quantity = max(drained.level, 0) ** (1 / power)
-        return Stretch(drained.totals() | {"quantity": quantity, "purchasing": unit_cost * quantity}, left)
-
-    dry, enough = -SLACK * s * rates.call("production_rate", s / 2, 1.0), math.inf
-    if "amelioration_rate" in rates.methods:  # such stock would soar, long after production has to stop
-        enough = 2 * _peak(drain_to(MOST_STOCK), SHORT) ** (1 / power)
-    built = follow(partial(terms, building=True), 0.0, s, limits=(dry, enough))
-    drained = drain_to(2 * _peak(built, SHORT))
-    stop = _root(lambda t: left(t) - max(built.level_at(t), 0), drained.pieces[-1].end, built.pieces[-1].end)
-    totals = added(built.totals(stop), drained.totals(stop), {"stop": stop})
-    return Stretch(totals, lambda t: built.level_at(t) if t < stop else left(t))
+        except chebyshev.TooRough as error:
+            raise RateError(TOO_ROUGH.format(t=error.args[0])) from None
 
 
-def shortage(rates: Rates, follow: Follow, s: float, T: float) -> Stretch:
-    """The phase from the stock-out at `s` to the cycle's end at `T`.
+class BacklogSide(Side):
+    """Phases of a backlog. Its size is the units owed."""
 
-    The sales are added up back from `T`, so that the few who wait very long need no digits of their own.
-    Production restarts where what it can still clear equals what is owed.
+    plain = True
+
+    def _terms(self, t: Array) -> chebyshev.Terms:
+        return BacklogTerms(self.rates, self._phase_at(t), -self.direction, t)
+
+
+class WaitingSide(BacklogSide):
+    """A backlog as it builds up, but added up back from the far end.
+
+    The few who wait very long then need no digits of their own. The level is what is still to come.
     """
-    model = rates.model
 
-    def terms(t: Array, clearing: bool = False) -> Terms:
-        none, wait = np.zeros(len(t)), T - t
-        demand = rates.sample("demand_rate", t, none)
-        sales = demand * rates.sample("backlog_fraction", wait)
-        waiting = model.backlog_cost * rates.annuity(wait)  # the cost of a unit that is owed from now on
-        if clearing:
-            made = rates.sample("production_rate", t, none)
-            worth = made * rates.worth(t)
-            gain, flows = made - sales, {"purchasing": model.unit_cost * worth, "shortage": -waiting * worth}
-        else:
-            cost = waiting * sales + model.lost_sale_cost * (demand - sales)
-            gain, flows = sales, rates.money(t, none, sales, shortage=cost)
-        return Terms(none, lambda level: (gain, lambda: flows))
+    def follow(self, least: float = -math.inf, most: float = math.inf) -> None:
+        self._integrate(self.far, self.empty, NO_LIMITS)
 
-    to_come = follow(terms, T, s, plain=True)
-    quantity = to_come.level
-    totals = to_come.totals() | {"quantity": quantity}
+    def size_at(self, t: float) -> float:
+        return self.curve.level - self.curve.level_at(t)
 
-    def stock(t: float) -> float:
-        return to_come.level_at(t) - quantity
+    def peak(self, until: float) -> float:
+        return self.size_at(until)
 
-    if not (rates.produces(T / 2) and quantity > 0):
-        totals["purchasing"] = model.unit_cost * quantity * float(rates.worth(T))
-        return Stretch(totals, stock)
-
-    cleared = follow(partial(terms, clearing=True), T, s, plain=True, limits=(-math.inf, quantity))
-    _peak(cleared, f"production_rate cannot clear the backlog between times {s:.6g} and {T:.6g}")
-    restart = _root(lambda t: cleared.level_at(t) + stock(t), cleared.pieces[-1].end, T)
-    totals = added(totals, cleared.totals(restart), {"restart": restart})
-    return Stretch(totals, lambda t: -cleared.level_at(t) if t > restart else stock(t))
+    def totals(self, until: float = math.nan) -> dict[str, float]:
+        totals = self.curve.totals()
+        if not math.isnan(until):
+            for name, amount in self.curve.totals(until).items():
+                totals[name] -= amount
+        return totals
 
 
-def _peak(curve: Curve, complaint: str) -> float:
-    """The highest level of a curve that production raises. If it falls below 0 by `t`, the `complaint`."""
-    levels = np.array([piece.rows[0] for piece in curve.pieces])
-    if levels.min() <= -SLACK * levels.max():
-        raise ItemError(complaint.format(t=curve.pieces[-1].end))
-    return levels.max()
+class Course(NamedTuple):
+    """What happens in one stretch."""
+
+    totals: dict[str, float]  # the units, and the money as worth at the cycle's start
+    peak: float
+    meeting: float  # the time at which its sides meet, or its order arrives
+    sides: tuple[Side, ...]  # in the order of time
+
+    def size_at(self, t: float) -> float:
+        """The units in stock, or owed, at a time within the stretch."""
+        side = self.sides[0] if t < self.meeting else self.sides[-1]
+        return side.size_at(t)
 
 
-def _root(falling: Callable[[float], float], low: float, high: float) -> float:
-    """Where a function falls to 0, or the end at which it is 0 but for rounding."""
-    if falling(low) <= 0:
+def course_of(stretch: Stretch, rates: Rates, low: float, high: float, cuts: Sequence[float]) -> Course:
+    """Integrate a stretch from the time `low` to `high`. The rates may break at the `cuts`."""
+    opening_kind, closing_kind = (Side, Side) if stretch.stocked else (WaitingSide, BacklogSide)
+    if not stretch.closing:
+        return _with_order(opening_kind(rates, stretch.opening, low, high, cuts))
+    closing = closing_kind(rates, stretch.closing, high, low, cuts)
+    if stretch.stocked:
+        closing.power = 1 - _elasticity(rates, high)
+    if not stretch.opening:
+        return _with_order(closing)
+
+    opening = opening_kind(rates, stretch.opening, low, high, cuts)
+    if stretch.stocked:
+        meeting = _stop(opening, closing)
+    else:
+        meeting = _restart(opening, closing)
+    totals = added(opening.totals(meeting), closing.totals(meeting))
+    return Course(totals, max(opening.peak(meeting), closing.peak(meeting)), meeting, (opening, closing))
+
+
+def _with_order(side: Side) -> Course:
+    """The course of a stretch that has one side, at whose far end an order arrives."""
+    rates = side.rates
+    if side.plain:
+        side.follow()
+    else:
+        side.follow(most=MOST_STOCK)
+        if side.curve.level > MOST_STOCK**side.power:
+            raise OverflowsError(f"the stock needed to last until {side.empty:.6g} overflows a float")
+    totals = side.totals()
+    totals[ORDERED] = peak = side.last_size
+    totals["purchasing"] = rates.model.unit_cost * side.last_size * float(rates.worth(side.far))
+    if "amelioration_rate" in rates.stated:  # otherwise the size is greatest beside the order
+        peak = side.peak(side.far)
+    return Course(totals, peak, side.far, (side,))
+
+
+def _stop(building: Side, draining: Side) -> float:
+    """Follow the stock from both ends, no farther than need be, and find when production stops."""
+    rates, length = building.rates, building.far - building.empty
+    enough = math.inf
+    if "amelioration_rate" in rates.stated:  # such stock would soar, long after production has to stop
+        draining.follow(most=MOST_STOCK)
+        enough = 2 * draining.bound(RUNS_DRY)
+    dry = -SLACK * length * rates.call("production_rate", building.far / 2, 1.0)
+    building.follow(dry, enough)
+    draining.follow(most=2 * building.bound(RUNS_DRY))
+    return _meeting(building, draining, draining.reached, building.reached)
+
+
+def _restart(waiting: Side, clearing: Side) -> float:
+    """Follow the backlog from both ends, and find when production restarts."""
+    waiting.follow()
+    if not waiting.last_size:  # nobody waits
+        clearing.follow()
+        return clearing.empty
+    clearing.follow(most=waiting.last_size)
+    clearing.bound(NOT_CLEARED)
+    return _meeting(waiting, clearing, clearing.reached, clearing.empty)
+
+
+def _meeting(opening: Side, closing: Side, low: float, high: float) -> float:
+    """When two sides have the same size; or the end of the span at which they have, but for rounding."""
+
+    def excess(t: float) -> float:
+        return closing.size_at(t) - opening.size_at(t)
+
+    if excess(low) <= 0:
         return low
-    return high if falling(high) >= 0 else root_between(falling, low, high, xtol=1e-15 * high, rtol=1e-15)
+    if excess(high) >= 0:
+        return high
+    return root_between(excess, low, high, xtol=1e-15 * high, rtol=1e-15)
 
 
-def _elasticity(rates: Rates, s: float) -> float:
-    """The power of the stock in demand as stock runs out: at `s`, or earlier if demand has ceased by then."""
+def _elasticity(rates: Rates, stockout: float) -> float:
+    """The power of the stock in demand as stock runs out: then, or earlier if demand has ceased by then."""
     for share in (1 - 1e-11, 0.7, 0.4, 0.1, 0.01):
-        usual, scarce, scarcer = (rates.call("demand_rate", s * share, stock) for stock in STOCKS)
-        if not usual:
-            continue
-        beta = round(math.log10(scarce / scarcer) / 20, 12) if scarce and scarcer else 1
-        if beta >= 1:
-            raise RateError(
-                f"demand_rate vanishes as fast as stock at time t = {s:.6g}, so stock never runs out"
-            )
-        return max(beta, 0)
+        t = share * stockout
+        scarce = rates.call("demand_rate", t, SCARCE)
+        scarcer = rates.call("demand_rate", t, LEAST_STOCK)
+        if scarce and scarcer:
+            power = round(math.log(scarce / scarcer, SCARCE / LEAST_STOCK), 12)
+            if power < 1:
+                return max(power, 0)
+        if rates.call("demand_rate", t, 1.0):
+            raise RateError(NEVER_RUNS_OUT.format(t=stockout))
     return 0

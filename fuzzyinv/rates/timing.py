@@ -11,35 +11,45 @@ Newton's method cannot move them. Ever finer grids then take the place of steps 
 """
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from fuzzyinv.models.cycle_checks import even_times
-from fuzzyinv.models.fields import POSITIVE
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.problem import Problem, or_no_value
-from fuzzyinv.models.solving.schedule_space import MOVE, Neighbourhood, Season, bent_seasons
-from fuzzyinv.models.solving.space import SHARE, Decisions, Ranges, Space, StockPhase, without
+from fuzzyinv.models.solving.schedule_space import Neighbourhood, Season, bent_seasons
+from fuzzyinv.models.solving.space import Decisions, Ranges, Space, StockPhase, without
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.optimize import LEAN, LOCAL, Effort, Outcome, minimise, minimise_sum
+from fuzzyinv.numerics.errors import NotConvergedError
+from fuzzyinv.numerics.optimize import LEAN, LOCAL, Effort, Outcome, minimise
 from fuzzyinv.rates.cycle_costs import CycleCosts
+from fuzzyinv.rates.rate_model import RateModel
+from fuzzyinv.rates.request import MOST_ORDERS, Request
+from fuzzyinv.rates.sampling import CycleTimes
 
-MOST_ORDERS = 500
-MOST_CASES = 12  # of the listed fields; those that do best in mid-season get a whole search
+# These two are shares of one order's cost. After a move that gains so little, less than its square is left.
+SLIGHT = 0.01  # so the descent for a number of orders ends there, until that number is known to be the best
+TIED = 0.001  # numbers of orders whose costs differ by less are all taken to the end
 EVEN_COUNTS = 20  # on each side of the usual number; a peak or a price break can suit any one of them
 FINE_PARTS, FINE_POINTS = 24, 120  # of each cycle, and of the whole grid, that places orders on a price break
 MOST_TURNS = 5  # between the times on grids and the other decisions
+NO_GAIN = 1e-6  # a turn that gains less than this share is the last
+
 TOO_MANY = f"this season needs {MOST_ORDERS} orders or more; check the units of order_cost and horizon"
-UNSURE = (
-    "an order's cost has a jump, which the search follows only in the times of a crisp, unconstrained model. "
-    "This is the best schedule that it found, and a better one may exist"
+UNSETTLED = (
+    "the search for the times of {orders} orders did not converge. Most often a rate or a constraint jumps "
+    "with several of them. Use equal_cycles=True, or fix the times with solve(times=…)"
 )
-UNSETTLED = "the search did not converge. This is the best schedule that it found, and a better one may exist"
+ON_JUMPS = (
+    "an order's cost jumps with its size. With {what} the search cannot try every choice of the orders that "
+    "lie on the jump, so a slightly better schedule may exist"
+)
+SOME_CASES = (
+    "the search tried {tried} of the {count:,} combinations of listed fields, so a better one may exist. It "
+    "tries them all if you narrow them to {most}"
+)
 
 
 @dataclass(order=True)
@@ -49,178 +59,226 @@ class Found:
     violation: float
     value: float
     season: Season = field(compare=False)
-    doubt: str = ""  # why a better one may exist
+    converged: bool = field(compare=False)  # whether it is a local minimum, with all its digits
+    caveat: str = field(default="", compare=False)  # why a better one may exist
 
 
 class Timing:
-    """One search for the schedule of a `HorizonModel`, with the keywords that `solve` was `asked`."""
+    """One search for the schedule of `model` until its `horizon`.
 
-    def __init__(self, model: Any, asked: Ranges) -> None:
-        self.model, self.horizon, self.costs = model, model.horizon, CycleCosts(model)
-        self.given = _given(asked, self.horizon)
-        self.ranges = model.decision_ranges() | without(asked, "cycle", "times", "stockouts")
-        if self.given:
-            self.ranges["orders"] = Choose([len(self.given["times"])])
-        self.counts = self.ranges["orders"].options
-        if not self.counts or any(count % 1 or not 1 <= count <= MOST_ORDERS for count in self.counts):
-            raise ValueError(
-                f"orders is {self.ranges['orders']}; it must be whole numbers from 1 to {MOST_ORDERS}"
-            )
-        self.limited = "orders" in asked or self.given
-        self.fields = without(self.ranges, "orders")
-        # What a descent may move: the times and the stock-outs unless they are fixed, and the fields' ranges.
-        fixed = [*self.given, *model.tied_decisions(), *["times"] * model.equal_cycles]
-        self.free = without({"times": MOVE, "stockouts": SHARE}, *fixed)
-        self.free |= {name: choice for name, choice in self.fields.items() if not choice.options}
+    `by_cycles` says that its cost is the sum of its cycles'. With a user's own `evaluate` it need not be.
+    """
+
+    def __init__(self, model: RateModel, horizon: float, request: Request, by_cycles: bool) -> None:
+        self.model, self.horizon, self.request, self.by_cycles = model, horizon, request, by_cycles
+        self.free, self.counts = request.free, request.counts
+        self.costs = CycleCosts(model, horizon)
 
     def best(self) -> Result:
         """The best schedule."""
-        found = min(map(self._best_like, self._typical()))
-        # The general search says why, if no season is feasible or a field runs away.
-        fields = without(self.free, "times", "stockouts")
-        schedule = found.season.decisions() | self.given
-        problem = self._problem(Space(fields, decode=lambda x: schedule | x), LOCAL)
-        decisions = problem.best(self.costs.evaluator.outcome, [schedule])
-        if found.season.orders == MOST_ORDERS and not self.limited:
-            raise ValueError(TOO_MANY)
-        if found.doubt:
-            warnings.warn(found.doubt, stacklevel=2)
-        return problem.finished(self.costs.evaluator.policy(decisions))
+        found = self._best_found()
+        problem, decisions = self._checked(found)
+        return problem.finished(self.costs.evaluator.policy(decisions), found.caveat)
 
     def space(self) -> Space:
         """Coordinates round the best schedule, for a search with another objective."""
-        start = self.model.decisions_of(self.best())
-        best, improved = Season.of(start, self.horizon), self._improved
-        stretch, shift = "times" in self.free, "stockouts" in self.free
-        if stretch and self.costs.jumps(best):
-            warnings.warn(UNSURE, stacklevel=2)
-            improved = self._improved_on_grids
+        found = self._best_found()
+        _, start = self._checked(found)
+        on_jumps = "times" in self.free and self.costs.jumps(found.season)
 
         def best_with(orders: int) -> Season:
-            return improved(best.resampled(orders)).season
+            if orders == found.season.orders:
+                return found.season
+            if on_jumps:
+                return self._improved_on_grids(found.season.resampled(orders)).season
+            return self._improved(found.season.resampled(orders)).season
 
-        return bent_seasons(best_with, self.ranges, start, self.horizon, stretch=stretch, shift=shift)
+        space = bent_seasons(
+            best_with,
+            self.request.ranges,
+            start,
+            self.horizon,
+            stretch="times" in self.free,
+            shift="stockouts" in self.free,
+        )
+        if on_jumps:
+            return replace(space, caveat=ON_JUMPS.format(what="fuzzy inputs"))
+        return replace(space, caveat=found.caveat)
+
+    def _best_found(self) -> Found:
+        """The best season of any case of the listed fields."""
+        typical = self._typical_cycles()
+        found = min(map(self._best_like, typical))
+        count = math.prod(len(choice.options) or 1 for choice in self.request.fields.values())
+        if len(typical) < count:
+            found.caveat = SOME_CASES.format(tried=len(typical), count=count, most=LEAN.cases)
+        return found
+
+    def _checked(self, found: Found) -> tuple[Problem, Decisions]:
+        """The decisions of what was `found`. Raises if they are no answer."""
+        schedule = found.season.decisions() | self.request.given
+        # The general search says why, if no season is feasible or a field runs away.
+        fields = without(self.free, "times", "stockouts")
+        problem = self._problem(Space(fields, decode=lambda x: schedule | x), LOCAL)
+        decisions = problem.best(self.costs.evaluator.outcome, [schedule])
+        if found.season.orders == MOST_ORDERS and not self.request.limits_orders:
+            raise ValueError(TOO_MANY)
+        if not found.converged and not found.caveat:
+            raise NotConvergedError(UNSETTLED.format(orders=found.season.orders))
+        return problem, decisions
 
     def _problem(self, space: Space, effort: Effort) -> Problem:
-        return Problem(self.model, self.ranges, space, effort, self.model.noise)
+        return Problem(self.model, self.request.ranges, space, effort, self.model.noise)
 
-    def _outcome(self, near: Neighbourhood, x: Sequence[float]) -> Outcome:
-        return or_no_value(self.costs.evaluator.outcome, near.at(x).decisions() | self.given)
+    # Step 1: one cycle.
+
+    def _typical_cycles(self) -> list[Decisions]:
+        """The best cycle in mid-season for each case of the listed fields; of too many, for the best."""
+        lengths = Choose(0, self.horizon)
+        if len(self.counts) == 1:
+            lengths = Choose([self.horizon / self.counts[0]])
+        space = StockPhase().space({"cycle": lengths, **self.request.fields}, "stockouts" in self.free)
+        problem = self._problem(space, LEAN)
+        minima = problem.minima(self._in_mid_season)
+
+        cases: dict[str, Decisions] = {}
+        for minimum in sorted(minima, key=lambda minimum: minimum.limit is not None):  # true minima first
+            decisions = problem.decisions(minimum.point)
+            listed = without(decisions, "cycle", "stockout", *self.free)
+            cases.setdefault(repr(listed), decisions)
+        return list(cases.values())[: LEAN.cases]
+
+    def _in_mid_season(self, decisions: Decisions) -> Outcome:
+        """The loss per unit time of one cycle in the middle of the horizon."""
+        length = decisions["cycle"]
+        cycle = CycleTimes((self.horizon - length) / 2, decisions["stockout"], length)
+        loss = self.costs.loss(without(decisions, "cycle", "stockout"), cycle, before=cycle)
+        return Outcome(loss / length)
+
+    # Step 2: a first season.
+
+    def _best_like(self, typical: Decisions) -> Found:
+        """The best season whose listed fields are those of the `typical` cycle."""
+        orders = self.horizon / typical["cycle"]
+        if orders > 2 * MOST_ORDERS and not self.request.limits_orders:
+            raise ValueError(TOO_MANY)
+        share = typical["stockout"] / typical["cycle"]
+        single = Season(np.array([0, self.horizon]), np.array([share]), without(typical, "cycle", "stockout"))
+        season = single.resampled(min(round(orders), MOST_ORDERS))
+
+        if self.request.given:
+            return self._improved(season.at([*self.request.given["times"], self.horizon]))
+        if "times" not in self.free:
+            return self._over_counts(self._best_equal_cycles(season))
+        season, *rivals = self.costs.laid_out(season, MOST_ORDERS)
+        if self.costs.jumps(season):
+            return self._over_jumps(season)
+        return self._over_counts(season, rivals)
+
+    def _best_equal_cycles(self, season: Season) -> Season:
+        """The best number of equal cycles near that of `season`, with its share and its fields."""
+        reach = min(2 * season.orders + 3, EVEN_COUNTS)
+        near = [season.resampled(count) for count in self.counts if abs(count - season.orders) <= reach]
+        return min(near, key=self._as_it_is, default=season)
+
+    # Steps 3 and 4: the best times, and the best number of them.
+
+    def _over_counts(self, season: Season, rivals: Sequence[Season] = ()) -> Found:
+        """The best season like this one or its `rivals`, with as many orders or with more or fewer."""
+        order_cost = self.costs.least_order_cost(season.fields)
+        found: list[Found] = []
+        start: Season | None = season.resampled(self._nearest_count(season))
+        while start:
+            found.append(self._improved(start, SLIGHT * order_cost))
+            start = self._next_start(found, rivals)
+
+        best = min(found)
+        tie = replace(best, value=best.value + TIED * order_cost)
+        return min(self._finished(one) for one in found if one <= tie)
+
+    def _next_start(self, found: Sequence[Found], rivals: Sequence[Season]) -> Season | None:
+        """A season with the likeliest untried number of orders; None once both beside the best are tried."""
+        best = min(found).season
+        tried = {one.season.orders for one in found}
+        starts = self._beside(best, best.orders, tried)
+        starts += [rival for rival in rivals if rival.orders in {start.orders for start in starts}]
+        likeliest = min(map(self._as_it_is, starts), default=None)
+        # The same pattern may do better still with a number that is farther away.
+        while likeliest and likeliest < min(found):
+            tried.add(likeliest.season.orders)
+            farther = list(map(self._as_it_is, self._beside(best, likeliest.season.orders, tried)))
+            if not farther or likeliest <= farther[0]:
+                break
+            likeliest = farther[0]
+        return likeliest.season if likeliest else None
+
+    def _beside(self, season: Season, count: int, tried: set[int]) -> list[Season]:
+        """`season` with each number of orders next to `count`, unless that has been `tried`."""
+        place = self.counts.index(count)
+        beside = self.counts[max(place - 1, 0) : place + 2]
+        return [season.resampled(other) for other in beside if other not in tried]
 
     def _nearest_count(self, season: Season) -> int:
         return min(self.counts, key=lambda count: abs(count - season.orders))
 
-    def _typical(self) -> list[Decisions]:
-        """The best cycle in mid-season, for each promising case of the listed fields."""
-        cycles = Choose([self.horizon / self.counts[0]]) if len(self.counts) == 1 else Choose(0, self.horizon)
-        space = StockPhase().space({"cycle": cycles, **self.fields}, "stockouts" in self.free)
-        problem = self._problem(space, LEAN)
+    def _improved(self, season: Season, slight: float = 0.0) -> Found:
+        """The best season near this one: by Newton's method cycle by cycle, or else by the general search.
 
-        def per_unit_time(decisions: Decisions) -> Outcome:
-            T = decisions["cycle"]
-            start = (self.horizon - T) / 2
-            cycle = start, start + decisions["stockout"], start + T
-            return Outcome(self.costs.loss(without(decisions, "cycle", "stockout"), cycle, cycle) / T)
-
-        cases: dict[str, Decisions] = {}
-        for minimum in sorted(problem.minima(per_unit_time), key=lambda minimum: minimum.limit is not None):
-            decisions = problem.decisions(minimum.point)
-            cases.setdefault(repr(without(decisions, "cycle", "stockout", *self.free)), decisions)
-        return list(cases.values())[:MOST_CASES]
-
-    def _best_like(self, typical: Decisions) -> Found:
-        """The best season whose listed fields are those of the `typical` cycle."""
-        T = typical["cycle"]
-        if self.horizon > 2 * MOST_ORDERS * T and not self.limited:
-            raise ValueError(TOO_MANY)
-        share = np.array([typical["stockout"] / T])
-        season = Season(np.array([0, self.horizon]), share, without(typical, "cycle", "stockout"))
-        season = season.resampled(min(round(self.horizon / T), MOST_ORDERS))
-        if self.given:
-            return self._improved(season.at([*self.given["times"], self.horizon]))
-        if "times" not in self.free:
-            reach = min(2 * season.orders + 3, EVEN_COUNTS)
-            near = [season.resampled(count) for count in self.counts if abs(count - season.orders) <= reach]
-            return self._over_counts(min(near or [season], key=lambda one: self._descended(one, {})))
-        season, *rivals = self.costs.laid_out(season, MOST_ORDERS)
-        if not self.costs.jumps(season):
-            return self._over_counts(season, *rivals)
-        return self._over_jumps(season) or replace(self._over_counts(season), doubt=UNSURE)
-
-    def _over_counts(self, season: Season, *rivals: Season) -> Found:
-        """The best season like this one or its `rivals`, with as many orders or with more or fewer."""
-        starts = {rival.orders: rival for rival in rivals}
-        solved: list[Found] = []
-
-        def with_orders(point: Sequence[int]) -> Outcome:
-            like = starts.get(point[0], min(solved).season if solved else season)
-            found = self._improved(like.resampled(point[0]))
-            solved.append(found)
-            return Outcome(found.value, (-found.violation,))
-
-        minimise(
-            with_orders, [self.ranges["orders"]], self.model.noise, LOCAL, [(self._nearest_count(season),)]
-        )
-        return min(solved)
-
-    def _over_jumps(self, season: Season) -> Found | None:
-        """The best of a fine grid's seasons, each improved. None if a grid cannot see the whole problem."""
-        if not self.costs.calendar(season.fields).sums_cycles:
-            return None
-        season = season.resampled(self._nearest_count(season))
-        on_grid = self.costs.on_grid(season, max(FINE_PARTS, FINE_POINTS // season.orders))
-        starts = [start for start in on_grid if start.orders in self.counts]
-        found = sorted(map(self._improved_on_grids, starts or [season]))
-        if found[-1].violation:
-            return None
-        return found[0] if starts else replace(found[0], doubt=UNSURE)
-
-    def _improved_on_grids(self, season: Season) -> Found:
-        """The best season near this one: in turns its times on grids, and then all else by a descent."""
-        free, value = self.free if len(self.free) > 1 else {}, math.inf
-        for _ in range(MOST_TURNS):
-            found = self._descended(self.costs.retimed(season), free, replace(LOCAL, depth=0))
-            if not free or math.isclose(found.value, value, rel_tol=1e-6):
-                break
-            season, value = found.season, found.value
-        return replace(found, doubt=found.doubt and UNSURE)
-
-    def _improved(self, season: Season) -> Found:
-        """The best season near this one: by Newton's method cycle by cycle, or else by the general search."""
+        The first ends early once a move gains less than what is `slight`.
+        """
         near = Neighbourhood(season, self.free)
-        outcome = partial(self._outcome, near)
-
-        def cycle_loss(k: int, x: Sequence[float]) -> float:
-            there = near.at(x)
-            *times, end = there.times[: k + 2].tolist()
-            return self.costs.next_loss(there, times, end)
-
-        by_cycles = len(near.axes) > len(near.fields) and outcome(near.start).value < math.inf
-        if by_cycles and (calendar := self.costs.calendar(season.fields)).sums_cycles:
-            back = calendar.has_order_costs  # an order's size then counts, and it holds the last backlog
-            reads = (near.read_by(max(k - back, 0), k) for k in range(season.orders))
-            terms = [(axes, partial(cycle_loss, k)) for k, axes in enumerate(reads) if axes]
-            reached = minimise_sum(outcome, terms, near.axes, self.model.noise, near.start)
-            season = near.at(reached.point)
-            if reached.converged:
-                return Found(*reached.rank, season)
+        if self.by_cycles and near.moves_cycles and self._outcome(near, near.start).value < math.inf:
+            descent = self.costs.as_sum(near).descend(near.start, slight)
+            value, constraints = self._outcome(near, descent.point)
+            if min(constraints, default=0) >= 0:
+                season = near.at(descent.point)
+                if descent.succeeded:
+                    return Found(0.0, value, season, converged=not slight)
         return self._descended(season, self.free)
+
+    def _finished(self, found: Found) -> Found:
+        if found.converged:
+            return found
+        return self._improved(found.season)
+
+    def _as_it_is(self, season: Season) -> Found:
+        return self._descended(season, free={})
 
     def _descended(self, season: Season, free: Ranges, effort: Effort = LOCAL) -> Found:
         """Where the general search leads from `season`, if it may move the decisions in `free`."""
         near = Neighbourhood(season, free)
         reached = minimise(partial(self._outcome, near), near.axes, self.model.noise, effort, [near.start])[0]
-        return Found(*reached.rank, near.at(reached.point), "" if reached.converged else UNSETTLED)
+        return Found(reached.violation, reached.value, near.at(reached.point), reached.converged)
 
+    def _outcome(self, near: Neighbourhood, x: Sequence[float]) -> Outcome:
+        return or_no_value(self.costs.evaluator.outcome, near.at(x).decisions() | self.request.given)
 
-def _given(asked: Ranges, horizon: float) -> Decisions:
-    """The `times` and `stockouts` that are fixed."""
-    fixed = {name: asked[name] for name in ("cycle", "times", "stockouts") if name in asked}
-    if any(len(choice.options) != 1 for choice in fixed.values()):
-        raise ValueError("with a horizon, cycle, times and stockouts can only be fixed; give orders a Choose")
-    given = {name: choice.options[0] for name, choice in fixed.items()}
-    if len(asked.keys() & {"cycle", "times", "orders"}) > 1 or given.keys() == {"stockouts"}:
-        raise ValueError("give only one of cycle, times and orders, and stockouts only with cycle or times")
-    if "cycle" in given:
-        given["times"] = even_times(POSITIVE.check("cycle", given.pop("cycle")), horizon, MOST_ORDERS)
-    return given
+    # In their place, if an order's cost jumps.
+
+    def _over_jumps(self, season: Season) -> Found:
+        """The best of a fine grid's seasons, each improved."""
+        if not self.by_cycles:
+            return replace(self._over_counts(season), caveat=ON_JUMPS.format(what="an evaluate of your own"))
+        season = season.resampled(self._nearest_count(season))
+        on_grid = self.costs.on_grid(season, max(FINE_PARTS, FINE_POINTS // season.orders))
+        starts = [start for start in on_grid if start.orders in self.counts]
+        found = sorted(map(self._improved_on_grids, starts or [season]))
+        if found[-1].violation:  # a grid does not see the constraints
+            return replace(self._over_counts(season), caveat=ON_JUMPS.format(what="a constraint that binds"))
+        if not starts:
+            return replace(found[0], caveat=ON_JUMPS.format(what="so many orders, or so few,"))
+        if not found[0].converged:
+            return replace(found[0], caveat=ON_JUMPS.format(what="stock-outs or fields to choose"))
+        return found[0]
+
+    def _improved_on_grids(self, season: Season) -> Found:
+        """The best season near this one: in turns its times on grids, and then all else by a descent."""
+        if self.free.keys() == {"times"}:
+            return self._as_it_is(self.costs.retimed(season))
+        value = math.inf
+        for _ in range(MOST_TURNS):
+            found = self._descended(self.costs.retimed(season), self.free, replace(LOCAL, depth=0))
+            if math.isclose(found.value, value, rel_tol=NO_GAIN):
+                break
+            season, value = found.season, found.value
+        return found

@@ -1,17 +1,30 @@
 """`follow`, against integrals that are known in closed form."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from pytest import approx
 
-from fuzzyinv.numerics.chebyshev import Terms, TooRough, cuts_round, follow, probe
+from fuzzyinv.numerics.chebyshev import TooRough, cuts_round, follow, probe
+
+
+class Area:
+    """The terms of y′ = gain(t, y) − loss·y, with the area under y as a flow."""
+
+    def __init__(self, gain, loss, t):
+        self.function, self.loss, self.t = gain, loss + 0 * t, t
+
+    def gain(self, level):
+        self.level = level
+        return self.function(self.t, level)
+
+    def flows(self):
+        return {"area": self.level}
 
 
 def integrate(function, start, end, **options):
-    def equation(t):
-        return Terms(0 * t, lambda level: (function(t), lambda: {"area": level}))
-
-    return follow(equation, start, end, scale=1e-3, **options)
+    return follow(partial(Area, lambda t, y: function(t), 0), start, end, scale=1e-3, **options)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -39,12 +52,17 @@ def test_a_singularity(power, origin, ends):
     assert curve.level == approx((1 - origin) ** power, rel=1e-5 if origin and power < 0.5 else 1e-9)
 
 
+def test_the_highest_level_may_lie_between_the_nodes():
+    curve = integrate(np.cos, 0, 4)
+    assert (curve.highest(1.2), curve.highest(3)) == approx((np.sin(1.2), 1), rel=2e-6)
+
+
 def test_a_year_of_daily_steps():
     assert integrate(np.floor, 0, 365).level == approx(365 * 364 / 2, rel=1e-11)
 
 
 def test_a_stiff_level_settles():
-    curve = follow(lambda t: Terms(4 + 0 * t, lambda y: (5 - y * y, lambda: {"area": y})), 0, 1e6, scale=1)
+    curve = follow(partial(Area, lambda t, y: 5 - y * y, 4), 0, 1e6, scale=1)
     # y′ = (1 − y)(5 + y), so the area under 1 − y is log(6/5).
     assert (curve.level, curve.totals()["area"]) == approx((1, 1e6 - np.log(1.2)), rel=1e-11)
 

@@ -1,4 +1,4 @@
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from itertools import count
 from math import cos, exp, inf, pi, sin
 
@@ -13,7 +13,6 @@ from stated import SUMMER, Summer
 from fuzzyinv import Choose, FuzzyModel, HorizonModel, Perishable, Seasonal
 
 
-@dataclass(frozen=True, kw_only=True)
 class Linear(HorizonModel):
     demand: float = 1000
     trend: float = 0
@@ -149,7 +148,6 @@ def test_rounding_where_demand_touches_zero_does_not_stall_the_search():
     assert Swinging(order_cost=400, horizon=1).solve().total_cost <= least + 1e-6
 
 
-@dataclass(frozen=True, kw_only=True)
 class Priced(Summer):
     price: float
 
@@ -220,7 +218,6 @@ def test_bad_input_is_named(action, message):
         action()
 
 
-@dataclass(frozen=True, kw_only=True)
 class Rebated(HorizonModel):
     threshold: float
 
@@ -256,7 +253,7 @@ def test_equal_cycles_beside_a_price_break_against_every_number_of_them(threshol
 
 
 def test_stock_outs_beside_a_price_break_are_not_passed_off_as_the_best():
-    with pytest.warns(UserWarning, match="a better one may exist"):
+    with pytest.warns(UserWarning, match="better schedule may exist"):
         Rebated(threshold=280, order_cost=60, horizon=0.3, backlog_cost=20).solve()
 
 

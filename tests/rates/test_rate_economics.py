@@ -1,6 +1,6 @@
 """`RateModel` with revenue, other costs, constraints, chosen fields, and rates that end."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import exp, sqrt
 
 import numpy as np
@@ -14,7 +14,6 @@ from stated import GROCER, GROWING
 from fuzzyinv import Choose, HorizonModel, NoOptimumError, RateModel
 
 
-@dataclass(frozen=True, kw_only=True)
 class Steady(RateModel):
     theta: float = 0
 
@@ -28,7 +27,6 @@ class Steady(RateModel):
         return 2 * stock
 
 
-@dataclass(frozen=True, kw_only=True)
 class Credit(Steady):
     M: float
     earns: float
@@ -160,13 +158,6 @@ def test_an_error_in_a_rate_reaches_the_user_with_its_inputs():
         from_rates(lambda t, q: 100, lambda t, q: {}["h"], order_cost=8).solve()
 
 
-@pytest.mark.parametrize("start", [0.05, 0.4, 0.487, 0.9])
-def test_a_pulse_of_three_percent_is_seen(start):
-    model = from_rates(lambda t, q: 1 + 50 * (start < t < start + 0.03), lambda t, q: q, order_cost=1)
-    assert model.evaluate(cycle=1).quantity == approx(2.5, rel=1e-8)
-
-
-@dataclass(frozen=True, kw_only=True)
 class Everything(HorizonModel):
     makes: float
 

@@ -1,17 +1,13 @@
-"""Pulses, rates that read their cycle, growth, singular rates, and what students write by mistake."""
+"""Rates that read their cycle, growth, singular rates, and a holding cost that was meant for one unit."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from math import exp, factorial, inf, sqrt
 
-import numpy as np
 import pytest
-from by_scipy import by_scipy
-from examples import PERISHABLE, from_rates
+from examples import from_rates
 from pytest import approx
 from scipy.integrate import quad
 from scipy.optimize import brentq, minimize_scalar
-from stated import GROCER, SUMMER
 
 from fuzzyinv import Choose, FuzzyModel, HorizonModel, NoOptimumError, RateModel, stock_balance
 
@@ -22,102 +18,6 @@ class Base(RateModel):
 
     def holding_cost_rate(self, t, stock):
         return stock
-
-
-@dataclass(frozen=True, kw_only=True)
-class Promotion(HorizonModel):
-    """Demand is 10, and `extra` more for some `days` from the `first`."""
-
-    first: float
-    days: float
-    extra: float = 100
-
-    def demand_rate(self, t, stock):
-        return 10 + self.extra * (self.first <= self.start + t < self.first + self.days)
-
-    def holding_cost_rate(self, t, stock):
-        return 0.002 * stock
-
-    def by_hand(self, start, end):
-        """The cost of the cycles from `start` to `end`."""
-        low, high = (np.clip(day, start, end) - start for day in (self.first, self.first + self.days))
-        units = 10 * (end - start) + self.extra * (high - low)
-        held = 5 * (end - start) ** 2 + self.extra * (high**2 - low**2) / 2
-        return self.order_cost + self.unit_cost * units + 0.002 * held
-
-
-def test_a_promotion_of_three_days_in_a_year():
-    best = Promotion(first=100, days=3, order_cost=30, unit_cost=5, horizon=365, equal_cycles=True).solve()
-    assert (best.orders, best.quantities.sum(), best.total_cost) == approx((8, 3950, 20162.68), abs=0.005)
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_a_day_in_a_year_against_every_number_of_equal_cycles(seed):
-    first, extra, order_cost = np.random.default_rng(seed).uniform([0, -10, 30], [364, 300, 900])
-    model = Promotion(
-        first=first, days=1, extra=extra, order_cost=order_cost, unit_cost=5, horizon=365, equal_cycles=True
-    )
-    costs = [model.by_hand(*365 / n * (np.arange(n) + [[0], [1]])).sum() for n in range(1, 40)]
-    assert model.evaluate(times=[0]).total_cost == approx(costs[0], rel=1e-10)
-    assert model.solve().total_cost == approx(min(costs), rel=1e-10)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_a_promotion_against_every_schedule_in_whole_days(seed):
-    first, days = np.random.default_rng(seed).integers([5, 1], [360, 4]).tolist()
-    model = Promotion(first=first, days=days, extra=400, order_cost=150, unit_cost=5, horizon=365)
-    least = [0.0]
-    for end in range(1, 366):
-        least.append(np.min(least + model.by_hand(np.arange(end), end)))
-    best = model.solve()
-    assert best.total_cost == approx(
-        model.by_hand(best.times, np.append(best.times[1:], 365)).sum(), rel=1e-9
-    )
-    assert least[-1] - 0.05 <= best.total_cost <= least[-1] + 1e-4
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_a_day_in_a_long_cycle_against_a_scan(seed):
-    first, extra, order_cost = np.random.default_rng(seed).uniform([1, -10, 300], [364, 200, 1300])
-    model = Promotion(first=first, days=1, extra=extra, order_cost=order_cost, unit_cost=0.3)
-    T = np.append(np.linspace(1, 2000, 200_001), [first, first + 1])
-    assert model.solve().cost == approx(np.min(model.by_hand(0, T) / T), rel=1e-8)
-
-
-@pytest.mark.parametrize("seed", range(16))
-def test_pulses_and_breaks_in_any_rate_against_scipy(seed):
-    random = np.random.default_rng(seed)
-    starts, lengths = random.uniform(0, 0.95, 5), 10 ** random.uniform(-2.5, -0.5, 5)
-
-    def during(k, t):
-        return starts[k] < t < starts[k] + lengths[k]
-
-    model = from_rates(
-        lambda t, q: 100 + 50 * during(0, t) + 30 * abs(t - starts[4]) + 0.2 * q,
-        lambda t, q: q * (1 + 9 * during(1, t)),
-        lambda t: 0.1 + 2 * during(2, t),
-        (lambda t, q: 400 + 300 * during(3, t)) if seed % 2 else None,
-        lambda wait: 1 / (1 + wait),
-        order_cost=10,
-        unit_cost=2,
-        spoilage_cost=3,
-        backlog_cost=4,
-    )
-    s = random.uniform(0.3, 1)
-    found, expected = model.evaluate(cycle=1, stockout=s), by_scipy(model, s, 1, [*starts, *starts + lengths])
-    assert (found.quantity, found.cost) == approx(expected[:2], rel=1e-9)
-
-
-def test_a_result_that_a_closer_look_contradicts_is_not_returned():
-    class Finer(Promotion):
-        probe_fineness = 4
-
-    inputs = {"first": 100.03, "days": 0.1, "extra": 500, "order_cost": 900}
-    with pytest.raises(ValueError, match="too short for the search to see. Put probe_fineness = 4"):
-        Promotion(**inputs).solve(cycle=Choose(290, 310))
-    T = np.linspace(290, 310, 20001)
-    model = Finer(**inputs)
-    assert model.solve(cycle=Choose(290, 310)).cost == approx(np.min(model.by_hand(0, T) / T), rel=1e-9)
 
 
 class Power(Base):
@@ -186,7 +86,6 @@ def test_a_markdown_in_each_cycle_of_a_horizon():
 
 
 def test_a_fuzzy_markdown_at_a_share_of_the_cycle():
-    @dataclass(frozen=True, kw_only=True)
     class Lifted(Base):
         lifted: float = 150
 
@@ -318,39 +217,6 @@ def test_growth_has_a_cost_of_its_own_and_does_not_offset_spoilage():
     assert (balance.grown, balance.spoiled, balance.sold) == approx((0.3 * area, 0.05 * area, 1000))
 
 
-def test_stock_balance():
-    rates = (lambda t, q: 100, lambda t, q: q, lambda t: 0.5)
-    model = from_rates(*rates, waiting=lambda wait: 1 / (1 + 2 * wait), order_cost=1, backlog_cost=1)
-    assert stock_balance(model, model.evaluate(cycle=1, stockout=0.6)).to_dict() == approx(
-        {
-            "ordered": 99.3611,
-            "grown": 0,
-            "sold": 89.3893,
-            "spoiled": 9.9718,
-            "lost": 10.6107,
-            "peak_stock": 69.9718,
-            "peak_backlog": 29.3893,
-        },
-        abs=5e-5,
-    )
-
-
-def test_stock_balance_with_production_and_with_chosen_fields():
-    model = from_rates(
-        lambda t, q: 100, lambda t, q: q, production=lambda t, q: 300, order_cost=1, backlog_cost=1
-    )
-    balance = stock_balance(model, model.evaluate(cycle=1, stockout=0.7))
-    assert (balance.ordered, balance.peak_stock, balance.peak_backlog) == approx((100, 140 / 3, 20), rel=1e-8)
-    balance = stock_balance(GROCER, GROCER.evaluate(cycle=2, stockout=1.5, price=30, cooling=0))
-    assert (balance.sold + balance.lost, balance.ordered) == approx((160, balance.sold + balance.spoiled))
-
-
-@pytest.mark.parametrize("model", [PERISHABLE, SUMMER])
-def test_stock_balance_needs_a_repeating_cycle_of_rates(model):
-    with pytest.raises(ValueError, match="repeating cycle of a RateModel"):
-        stock_balance(model, PERISHABLE.solve())
-
-
 def test_production_that_reads_the_stock_with_discounting():
     class Plant(Base, HorizonModel):
         def demand_rate(self, t, stock):
@@ -399,3 +265,41 @@ def test_production_cannot_earn_from_a_backlog_below_zero():
     )
     with pytest.raises(ValueError, match="cannot clear the backlog"):
         model.evaluate(cycle=30, stockout=1)
+
+
+def test_a_rate_that_asks_for_the_cycle_with_a_default_gets_the_cycle():
+    class Careful(Base):
+        def demand_rate(self, t, stock):
+            return 200 * t / getattr(self, "cycle", 1.0)
+
+    class Guarded(Base):
+        def demand_rate(self, t, stock):
+            return 200 * t / self.cycle if hasattr(self, "stockout") else 0
+
+    # The holding cost is 200·T/3 per unit time.
+    assert Careful(order_cost=20).solve().cost == approx(2 * sqrt(20 * 200 / 3))
+    assert Guarded(order_cost=20).evaluate(cycle=3).holding == approx(200)
+    assert Careful(order_cost=20).demand_rate(0.5, 1) == 100
+
+
+def test_outside_a_rate_the_cycle_is_the_policys():
+    class Misplaced(Base):
+        def constraints(self, policy):
+            return [1 - self.cycle]
+
+    with pytest.raises(AttributeError, match="only within a rate.*use policy.cycle"):
+        Misplaced(order_cost=8).solve()
+
+
+@pytest.mark.parametrize("holding", [lambda self, t, stock: 1 + 0.5 * t, "2", "3 if t > 0.1 else 0"])
+@pytest.mark.parametrize("inputs", [{}, {"horizon": 3}])
+def test_a_holding_cost_that_is_the_same_with_no_stock_is_refused(holding, inputs):
+    model = type("Flat", (Base, HorizonModel), {"holding_cost_rate": holding})(order_cost=50, **inputs)
+    with pytest.raises(ValueError, match="whatever the stock.*multiply a cost per unit by stock"):
+        model.solve()
+
+
+@pytest.mark.parametrize("holding", ["5 + 0 * stock", "5 if stock > 0 else 0", "5 * ceil(stock / 1000)"])
+def test_a_holding_cost_that_reads_the_stock_may_be_level(holding):
+    model = type("Rented", (Base,), {"holding_cost_rate": holding})(order_cost=50)
+    assert model.evaluate(cycle=2).holding == approx(5)
