@@ -2,9 +2,9 @@
 
 import html
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from fuzzyinv.fuzzy_models.feasibility import warn_of_breaches
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import html_table
+from fuzzyinv.models.result import Result, html_table
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.optimize import Slopes, differences
 from fuzzyinv.numerics.progress import progress
@@ -24,8 +24,28 @@ from fuzzyinv.numerics.values import Array
 STATIONARY = 1e-4  # the relative distance from a stationary point within which a policy counts as on it
 SINGULAR = 1e-7  # an eigenvalue below this share of the greatest is 0, as for (x - y)²
 NUDGE = 1e-6  # the relative move that shows whether an order's time can change at all
-KINDS = {(1, 1): "positive definite", (-1, -1): "negative definite", (-1, 1): "indefinite"}
-Entry = tuple[str, tuple[int, ...]]  # a decision, and the place in it if it is a list
+SHRINKINGS = (1, 5, 25)  # of the steps: a neighbouring decision, or a kink, may be nearer than the first
+ROUNDING = 1e5  # times the objective's own error: that of a second difference with steps of 1e-3
+PROVES = {
+    "positive definite": "this is a local minimum",
+    "negative definite": "this is a local maximum",
+    "indefinite": "this is a saddle",
+    "singular": "the test does not decide",
+}
+
+
+class Entry(NamedTuple):
+    """One number by which to differentiate: a decision, and the place in it if it is a list."""
+
+    name: str
+    place: tuple[int, ...]
+
+    @property
+    def label(self) -> str:
+        """Such as `cycle`, or `times[2]`."""
+        if self.place:
+            return f"{self.name}{list(self.place)}"
+        return self.name
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -77,16 +97,11 @@ class Hessian:
 
     def __repr__(self) -> str:
         opening = f"The Hessian of the {self.goal.replace('_', ' ')} is {self.kind}"
-        if not (self.feasible and self.stationary):
-            fault = "the gradient is not 0" if self.feasible else "the policy breaks a constraint"
-            return f"{opening}, but {fault}, so that proves no optimum."
-        verdicts = {
-            "positive definite": "this is a local minimum",
-            "negative definite": "this is a local maximum",
-            "indefinite": "this is a saddle",
-            "singular": "the test does not decide",
-        }
-        return f"{opening}, and the gradient is 0: {verdicts[self.kind]}."
+        if not self.feasible:
+            return f"{opening}, but the policy breaks a constraint, so that proves no optimum."
+        if not self.stationary:
+            return f"{opening}, but the gradient is not 0, so that proves no optimum."
+        return f"{opening}, and the gradient is 0: {PROVES[self.kind]}."
 
     def _repr_html_(self) -> str:
         return f"{html_table(self.matrix, index=True)}<p>{html.escape(repr(self))}</p>"
@@ -94,7 +109,7 @@ class Hessian:
 
 def hessian(
     model: Model | FuzzyModel,
-    policy: Any,
+    policy: Result,
     *,
     decisions: list[str] | None = None,
     method: Method = "graded_mean",
@@ -119,74 +134,104 @@ def hessian(
         It prints as a sentence that says what it proves.
     """
     near = NearbyObjective(model, policy, method, arithmetic)
-    goal, noise = near.sample.goal, near.model.noise
-    ranges = {name: near.ranges.get(name, Choose(-np.inf, np.inf)) for name in near.decisions}
-    free = [name for name in ranges if not ranges[name].options]
-    check_names(decisions or (), free, "a continuous decision of this model")
-    entries = [entry for name in decisions or free for entry in _entries(near, name)]
+    entries = _entries(near, decisions)
+    labels = [entry.label for entry in entries]
+    size, fine, coarse = _smooth_slopes(near, entries)
+
+    # In units of `size`. Richardson's extrapolation mends the one-sided steps beside a bound.
+    matrix = 8 * fine.hessian[0] - coarse.hessian[0]
+    gradient = 2 * fine.gradient[0]
+    rounding = ROUNDING * near.model.noise * abs(near.value(near.decisions))
+    negligible = STATIONARY * np.abs(matrix).max(axis=1) + rounding / 1e3
+    return Hessian(
+        goal=near.sample.goal,
+        matrix=pd.DataFrame(matrix / np.outer(size, size), index=labels, columns=labels),
+        gradient=pd.Series(gradient / size, index=labels),
+        kind=_kind(matrix, rounding),
+        stationary=bool((np.abs(gradient) <= negligible).all()),
+        feasible=warn_of_breaches(near.objective, near.decisions),
+    )
+
+
+def _range_of(near: NearbyObjective, name: str) -> Choose:
+    """A decision's range. The times of a schedule have none of their own."""
+    return near.ranges.get(name, Choose(-np.inf, np.inf))
+
+
+def _entries(near: NearbyObjective, names: list[str] | None) -> list[Entry]:
+    """The numbers of the decisions `names`, but for any of a list that cannot move, as the first time."""
+    continuous = [name for name in near.decisions if not _range_of(near, name).options]
+    check_names(names or (), continuous, "a continuous decision of this model")
+    entries = []
+    for name in names or continuous:
+        for place, here in np.ndenumerate(near.decisions[name]):
+            entry = Entry(name, place)
+            if not place or _can_move(near, entry, here):
+                entries.append(entry)
     if not entries:
         raise ValueError("this policy has no continuous decision that can move")
-    labels = [f"{name}{list(place) or ''}" for name, place in entries]
+    return entries
+
+
+def _can_move(near: NearbyObjective, entry: Entry, here: float) -> bool:
+    nudge = NUDGE * (here or 1)
+    return any(math.isfinite(_value(near, [entry], [to])) for to in (here - nudge, here + nudge))
+
+
+def _smooth_slopes(near: NearbyObjective, entries: list[Entry]) -> tuple[Array, Slopes, Slopes]:
+    """A unit for each entry within which the objective is smooth; its slopes in half that unit, and in it."""
     x = np.array([np.array(near.decisions[name])[place] for name, place in entries])
-    low, high = np.transpose([ranges[name].ends for name, _ in entries])
-    low, high = np.minimum(low, x), np.maximum(high, x)  # `solve` may have been given another range
+    low, high = np.transpose([_range_of(near, entry.name).ends for entry in entries])
+    low = np.minimum(low, x)  # `solve` may have been given another range
+    high = np.maximum(high, x)
 
     def slopes(size: Array) -> Slopes:
-        """The derivatives, with `size` as the unit of each decision."""
-
         def function(rows: Array, moves: Array) -> Array:
-            return np.array([[_value(near, entries, at) for at in np.clip(x + size * moves[0], low, high)]])
+            points = np.clip(x + size * moves[0], low, high)
+            return np.array([[_value(near, entries, point) for point in points]])
 
-        return differences(function, np.arange(1), 0 * x[None], (low - x) / size, (high - x) / size, noise)
+        origin = np.zeros((1, len(x)))
+        return differences(
+            function, np.arange(1), origin, (low - x) / size, (high - x) / size, near.model.noise
+        )
 
-    size = np.minimum(np.where(x == 0, 1, np.abs(x)), high - low)
+    usual = np.minimum(np.where(x == 0, 1, np.abs(x)), high - low)
     with progress("the Hessian"):
-        for _ in range(3):  # a neighbouring decision, or a kink, may be nearer than the first steps
-            fine, coarse = slopes(size / 2), slopes(size)
-            rough = (fine.rough | coarse.rough | ~np.isfinite(coarse.hessian).all(axis=1))[0]
+        for shrinking in SHRINKINGS:
+            size = usual / shrinking
+            fine = slopes(size / 2)
+            coarse = slopes(size)
+            rough = fine.rough[0] | coarse.rough[0] | ~np.isfinite(coarse.hessian[0]).all(axis=0)
             if not rough.any():
-                break
-            size = size / 5
-        else:
-            raise ValueError(
-                f"the {goal} has no Hessian here: along {labels[rough.argmax()]} the policy is on a kink, "
-                "a jump or the edge of what can be evaluated. Name the other decisions in decisions=[…]"
-            )
-    # Richardson's extrapolation, for the one-sided steps beside a bound.
-    scaled = 8 * fine.hessian[0] - coarse.hessian[0]
-    gradient = 2 * fine.gradient[0]
-    rounding = 1e5 * noise * abs(near.value(near.decisions))  # of a second difference with steps of 1e-3
-    return Hessian(
-        goal=goal,
-        matrix=pd.DataFrame(scaled / np.outer(size, size), index=labels, columns=labels),
-        gradient=pd.Series(gradient / size, index=labels),
-        kind=_kind(scaled, rounding),
-        stationary=bool((np.abs(gradient) <= STATIONARY * np.abs(scaled).max(axis=1) + rounding / 1e3).all()),
-        feasible=warn_of_breaches(near.objective, near.decisions),
+                return size, fine, coarse
+    raise ValueError(
+        f"the {near.sample.goal} has no Hessian here: along {entries[rough.argmax()].label} the policy is "
+        "on a kink, a jump or the edge of what can be evaluated. Name the other decisions in decisions=[…]"
     )
 
 
 def _kind(matrix: Array, rounding: float) -> str:
     """By the signs of the eigenvalues, of which one within the rounding error has none."""
     eigenvalues = np.linalg.eigvalsh(matrix)
-    clear = np.abs(eigenvalues) > max(rounding, SINGULAR * np.abs(eigenvalues).max())
-    signs = np.sign(eigenvalues) * clear  # rising
-    return KINDS.get((signs[0], signs[-1]), "singular")
+    zero = max(rounding, SINGULAR * np.abs(eigenvalues).max())
+    positive = eigenvalues > zero
+    negative = eigenvalues < -zero
+    if positive.all():
+        return "positive definite"
+    if negative.all():
+        return "negative definite"
+    if positive.any() and negative.any():
+        return "indefinite"
+    return "singular"
 
 
-def _entries(near: NearbyObjective, name: str) -> Iterator[Entry]:
-    """The numbers of one decision, but for any of a list that cannot move, as the first order's time."""
-    for place, here in np.ndenumerate(near.decisions[name]):
-        nudged = here + np.array([[-NUDGE], [NUDGE]]) * (here or 1)
-        if not (place and all(math.isnan(_value(near, [(name, place)], at)) for at in nudged)):
-            yield name, place
-
-
-def _value(near: NearbyObjective, entries: list[Entry], values: Array) -> float:
+def _value(near: NearbyObjective, entries: list[Entry], values: Iterable[float]) -> float:
     """The objective, with these `entries` of the decisions at these `values`."""
     decisions = dict(near.decisions)
     for (name, place), value in zip(entries, values, strict=True):
-        numbers = np.array(decisions[name], dtype=float)
-        numbers[place] = value
-        decisions[name] = numbers if place else float(value)
+        if place:
+            decisions[name] = np.array(decisions[name], dtype=float)
+            decisions[name][place] = value
+        else:
+            decisions[name] = float(value)
     return near.value(decisions)

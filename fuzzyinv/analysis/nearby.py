@@ -14,7 +14,7 @@ from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, objective_of
 from fuzzyinv.models.errors import attempt
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.space import Decisions, without
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.progress import progress

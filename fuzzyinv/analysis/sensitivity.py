@@ -12,7 +12,8 @@ from fuzzyinv.fuzzy_models.fuzzy_search import solve_fuzzy
 from fuzzyinv.fuzzy_models.warm_start import local_optima, takes_starts
 from fuzzyinv.models.fields import Spec, check_names, field_values, specs
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.result import Result
+from fuzzyinv.models.solving.problem import Problem
 from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.progress import progress
@@ -75,7 +76,7 @@ def sensitivity(
     vague = model if isinstance(model, FuzzyModel) else FuzzyModel(model)
     crisp = vague.defuzzified(method)
     steps = _steps(crisp, changes, fields, values)
-    given = {"cycle": cycle, **decisions}
+    given: Decisions = {"cycle": cycle, **decisions}
 
     with progress("sensitivity"):
         best = vague.solve(method, arithmetic=arithmetic, **given)
@@ -136,7 +137,7 @@ def _starts(crisp: Model, given: Decisions, best: Result) -> list[Decisions]:
     """Where each row's search begins: at every local optimum of the unchanged model."""
     if not takes_starts(crisp, best):
         return []
-    return local_optima(crisp, given)
+    return local_optima(Problem.of(crisp, crisp.asked_ranges(given)))
 
 
 def _changed(vague: FuzzyModel, step: Step) -> FuzzyModel:

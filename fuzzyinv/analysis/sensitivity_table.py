@@ -1,10 +1,12 @@
 """A sensitivity table, which a paper can take as LaTeX."""
 
 import math
+import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
+import numpy as np
 import pandas as pd
 
 from fuzzyinv.tables.latex import escape, math_symbol, tabular, with_caption
@@ -27,8 +29,11 @@ SIZES = {
 }
 """The size of type in which so many columns fit a page of LaTeX's article, and `ROWS` times as many rows."""
 
-ROWS, TINY = 4.5, r"\tiny\setlength{\tabcolsep}{2pt}"
+ROWS = 4.5
+TINY = r"\tiny\setlength{\tabcolsep}{2pt}"
 MOST_COLUMNS = 10  # with more, the type would be too small to read
+KEPT_CHANGES = ("pct_cost", "pct_profit", "pct_total_cost", "pct_total_profit")  # in a wider table
+MOST_DECIMALS = 15
 
 
 class SensitivityTable(pd.DataFrame):
@@ -39,7 +44,12 @@ class SensitivityTable(pd.DataFrame):
         return SensitivityTable
 
     def to_latex(
-        self, buf: Any = None, *, symbols: Mapping[str, str] | None = None, digits: int = 6, **options: Any
+        self,
+        buf: str | Path | TextIO | None = None,
+        *,
+        symbols: Mapping[str, str] | None = None,
+        digits: int = 6,
+        **options: Any,
     ) -> str | None:
         r"""The table for a journal: in one piece, with aligned decimals, and symbols with a key to them.
 
@@ -65,36 +75,41 @@ class SensitivityTable(pd.DataFrame):
         """
         if options.keys() - {"caption"}:
             return super().to_latex(buf, **{"escape": True, **options})
-        frame = self.reset_index(drop=not any(self.index.names)).drop(columns="error", errors="ignore")
-        if len(frame.columns) > MOST_COLUMNS:
-            frame = frame.filter(regex="^(?!pct_)|^pct_(total_)?(cost|profit)$")
-        results = [name.removeprefix("pct_") for name in frame if name not in ("field", "change", "value")]
-        known = self._symbols([*frame.get("field", ()), *results], symbols or {})
-        columns = [_column(frame[name], known, digits) for name in frame]
-        key = [
-            f"${symbol}$: {escape(name.replace('_', ' '))}"
-            for name, symbol in known.items()
-            if symbol != math_symbol(name)
-        ]
-        table = tabular(list(zip(*columns, strict=True)), "r" * len(columns))
-        size = SIZES.get(max(len(columns), math.ceil(len(frame) / ROWS), min(SIZES)), TINY)
-        text = with_caption([table], escape(options.get("caption", "")), ["; ".join(key)], size)
+        text = self._for_journal(symbols or {}, digits, options.get("caption", ""))
         if buf is None:
             return text
-        if hasattr(buf, "write"):
-            buf.write(text)
-        else:
+        if isinstance(buf, str | os.PathLike):
             Path(buf).write_text(text, encoding="utf-8")
+        else:
+            buf.write(text)
         return None
+
+    def _for_journal(self, symbols: Mapping[str, str], digits: int, caption: str) -> str:
+        frame = self.reset_index(drop=not any(self.index.names)).drop(columns="error", errors="ignore")
+        if len(frame.columns) > MOST_COLUMNS:
+            frame = frame[[name for name in frame if not name.startswith("pct_") or name in KEPT_CHANGES]]
+        results = [name.removeprefix("pct_") for name in frame if name not in ("field", "change", "value")]
+        known = self._symbols([*frame.get("field", ()), *results], symbols)
+        columns = [_column(frame[name], known, digits) for name in frame]
+        table = tabular(list(zip(*columns, strict=True)), "r" * len(columns))
+
+        key = []
+        for name, symbol in known.items():
+            if symbol != math_symbol(name):
+                key.append(f"${symbol}$: {escape(name.replace('_', ' '))}")
+        room = max(len(columns), math.ceil(len(frame) / ROWS), min(SIZES))
+        return with_caption([table], escape(caption), ["; ".join(key)], SIZES.get(room, TINY))
 
     def _symbols(self, names: list[str], given: Mapping[str, str]) -> dict[str, str]:
         """The mathematics for each name. No symbol serves two names."""
-        found = {name: given[name].strip("$") if name in given else math_symbol(name) for name in names}
+        found = {name: math_symbol(name) for name in names}  # "" for a name that is a word
+        found |= {name: given[name].strip("$") for name in names if name in given}
         declared = USUAL_SYMBOLS | self.attrs.get("symbols", {})
-        for name in sorted(found, key=lambda name: name not in declared):
+        words = [name for name in found if not found[name]]
+        for name in sorted(words, key=lambda name: name not in declared):  # the declared choose first
             options = declared.get(name.removeprefix("total_"), ""), name[0], name[:2].upper()
-            unused = (symbol for symbol in map(math_symbol, options) if symbol not in found.values())
-            found[name] = found[name] or next(unused, rf"\mbox{{{escape(name)}}}")
+            unused = [symbol for symbol in map(math_symbol, options) if symbol not in ("", *found.values())]
+            found[name] = unused[0] if unused else rf"\mbox{{{escape(name)}}}"
         return found
 
 
@@ -102,8 +117,10 @@ def _column(values: pd.Series, symbols: Mapping[str, str], digits: int) -> list[
     """A column's heading, and its cells."""
     name = values.name.removeprefix("pct_")
     if name == "field":
-        firsts = zip(values, values != values.shift(), strict=True)
-        return ["Input", *(rf"\addlinespace ${symbols[field]}$" if first else "" for field, first in firsts)]
+        cells = [""] * len(values)
+        for row in np.flatnonzero(values != values.shift()):  # the first of each input's rows
+            cells[row] = rf"\addlinespace ${symbols[values.iloc[row]]}$"
+        return ["Input", *cells]
     if name == "change":
         return [r"\shortstack{Change\\(\%)}", *_aligned(100 * values, 4, "+")]
     if name == "value":
@@ -118,6 +135,8 @@ def _aligned(values: pd.Series, digits: int, sign: str = "") -> list[str]:
     cells = values.astype(str)
     if values.dtype.kind == "f":
         error = values.abs().max() * 5 / 10**digits
-        decimals = next((k for k in range(15) if not (values.round(k) - values).abs().max() > error), 15)
+        decimals = 0
+        while decimals < MOST_DECIMALS and (values.round(decimals) - values).abs().max() > error:
+            decimals += 1
         cells = values.map(lambda value: f"{value:{sign}z.{decimals}f}")
     return list(cells.map(escape, "ignore").where(values.notna(), "--"))

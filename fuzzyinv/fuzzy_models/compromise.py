@@ -9,12 +9,15 @@ import pandas as pd
 
 from fuzzyinv.fuzzy_models.fuzzy_search import DecisionSearch
 from fuzzyinv.models.fields import Spec
-from fuzzyinv.models.policy import html_table
+from fuzzyinv.models.result import html_table
 from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.numerics.optimize import TIE
 from fuzzyinv.numerics.values import Array
 
-POWER, SCALE = Spec(least=1, infinite=True), Spec(choices=("range", "ideal"))
+POWER = Spec(least=1, infinite=True)
+SCALE = Spec(choices=("range", "ideal"))
+FRONT_POINTS = 21
+EQUAL = 1e-12  # two points of the front whose ends differ by less than this share are one
 
 
 class Compromise:
@@ -56,27 +59,44 @@ class Compromise:
         power: float,
         scale: str,
     ) -> None:
-        self.power, self.scale = POWER.check("power", power), SCALE.check("scale", scale)
-        self._ends, self._search = ends, search
+        self.power = POWER.check("power", power)
+        self.scale = SCALE.check("scale", scale)
+        self._ends = ends
+        self._search = search
         starts = search.starts()
         sample = search.policy(starts[0])
-        self.goal, self._sense = sample.goal, sample.sense
+        self.goal = sample.goal
+        self._sense = sample.sense
+
+        # The pay-off table has a row for the policy that is best for each end.
         self._extremes = [self._weighted(weights, starts) for weights in np.eye(2)]
-        table = np.array(list(map(self._losses, self._extremes)))
-        self._least, self._spread = table.min(axis=0), np.ptp(table, axis=0)
-        self.ideal = tuple((self._sense * self._least).tolist())
-        agree = self._spread <= TIE * search.model.noise * np.abs(self._least)
-        self.conflict = not agree.any()
+        table = np.array([self._losses(decisions) for decisions in self._extremes])
+        self._least = table.min(axis=0)
+        self._spread = np.ptp(table, axis=0)
         self._unit = self._spread if scale == "range" else np.abs(self._least)
-        self._chosen, self.criterion = self._extremes[int(agree[0])], 0.0
+        self.ideal = tuple((self._sense * self._least).tolist())
+
+        tie_at_low, tie_at_high = self._spread <= TIE * search.model.noise * np.abs(self._least)
+        best_for_low, best_for_high = self._extremes
+        self.conflict = not (tie_at_low or tie_at_high)
+        self.criterion = 0.0
         if self.conflict:
-            between = self._weighted(1 / self._unit, starts)  # which is the compromise if the power is 1
-            # A step in the cost, such as a rent, dents the front, and the compromise may lie across the dent.
-            others = self._extremes if search.effort.steps else []
-            self._chosen = search.minimise(self._distance, [between, *others])
+            self._chosen = self._nearest_to_ideal(starts)
             self.criterion = self._distance(self._chosen)
-        *self.extremes, self.policy = map(search.policy, [*self._extremes, self._chosen])
+        elif tie_at_low:
+            self._chosen = best_for_high
+        else:
+            self._chosen = best_for_low
+        self.extremes = [search.policy(decisions) for decisions in self._extremes]
+        self.policy = search.policy(self._chosen)
         self.low, self.high = map(float, ends(self._chosen))
+
+    def _nearest_to_ideal(self, starts: Sequence[Decisions]) -> Decisions:
+        between = [self._weighted(1 / self._unit, starts)]  # which is the compromise if the power is 1
+        # A step in the cost, such as a rent, dents the front, and the compromise may lie across the dent.
+        if self._search.effort.steps:
+            between += self._extremes
+        return self._search.minimise(self._distance, between)
 
     def _losses(self, decisions: Decisions) -> Array:
         """Both ends, with the sign for minimising."""
@@ -87,8 +107,11 @@ class Compromise:
 
     def _distance(self, decisions: Decisions) -> float:
         """The criterion. The largest deviation is taken out, lest a high power overflow."""
-        d = np.maximum(self._losses(decisions) - self._least, 0) / self._unit
-        return float(d.max() * np.linalg.norm(d / (d.max() or 1), self.power))
+        deviations = np.maximum(self._losses(decisions) - self._least, 0) / self._unit
+        largest = deviations.max()
+        if largest == 0:
+            return 0.0
+        return float(largest * np.linalg.norm(deviations / largest, self.power))
 
     def _row(self, decisions: Decisions) -> dict[str, Any]:
         low, high = self._ends(decisions)
@@ -103,17 +126,18 @@ class Compromise:
     @cached_property
     @np.errstate(all="ignore")
     def front(self) -> pd.DataFrame:
-        """The Pareto front: minima of 21 weighted sums of the two ends, with the compromise among them."""
+        """The Pareto front: minima of weighted sums of the two ends, with the compromise among them."""
         found = [self._chosen]
         if self.conflict:
             found += self._extremes[::-1]
-            for w in np.linspace(0, 1, 21)[1:-1]:
+            for w in np.linspace(0, 1, FRONT_POINTS)[1:-1]:
                 weights = np.array([1 - w, w]) / self._spread
-                start = min([*found[:3], found[-1]], key=lambda at: weights @ self._losses(at))
+                known = [self._chosen, *self._extremes[::-1], found[-1]]
+                start = min(known, key=lambda at: weights @ self._losses(at))
                 found.append(self._weighted(weights, [start], scan=False))
         front = pd.DataFrame(map(self._row, found)).sort_values(["low", "high"], ascending=self._sense > 0)
         high = self._sense * front["high"]
-        dominated = high >= high.cummin().shift() - 1e-12 * high.abs()  # or equal, but for rounding
+        dominated = high >= high.cummin().shift() - EQUAL * high.abs()
         return front[~dominated].reset_index(drop=True)
 
     def to_frame(self) -> pd.DataFrame:
@@ -129,9 +153,13 @@ class Compromise:
         return table.assign(criterion=[np.nan, np.nan, self.criterion])
 
     def __repr__(self) -> str:
-        verdict = f"criterion={self.criterion:.6g}" if self.conflict else "no conflict"
-        return f"Compromise(low={self.low:.6g}, high={self.high:.6g}, {verdict})"
+        ends = f"low={self.low:.6g}, high={self.high:.6g}"
+        if self.conflict:
+            return f"Compromise({ends}, criterion={self.criterion:.6g})"
+        return f"Compromise({ends}, no conflict)"
 
     def _repr_html_(self) -> str:
-        note = "" if self.conflict else "<p>There is no conflict: one policy is best at both ends.</p>"
-        return html_table(self.to_frame(), index=True) + note
+        table = html_table(self.to_frame(), index=True)
+        if self.conflict:
+            return table
+        return f"{table}<p>There is no conflict: one policy is best at both ends.</p>"

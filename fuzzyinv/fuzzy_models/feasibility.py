@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, Point
 from fuzzyinv.models.errors import attempt
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.models.spelling import spelt
 

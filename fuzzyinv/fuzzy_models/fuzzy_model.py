@@ -18,7 +18,7 @@ from fuzzyinv.fuzzy_models.fuzzy_search import FuzzySearch, solve_fuzzy
 from fuzzyinv.fuzzy_models.optimum import FuzzyOptimum
 from fuzzyinv.models.fields import Spec, check_names, specs
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.spelling import spelt
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.progress import progress

@@ -12,7 +12,7 @@ from fuzzyinv.fuzzy.number import FuzzyNumber, shared_levels
 from fuzzyinv.fuzzy.sampling import BATCHED, DENSE, MODERATE, SPARSE, Sampling, unit_corners
 from fuzzyinv.fuzzy_models.arithmetic import Method, Vertices, polygons_of, weights_of
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.evaluator import Evaluator
 from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.numerics.values import Array, Values

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,12 @@ from fuzzyinv.fuzzy.behaviour import JumpError
 from fuzzyinv.fuzzy.defuzzifiers import find_defuzzifier
 from fuzzyinv.fuzzy_models.feasibility import breaches, refusals
 from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, Point, objective_of, takes_arrays
-from fuzzyinv.fuzzy_models.warm_start import MOST_STARTS, distinct, leading, solve_from
+from fuzzyinv.fuzzy_models.warm_start import MOST_STARTS, distinct, leading, local_optima, solve_from
 from fuzzyinv.models.cycle_checks import KEEPS_FALLING
 from fuzzyinv.models.errors import NoOptimumError
 from fuzzyinv.models.formula import formula
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.evaluator import Evaluator
 from fuzzyinv.models.solving.problem import Objective, Problem
 from fuzzyinv.models.solving.space import Decisions, Ranges
@@ -49,7 +50,8 @@ def solve_fuzzy(objective: FuzzyObjective, given: Decisions, near: Sequence[Deci
         if not search.problem.asked:
             _refuse_endless_cycle(objective, value)
         policy = search.policy(best)
-        return replace(policy, **{policy.goal: value})
+        defuzzified: dict[str, Any] = {policy.goal: value}
+        return replace(policy, **defuzzified)
 
 
 def _can_defuzzify_first(objective: FuzzyObjective) -> bool:
@@ -157,10 +159,11 @@ class FuzzySearch(DecisionSearch):
         return found
 
     def _best_by_vertices(self) -> Decisions:
-        """A value by vertices costs little more than the estimate, so it can have the whole search."""
+        """A value by vertices is cheap enough for the crisp search's scan. It begins at the crisp optima."""
         objective = partial(self._outcome, self._loss)
+        near = self._near or local_optima(self.problem)
         while True:
-            found = self.problem.best(objective, self._warm_starts(objective))
+            found = self.problem.best(objective, leading(self.problem, objective, near))
             if not self._enforce(found):
                 return found
 
@@ -169,9 +172,9 @@ class FuzzySearch(DecisionSearch):
         if self._solves_itself:
             return super().starts()
         estimate = partial(self._outcome, self._estimated_loss)
-        found = self.problem.minima(estimate, self._warm_starts(estimate))
+        found = self.problem.minima(estimate, leading(self.problem, estimate, self._near))
         if found[0].violation:
-            self.problem.best(estimate)  # which says why no policy is feasible
+            self.problem.best_of(estimate, found)  # which says why no policy is feasible
         usable = [minimum for minimum in found if not (minimum.violation or minimum.limit)]
         # Where the estimate falls for ever, the objective may too; the descent from there will say so.
         if found[0].limit:
@@ -195,22 +198,17 @@ class FuzzySearch(DecisionSearch):
         rival = moved(far.point, axis, far.point[axis] / ON_THE_WAY)
         if local:
             rival = local[0].point
-        starts = [self.problem.decisions(point) for point in (far.point, rival)]
-        if any(refusals(self.objective, start) for start in starts):
+        both = [self.problem.decisions(point) for point in (far.point, rival)]
+        if any(refusals(self.objective, decisions) for decisions in both):
             return
         for corner in self.objective.corners:
-            there, here = (objective_of(self.objective.result(start, corner)) for start in starts)
+            there, here = (objective_of(self.objective.result(decisions, corner)) for decisions in both)
             if self._sense * (there - here) > 0:
                 return
         try:
-            replace(self.problem, effort=self.problem.effort.nearby()).best(estimate, starts)
+            self.problem.best_of(estimate, found)
         except NoOptimumError as error:
             raise NoOptimumError(f"{error}. {ESTIMATED}") from None
-
-    def _warm_starts(self, objective: Objective) -> list[Decisions]:
-        if not self._near:
-            return []
-        return [leading(self.problem, objective, self._near)]
 
     def minimise(self, loss: Loss, starts: Sequence[Decisions], scan: bool = True) -> Decisions:
         """The decisions at which `loss` is least, once they bear out what was assumed."""

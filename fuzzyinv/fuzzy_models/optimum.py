@@ -15,7 +15,7 @@ from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, objective_of, 
 from fuzzyinv.fuzzy_models.warm_start import solve_from, takes_starts
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.numerics.values import Array, is_number
 

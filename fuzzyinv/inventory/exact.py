@@ -68,14 +68,17 @@ class ExactModel(Model, built_in=True):
     @property
     def has_exact_solver(self) -> bool:
         """Whether `_solve` was written for this `evaluate`, these ranges and these constraints."""
-        kind, solved = type(self), self._solved
-        same = kind.evaluate is solved.evaluate and kind.decisions == solved.decisions
-        return same and not (self.has_constraints or self._choices)
+        kind = type(self)
+        if kind.evaluate is not self._solved.evaluate or kind.decisions != self._solved.decisions:
+            return False
+        return not (self.has_constraints or self._choices)
 
     @property
     def linear_prices(self) -> list[str]:
         """The fields that are declared as prices; none in a subclass, whose own code may read them."""
-        return [name for name, spec in specs(self).items() if spec.price and type(self) is self._solved]
+        if type(self) is not self._solved:
+            return []
+        return [name for name, spec in specs(self).items() if spec.price]
 
     def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
         """The decisions; or the cycle, if that has a range and is not one of them."""

@@ -8,7 +8,7 @@ does so for good, and the earlier one is dropped.
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,13 +16,21 @@ from numpy.typing import ArrayLike
 from fuzzyinv.models.errors import refuse
 from fuzzyinv.models.fields import Spec, declare, specs
 from fuzzyinv.models.policy import Schedule
-from fuzzyinv.numerics.values import Array, is_number
+from fuzzyinv.numerics.values import Array, Values, is_number
 
 BY_PERIOD = ("demand", "order_cost", "holding_cost")
 UNREACHABLE = (
     "no delivery can reach the demand of {d:.12g}{at}: order_cost is inf then, "
     "and in every earlier period from which shelf_life and decay let stock last"
 )
+
+
+class InitialStock(NamedTuple):
+    """By period: the demand that the initial stock leaves unmet, what is left of it, and what then spoils."""
+
+    unmet: Array
+    left: Array
+    spoiled: Array
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,25 +52,26 @@ class Periods:
             object.__setattr__(self, "shelf_life", round(float(self.shelf_life), 9))
         for name, spec in specs(self).items():
             value = spec.check(name, getattr(self, name))
-            if name == "demand" and np.ndim(value) != 1:
-                raise ValueError("demand must be a list of numbers, one for each period")
-            if np.ndim(value) and name not in BY_PERIOD:
-                raise ValueError(
-                    f"{name} must be one number; only order_cost and holding_cost vary by period"
-                )
-            if np.ndim(value) and np.shape(value) != np.shape(self.demand):
-                raise ValueError(
-                    f"{name} has {np.size(value)} values, and demand has {len(self.demand)} periods"
-                )
-            object.__setattr__(self, name, value + np.zeros(len(self.demand)) if name in BY_PERIOD else value)
+            self._check_shape(name, value)
+            if name in BY_PERIOD:
+                value = value + np.zeros(len(self.demand))
+            object.__setattr__(self, name, value)
+
+    def _check_shape(self, name: str, value: Values) -> None:
+        if name == "demand" and np.ndim(value) != 1:
+            raise ValueError("demand must be a list of numbers, one for each period")
+        if np.ndim(value) and name not in BY_PERIOD:
+            raise ValueError(f"{name} must be one number; only order_cost and holding_cost vary by period")
+        if np.ndim(value) and np.shape(value) != np.shape(self.demand):
+            raise ValueError(f"{name} has {np.size(value)} values, and demand has {len(self.demand)} periods")
 
     @property
     def _life(self) -> int:
         return int(min(self.shelf_life, len(self.demand) + 1))
 
     @cached_property
-    def _initial(self) -> tuple[Array, Array, Array]:
-        """The demand that the initial stock leaves unmet; what is left of it each period, and what spoils."""
+    def initial(self) -> InitialStock:
+        """What becomes of the initial stock."""
         unmet = self.demand.copy()
         left, spoiled = np.zeros_like(unmet), np.zeros_like(unmet)
         stock = self.initial_stock
@@ -72,15 +81,19 @@ class Periods:
             rest = stock - wanted
             if abs(rest) <= 1e-12 * self.initial_stock:
                 rest = 0  # rounding must not call for an order
-            unmet[t], left[t] = max(-rest, 0), max(rest, 0)
-            spoiled[t] = left[t] * (1 if t + 1 == self._life else -math.expm1(-self.decay))
+            unmet[t] = max(-rest, 0)
+            left[t] = max(rest, 0)
+            if t + 1 == self._life:
+                spoiled[t] = left[t]
+            else:
+                spoiled[t] = left[t] * -math.expm1(-self.decay)
             stock = left[t] - spoiled[t]
-        return unmet, left, spoiled
+        return InitialStock(unmet, left, spoiled)
 
     @np.errstate(over="ignore")
     def best_times(self) -> Array:
         """The periods in which the cheapest plan orders."""
-        unmet, _, _ = self._initial
+        unmet = self.initial.unmet
         count, life = len(unmet), self._life
         growth = math.exp(self.decay)  # the units to keep now for each one that is needed a period later
         carry = (growth * self.holding_cost + math.expm1(self.decay) * self.spoilage_cost).tolist()
@@ -103,7 +116,8 @@ class Periods:
             if growth != 1:
                 units *= growth
             units += carry[t]
-        times, t = [], count - 1
+        times = []
+        t = count - 1
         while t >= 0:
             if source[t] >= 0:
                 t = source[t]
@@ -113,16 +127,21 @@ class Periods:
 
     def trace(self, times: Array) -> dict[str, Array]:
         """By period, for orders at `times` that each last just until the next: the flows and their costs."""
-        unmet, left, spoiled = self._initial
+        unmet, left, spoiled = self.initial
         ordered = np.zeros(len(unmet), dtype=bool)
         ordered[times] = True
-        growth, kept, needed = math.exp(self.decay), [], 0.0
-        for wanted, arrives in zip(unmet[::-1].tolist(), ordered[::-1].tolist(), strict=True):
-            kept.append(needed * growth)
-            needed = 0.0 if arrives else wanted + kept[-1]
-        held = np.array(kept[::-1])
+        growth = math.exp(self.decay)
+        held = np.zeros(len(unmet))  # after each period's demand, for the periods until the next order
+        needed = 0.0
+        for t, wanted in reversed(list(enumerate(unmet.tolist()))):
+            held[t] = kept = needed * growth
+            if ordered[t]:
+                needed = 0.0
+            else:
+                needed = wanted + kept
         refuse(np.isinf(held), "so much decays that the stock{at} overflows a float")
-        spoiled, left = spoiled - math.expm1(-self.decay) * held, left + held
+        spoiled = spoiled - math.expm1(-self.decay) * held
+        left = left + held
         return {
             "order": np.where(ordered, unmet + held, 0),
             "stock": left - spoiled,
@@ -205,7 +224,8 @@ def price_orders(demand: ArrayLike, times: ArrayLike, **inputs: Any) -> Schedule
     Schedule(times=[0], quantities=[360], total_cost=1480)
     """
     periods = Periods(demand=demand, **inputs)  # type: ignore[arg-type]
-    count, unmet = len(periods.demand), periods._initial[0]
+    count = len(periods.demand)
+    unmet = periods.initial.unmet
     chosen = np.array(Spec(below=count, sequence=True).check("times", times))
     refuse((chosen % 1 > 0) | (np.diff(chosen, prepend=-1) <= 0), "times must be whole and rising{at}")
     source = np.full(count, -1)

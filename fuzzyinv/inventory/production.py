@@ -15,7 +15,8 @@ from fuzzyinv.models.cycle_checks import FREE_BACKLOG, FREE_STOCK, KEEPS_FALLING
 from fuzzyinv.models.errors import ItemError, NoOptimumError, OutOfRangeError, refuse
 from fuzzyinv.models.fields import declare, positive, price, specs
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Policy, Result
+from fuzzyinv.models.policy import Policy
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.space import ANY_TIME, Ranges, Space, StockPhase
 from fuzzyinv.numerics.chebyshev import TooRough
 from fuzzyinv.numerics.choose import Choose

@@ -9,12 +9,13 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from fuzzyinv.inventory.details import lazy_details
+from fuzzyinv.inventory.details import Counts, lazy_details
 from fuzzyinv.inventory.exact import ExactModel
 from fuzzyinv.models.cycle_checks import ROUNDING, check_times, even_times, within_horizon
 from fuzzyinv.models.errors import refuse
 from fuzzyinv.models.fields import Spec, declare, positive, price
-from fuzzyinv.models.policy import Result, Schedule
+from fuzzyinv.models.policy import Schedule
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.problem import with_bounds
 from fuzzyinv.models.solving.schedule_space import Season, bent_seasons
 from fuzzyinv.models.solving.space import Ranges, Space, without
@@ -105,7 +106,9 @@ class Seasonal(ExactModel, built_in=True):
         refuse(~np.isfinite(quantities), "the order at time {t:.6g} overflows a float", t=t)
         area = float(areas.sum())
         spoiled = self.decay * area
-        counts = partial(dict, peak_stock=quantities.max(), sold=quantities.sum() - spoiled, spoiled=spoiled)
+        counts: Counts = partial(
+            dict, peak_stock=quantities.max(), sold=quantities.sum() - spoiled, spoiled=spoiled
+        )
         return Schedule(
             times=t,
             quantities=quantities,
