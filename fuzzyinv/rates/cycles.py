@@ -150,9 +150,9 @@ class Cycles:
     def _summary(self, stretch: Stretch, low: float, high: float) -> Summary:
         if low >= high:
             return Summary({flows.ORDERED: 0.0}, peak=0.0, meeting=high)
-        times = self.rates.times
-        in_any_cycle = (times.start, low, high)
-        summary = self._kept.get(in_any_cycle) or self._kept.get((*in_any_cycle, *times))
+        in_any_cycle = (stretch.stocked, self.rates.times.start, low, high)
+        in_this_cycle = (*in_any_cycle, *self.rates.times)
+        summary = self._kept.get(in_any_cycle) or self._kept.get(in_this_cycle)
         if summary is None:
             course = self._course(stretch, low, high)
             summary = Summary(course.totals, course.peak, course.meeting)
@@ -160,11 +160,11 @@ class Cycles:
             if stretch.stocked and not self.rates.read_the_cycle:
                 self._kept[in_any_cycle] = summary
             else:
-                self._kept[(*in_any_cycle, *times)] = summary
+                self._kept[in_this_cycle] = summary
         return summary
 
     def _course(self, stretch: Stretch, low: float, high: float) -> Course:
         course = course_of(stretch, self.rates, low, high, self.breaks.cuts(low, high, stretch.stocked))
-        if found := {time for side in course.sides for time in side.curve.breaks}:
+        if found := {time for leg in course.legs for time in leg.curve.breaks}:
             self.breaks.learn(low, high, found)
         return course

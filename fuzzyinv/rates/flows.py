@@ -50,7 +50,7 @@ class PhaseTerms:
         return money | units
 
 
-class StockTerms(PhaseTerms):
+class StockedTerms(PhaseTerms):
     """The level is the stock to the `power`.
 
     If demand fades as stock^β, an empty shelf is a singular start; for stock^(1 − β) it is regular.

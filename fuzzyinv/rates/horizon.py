@@ -20,8 +20,8 @@ from fuzzyinv.numerics.values import Values
 from fuzzyinv.rates.breaks import Hints
 from fuzzyinv.rates.cycles import Cycles, joined
 from fuzzyinv.rates.rate_model import RateModel
-from fuzzyinv.rates.request import MOST_ORDERS, read_request
 from fuzzyinv.rates.sampling import CycleTimes
+from fuzzyinv.rates.schedule_request import MOST_ORDERS, read_request
 from fuzzyinv.rates.timing import Timing
 
 

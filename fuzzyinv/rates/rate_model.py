@@ -10,6 +10,8 @@ from typing import Any, Self
 from fuzzyinv.models.cycle_checks import check_stockout, within_cycle
 from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.fields import check_names
+from fuzzyinv.models.mentions import names_in, unmentioned
+from fuzzyinv.models.names import READ_ANY, user_code, user_members
 from fuzzyinv.models.policy import Policy, as_result, with_decisions
 from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.space import Decisions, Ranges, Space, StockPhase, without
@@ -19,6 +21,7 @@ from fuzzyinv.rates.cycles import Cycles
 from fuzzyinv.rates.sampling import CycleTimes
 from fuzzyinv.rates.stated import StatedRates
 
+PRICES = ("order_cost", "unit_cost", "spoilage_cost", "backlog_cost", "lost_sale_cost")
 AGREEMENT = 1e-7  # of a search with `evaluate`. A singular rate within the cycle leaves eight digits
 NEAR = 5  # cycles; a break in a rate within so many may hide a narrow local minimum
 NOBODY_WAITS = 1e-3  # a backlog fraction below this
@@ -170,6 +173,15 @@ class RateModel(StatedRates, built_in=True):
             return cycles.has_order_costs and cycles.order_costs_jump(times, cycles.account(times).quantity)
         except ItemError:
             return True
+
+    @property
+    def linear_prices(self) -> list[str]:
+        """The prices that only we read. A constraint or a user's `evaluate` may read the cost itself."""
+        code = user_code(type(self))
+        reads_any_field = any(READ_ANY & names_in(member) for member in code)
+        if reads_any_field or self.has_constraints or "evaluate" in user_members(type(self)):
+            return []
+        return sorted(unmentioned(PRICES, code))
 
     def why_unbounded(self, far: Any) -> str:
         """Words to follow "the cost keeps falling as the cycle grows", given a policy `far` out."""

@@ -1,8 +1,8 @@
 """Integrating a cycle's phases, a stretch at a time.
 
 A stretch is a row of phases with stock, or a row with a backlog. Its opening phases are followed on from its
-beginning, and its closing ones back from its end, each from a level of 0. The two sides meet where their
-levels are equal. If it has only one side, an order makes up the level at the other end.
+beginning, and its closing ones back from its end, each from a level of 0. These two legs meet where their
+levels are equal. If it has only one leg, an order makes up the level at the other end.
 """
 
 import math
@@ -17,7 +17,7 @@ from fuzzyinv.numerics import chebyshev
 from fuzzyinv.numerics.chebyshev import NO_LIMITS, Curve
 from fuzzyinv.numerics.roots import root_between
 from fuzzyinv.numerics.values import Array
-from fuzzyinv.rates.flows import ORDERED, BacklogTerms, StockTerms
+from fuzzyinv.rates.flows import ORDERED, BacklogTerms, StockedTerms
 from fuzzyinv.rates.phases import Phase, phases_of
 from fuzzyinv.rates.sampling import LEAST_STOCK, RateError, Rates
 
@@ -61,7 +61,7 @@ def added(*totals: Mapping[str, float]) -> dict[str, float]:
     return result
 
 
-class Side:
+class Leg:
     """Phases of stock, followed from the time `empty` towards the time `far`. Its size is the stock."""
 
     curve: Curve
@@ -115,7 +115,7 @@ class Side:
         return self.phases[bisect(self.switches, t[chebyshev.POINTS // 2])]
 
     def _terms(self, t: Array) -> chebyshev.Terms:
-        return StockTerms(self.rates, self._phase_at(t), self.direction, t, self.power)
+        return StockedTerms(self.rates, self._phase_at(t), self.direction, t, self.power)
 
     def _integrate(self, start: float, end: float, limits: tuple[float, float]) -> None:
         scale = self.rates.model.order_cost
@@ -127,7 +127,7 @@ class Side:
             raise RateError(TOO_ROUGH.format(t=error.args[0])) from None
 
 
-class BacklogSide(Side):
+class BacklogLeg(Leg):
     """Phases of a backlog. Its size is the units owed."""
 
     plain = True
@@ -136,7 +136,7 @@ class BacklogSide(Side):
         return BacklogTerms(self.rates, self._phase_at(t), -self.direction, t)
 
 
-class WaitingSide(BacklogSide):
+class WaitingLeg(BacklogLeg):
     """A backlog as it builds up, but added up back from the far end.
 
     The few who wait very long then need no digits of their own. The level is what is still to come.
@@ -164,18 +164,18 @@ class Course(NamedTuple):
 
     totals: dict[str, float]  # the units, and the money as worth at the cycle's start
     peak: float
-    meeting: float  # the time at which its sides meet, or its order arrives
-    sides: tuple[Side, ...]  # in the order of time
+    meeting: float  # the time at which its legs meet, or its order arrives
+    legs: tuple[Leg, ...]  # in the order of time
 
     def size_at(self, t: float) -> float:
         """The units in stock, or owed, at a time within the stretch."""
-        side = self.sides[0] if t < self.meeting else self.sides[-1]
-        return side.size_at(t)
+        leg = self.legs[0] if t < self.meeting else self.legs[-1]
+        return leg.size_at(t)
 
 
 def course_of(stretch: Stretch, rates: Rates, low: float, high: float, cuts: Sequence[float]) -> Course:
     """Integrate a stretch from the time `low` to `high`. The rates may break at the `cuts`."""
-    opening_kind, closing_kind = (Side, Side) if stretch.stocked else (WaitingSide, BacklogSide)
+    opening_kind, closing_kind = (Leg, Leg) if stretch.stocked else (WaitingLeg, BacklogLeg)
     if not stretch.closing:
         return _with_order(opening_kind(rates, stretch.opening, low, high, cuts))
     closing = closing_kind(rates, stretch.closing, high, low, cuts)
@@ -193,24 +193,24 @@ def course_of(stretch: Stretch, rates: Rates, low: float, high: float, cuts: Seq
     return Course(totals, max(opening.peak(meeting), closing.peak(meeting)), meeting, (opening, closing))
 
 
-def _with_order(side: Side) -> Course:
-    """The course of a stretch that has one side, at whose far end an order arrives."""
-    rates = side.rates
-    if side.plain:
-        side.follow()
+def _with_order(leg: Leg) -> Course:
+    """The course of a stretch that has one leg, at whose far end an order arrives."""
+    rates = leg.rates
+    if leg.plain:
+        leg.follow()
     else:
-        side.follow(most=MOST_STOCK)
-        if side.curve.level > MOST_STOCK**side.power:
-            raise OverflowsError(f"the stock needed to last until {side.empty:.6g} overflows a float")
-    totals = side.totals()
-    totals[ORDERED] = peak = side.last_size
-    totals["purchasing"] = rates.model.unit_cost * side.last_size * float(rates.worth(side.far))
+        leg.follow(most=MOST_STOCK)
+        if leg.curve.level > MOST_STOCK**leg.power:
+            raise OverflowsError(f"the stock needed to last until {leg.empty:.6g} overflows a float")
+    totals = leg.totals()
+    totals[ORDERED] = peak = leg.last_size
+    totals["purchasing"] = rates.model.unit_cost * leg.last_size * float(rates.worth(leg.far))
     if "amelioration_rate" in rates.stated:  # otherwise the size is greatest beside the order
-        peak = side.peak(side.far)
-    return Course(totals, peak, side.far, (side,))
+        peak = leg.peak(leg.far)
+    return Course(totals, peak, leg.far, (leg,))
 
 
-def _stop(building: Side, draining: Side) -> float:
+def _stop(building: Leg, draining: Leg) -> float:
     """Follow the stock from both ends, no farther than need be, and find when production stops."""
     rates, length = building.rates, building.far - building.empty
     enough = math.inf
@@ -223,7 +223,7 @@ def _stop(building: Side, draining: Side) -> float:
     return _meeting(building, draining, draining.reached, building.reached)
 
 
-def _restart(waiting: Side, clearing: Side) -> float:
+def _restart(waiting: Leg, clearing: Leg) -> float:
     """Follow the backlog from both ends, and find when production restarts."""
     waiting.follow()
     if not waiting.last_size:  # nobody waits
@@ -234,8 +234,8 @@ def _restart(waiting: Side, clearing: Side) -> float:
     return _meeting(waiting, clearing, clearing.reached, clearing.empty)
 
 
-def _meeting(opening: Side, closing: Side, low: float, high: float) -> float:
-    """When two sides have the same size; or the end of the span at which they have, but for rounding."""
+def _meeting(opening: Leg, closing: Leg, low: float, high: float) -> float:
+    """When two legs have the same size; or the end of the span at which they have, but for rounding."""
 
     def excess(t: float) -> float:
         return closing.size_at(t) - opening.size_at(t)

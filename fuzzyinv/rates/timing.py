@@ -26,8 +26,8 @@ from fuzzyinv.numerics.errors import NotConvergedError
 from fuzzyinv.numerics.optimize import LEAN, LOCAL, Effort, Outcome, minimise
 from fuzzyinv.rates.cycle_costs import CycleCosts
 from fuzzyinv.rates.rate_model import RateModel
-from fuzzyinv.rates.request import MOST_ORDERS, Request
 from fuzzyinv.rates.sampling import CycleTimes
+from fuzzyinv.rates.schedule_request import MOST_ORDERS, ScheduleRequest
 
 # These two are shares of one order's cost. After a move that gains so little, less than its square is left.
 SLIGHT = 0.01  # so the descent for a number of orders ends there, until that number is known to be the best
@@ -69,7 +69,7 @@ class Timing:
     `by_cycles` says that its cost is the sum of its cycles'. With a user's own `evaluate` it need not be.
     """
 
-    def __init__(self, model: RateModel, horizon: float, request: Request, by_cycles: bool) -> None:
+    def __init__(self, model: RateModel, horizon: float, request: ScheduleRequest, by_cycles: bool) -> None:
         self.model, self.horizon, self.request, self.by_cycles = model, horizon, request, by_cycles
         self.free, self.counts = request.free, request.counts
         self.costs = CycleCosts(model, horizon)

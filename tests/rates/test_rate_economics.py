@@ -11,7 +11,7 @@ from pytest import approx
 from scipy.integrate import quad
 from stated import GROCER, GROWING
 
-from fuzzyinv import Choose, HorizonModel, NoOptimumError, RateModel
+from fuzzyinv import Choose, FuzzyModel, HorizonModel, NoOptimumError, RateModel
 
 
 class Steady(RateModel):
@@ -273,3 +273,19 @@ def test_a_lull_in_demand_against_a_scan(start):
     T = np.append(np.linspace(0.3, 1.2, 90001), 1.25 * start)
     costs = (190 + 1000 * T**2 - 980 * (np.clip(T, start, 1.25 * start) ** 2 - start**2)) / T
     assert model.solve().cost == approx(costs.min(), rel=1e-8)
+
+
+def test_a_search_tells_a_cycle_that_is_all_shortage_from_one_that_is_all_stock():
+    evaluate = Steady(order_cost=8, backlog_cost=6).cached_evaluate({})
+    assert [evaluate(cycle=1.0, stockout=s).cost for s in (1.0, 0.0)] == approx([1008, 3008])
+
+
+def test_a_fuzzy_price_acts_as_its_mean_only_if_no_rate_reads_it():
+    class Squared(Steady):
+        holding_cost_rate = "unit_cost^2 * stock"
+
+    plain = FuzzyModel(Steady(order_cost=8), order_cost="2~8~44", unit_cost="0~1~2").solve()
+    assert plain.cost == approx(1000 + sqrt(2 * 13 * 2000))
+    # Under the graded mean's weights, the mean square of this unit cost is 1 + 1/6.
+    squared = FuzzyModel(Squared(order_cost=8), unit_cost="0~1~2").solve()
+    assert squared.cost == approx(1000 + sqrt(2 * 8 * 1000 * 7 / 6))

@@ -12,7 +12,7 @@ from fuzzyinv.rates.rate_model import RateModel
 MOST_ORDERS = 500
 
 
-class Request(NamedTuple):
+class ScheduleRequest(NamedTuple):
     """The decisions of a schedule, by how they are settled."""
 
     given: Decisions  # the `times` and `stockouts` that are fixed
@@ -31,7 +31,7 @@ class Request(NamedTuple):
         return without(self.ranges, "orders")
 
 
-def read_request(model: RateModel, asked: Ranges, horizon: float, equal_cycles: bool) -> Request:
+def read_request(model: RateModel, asked: Ranges, horizon: float, equal_cycles: bool) -> ScheduleRequest:
     """Check the ranges that `solve` was `asked` for."""
     given = _given(asked, horizon)
     ranges = model.decision_ranges() | without(asked, "cycle", "times", "stockouts")
@@ -47,7 +47,7 @@ def read_request(model: RateModel, asked: Ranges, horizon: float, equal_cycles: 
     if "stockouts" not in given and "stockouts" not in model.tied_decisions():
         free["stockouts"] = SHARE
     free |= {name: choice for name, choice in ranges.items() if not choice.options}
-    return Request(given, ranges, free, limits_orders="orders" in asked or bool(given))
+    return ScheduleRequest(given, ranges, free, limits_orders="orders" in asked or bool(given))
 
 
 def _given(asked: Ranges, horizon: float) -> Decisions:
