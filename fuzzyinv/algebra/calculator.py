@@ -24,10 +24,11 @@ LIMIT_DIGITS = 300  # enough to divide by the tenth power of that
 SPARE_DIGITS = 20  # beyond those that cancel
 
 # The tanh-sinh rule on (0, 1). Its nodes crowd towards the ends, so it integrates t^-0.9 too.
-_STEP = 1 / 12
-_GRID = np.arange(-5, 3.2, _STEP)
+_STEP = 1 / 10
+_GRID = np.arange(-4.6, 3.2, _STEP)
 NODES = 1 / (1 + np.exp(-np.pi * np.sinh(_GRID)))
 WEIGHTS = _STEP * np.pi * np.cosh(_GRID) / (2 + 2 * np.cosh(np.pi * np.sinh(_GRID)))
+HALF_RULE = 1e-5  # if every other node gives so many digits, all of them give twice as many
 
 Number = Any
 """A float, an array of floats, or one of mpmath's long numbers."""
@@ -125,7 +126,12 @@ class Calculator:
         weights = (high - low) * WEIGHTS.reshape(shape)
         value, size = self.integrands[integral].in_floats({**values, integral.variables[-1].name: points})
         inside = (points != low) & (points != high)  # at an end, the integrand may be infinite
-        return np.where(inside, weights * value, 0).sum(0), np.where(inside, abs(weights) * size, 0).sum(0)
+        terms, size = np.where(inside, weights * value, 0), np.where(inside, abs(weights) * size, 0).sum(0)
+        total = terms.sum(0)
+        is_outermost = total.ndim == 0
+        if is_outermost and not abs(total - 2 * terms[::2].sum()) <= HALF_RULE * size:
+            return total, math.inf
+        return total, size
 
 
 def _elementary(part: sp.Expr, operands: list[Number], long: bool) -> Number:

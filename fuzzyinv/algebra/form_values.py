@@ -20,7 +20,7 @@ class FormValues:
     def __init__(self, statement: Statement, policy: Policy) -> None:
         self.statement = statement
         self.results = {name: Calculator(form) for name, form in statement.results.items()}
-        self.margins = [Calculator(margin) for margin in [*statement.orderings, *statement.margins]]
+        self.margins = [Calculator(margin) for margin in statement.margins]
         self.units = abs(policy.quantity)
         self.money = sum(abs(part) for part in policy.parts.values())
         self._calculators: dict[sp.Expr, Calculator] = {}
@@ -67,13 +67,17 @@ class FormValues:
 
     @cached_property
     def _rates(self) -> list[Calculator]:
-        return [Calculator(rate) for rate in set(self.statement.rates_at_ends()) if not rate.is_Atom]
+        return [
+            Calculator(rate)
+            for rate in {*self.statement.orderings, *self.statement.rates_at_ends()}
+            if not rate.is_Atom
+        ]
 
     def policy(self, values: Numbers, others: Numbers) -> Policy:
         """What the forms make of these inputs and decisions."""
         values = self.completed(values)
         constraints = self.constraints(values)
-        if min(constraints) >= 0:
+        if all(margin >= 0 for margin in constraints):
             for rate in self._rates:
                 value, size = rate.in_floats(values)
                 if value < -ROUNDING * size:
@@ -84,7 +88,7 @@ class FormValues:
             found.setdefault("restart", values["cycle"])
         return Policy(
             cycle=values["cycle"],
-            stockout=values.get("stockout", values["cycle"]),
+            stockout=values["stockout"],
             quantity=found.pop("quantity"),
             stop=found.pop("stop", None),
             restart=found.pop("restart", None),

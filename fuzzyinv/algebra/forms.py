@@ -1,7 +1,6 @@
 """The closed forms of a model, as a user gets them."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import replace
 from functools import cached_property
 
 import sympy as sp
@@ -9,24 +8,22 @@ import sympy as sp
 from fuzzyinv.algebra.agreement import check_forms
 from fuzzyinv.algebra.cases import Case, Ties
 from fuzzyinv.algebra.cycle_algebra import CycleAlgebra
+from fuzzyinv.algebra.form_model import FormModel, form_model
 from fuzzyinv.algebra.form_values import FormValues
-from fuzzyinv.algebra.integrals import ZeroDivisorError, is_zero
-from fuzzyinv.algebra.notation import notation
+from fuzzyinv.algebra.integrals import ZeroDivisorError
+from fuzzyinv.algebra.notation import notation, symbol_latex
 from fuzzyinv.algebra.remarks import Remark, causes_of_integrals, divisors_in, listing
 from fuzzyinv.algebra.request import Request
 from fuzzyinv.algebra.statement import Statement, sides
 from fuzzyinv.algebra.terms import t
 from fuzzyinv.algebra.typeset import PAGE_WIDTH, FormPrinter, aligned
-from fuzzyinv.models.formula import formula
-from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Policy
-from fuzzyinv.models.result import read_constraints
 from fuzzyinv.tables.latex import escape
 
 DEEPEST_INTEGRAL = 2  # one more would take a second for each evaluation
 PARTS_ON_A_LINE = 4
 
 Names = Mapping[str, str] | None
+Keys = Collection[str] | Mapping[str, sp.Expr] | None
 
 
 def derive(request: Request) -> "ClosedForms":
@@ -102,22 +99,9 @@ class ClosedForms(Mapping[str, sp.Expr]):
         return len(self._forms)
 
     @cached_property
-    def model(self) -> Model:
-        """The forms as a `formula`, with the model's inputs and decisions. It keeps to their case."""
-        stated, inputs = self._request.model, self._request.inputs
-
-        def closed_form(**values: float) -> Policy:
-            for symbol, value in self._ties.items():
-                if not is_zero(symbol - value, values):
-                    raise ValueError(f"these forms hold only for {symbol} = {value}; call closed_forms again")
-            policy = self._numbers.policy(values, {name: values[name] for name in stated.chosen_fields})
-            if not stated.has_constraints:
-                return policy
-            changed = replace(stated, **{name: values[name] for name in inputs})
-            own = read_constraints(changed.constraints(policy))
-            return replace(policy, constraints=policy.constraints + own)
-
-        return formula(closed_form, **inputs | stated.decision_ranges())
+    def model(self) -> FormModel:
+        """The forms as a model, with the same inputs and decisions. It keeps to their case."""
+        return form_model(self._request, self._numbers, self._ties)
 
     @property
     def notes(self) -> list[str]:
@@ -138,13 +122,14 @@ class ClosedForms(Mapping[str, sp.Expr]):
             form = self[form]
         return self._printer(names).doprint(form)
 
-    def to_latex(self, keys: Collection[str] | None = None, names: Names = None) -> str:
+    def to_latex(self, keys: Keys = None, names: Names = None) -> str:
         """The forms as numbered equations, with their notes. A document needs the package amsmath.
 
         Parameters
         ----------
         keys
-            The forms to show. By default, all that are not 0.
+            The forms to show: by default, all that are not 0. Or expressions of your own in the same symbols,
+            by name, as in {"HC": forms["holding"] * Symbol("cycle")}.
         names
             Other names for some symbols, as in `latex`.
         """
@@ -153,7 +138,7 @@ class ClosedForms(Mapping[str, sp.Expr]):
         sentences = [remark.typeset(printer, escape) for remark in self._remarks()]
         return "\n".join([*blocks, *sentences]) + "\n"
 
-    def to_markdown(self, keys: Collection[str] | None = None, names: Names = None) -> str:
+    def to_markdown(self, keys: Keys = None, names: Names = None) -> str:
         """The same as `to_latex`, and with the same arguments, as a notebook shows it."""
         printer = self._printer(names)
         blocks = [aligned(rows, "aligned", r"\\") for rows in self._equation_rows(keys, printer)]
@@ -171,18 +156,23 @@ class ClosedForms(Mapping[str, sp.Expr]):
     def _printer(self, names: Names) -> FormPrinter:
         return FormPrinter(notation(self._request.inputs, names), self.small)
 
-    def _equation_rows(self, keys: Collection[str] | None, printer: FormPrinter) -> Iterator[list[str]]:
+    def _equation_rows(self, keys: Keys, printer: FormPrinter) -> Iterator[list[str]]:
         """The rows of each equation, aligned at an &."""
         if keys is None:
             keys = [name for name, form in self.items() if form != 0]
         elif isinstance(keys, str):
             keys = [keys]
         for name in keys:
-            for first, *others in self._right_sides(name, printer):
-                yield [f"{_label(name, printer)} &= {first}", *(rf"&\quad {line}" for line in others)]
+            if isinstance(keys, Mapping):
+                yield _rows(
+                    f"{symbol_latex(name)} &=", printer.lines(sp.sympify(keys[name], strict=True), PAGE_WIDTH)
+                )
+            else:
+                for lines in self._right_sides(name, printer):
+                    yield _rows(f"{_label(name, printer)} &=", lines)
         for equation in self.equations.values():
-            left, (first, *others) = (printer.lines(side, PAGE_WIDTH) for side in equation.args)
-            yield [*(f"& {line}" for line in left), f"&= {first}", *(rf"&\quad {line}" for line in others)]
+            left, right = (printer.lines(side, PAGE_WIDTH) for side in equation.args)
+            yield _rows("&", left) + _rows("&=", right)
 
     def _right_sides(self, name: str, printer: FormPrinter) -> Iterator[list[str]]:
         """The lines of a form. The stock has one for each span of time, and a total names its parts."""
@@ -226,6 +216,11 @@ def _piecewise(statement: Statement) -> sp.Expr:
         return last.stock
     cases = [(span.stock, t < span.high) for span in earlier]
     return sp.Piecewise(*cases, (last.stock, True), evaluate=False)
+
+
+def _rows(start: str, lines: list[str]) -> list[str]:
+    first, *others = lines
+    return [f"{start} {first}", *(rf"&\quad {line}" for line in others)]
 
 
 def _label(name: str, printer: FormPrinter) -> str:

@@ -45,7 +45,8 @@ def divisors_in(numbers: FormValues, inputs: Collection[str]) -> tuple[sp.Expr, 
     parts = {part for calculator in numbers.results.values() for part in calculator.parts()}
     divisors = set()
     for part in parts:
-        if part.is_Pow and part.exp.is_Integer and part.exp < 0:
+        is_divisor = part.is_Pow and part.exp.is_Integer and part.exp < 0
+        if is_divisor and all(symbol.name in values for symbol in part.free_symbols):
             for factor, exponent in multiplier.positive_factors(part.base):
                 number, terms = factor.as_coeff_add()
                 is_safe = number > 0 and all(value_of(term, values) > 0 for term in terms)
