@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from fuzzyinv.notebook.cell_code import idle_line, names_defined, names_read, names_set, parse, statements
+from fuzzyinv.cell_code import idle_line, names_defined, names_read, names_set, parse, statements
 
 Assignment = ast.Assign | ast.AnnAssign
 

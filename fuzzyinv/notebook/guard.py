@@ -14,8 +14,8 @@ from IPython import get_ipython
 from IPython.core.interactiveshell import ExecutionInfo, ExecutionResult, InteractiveShell
 from IPython.display import clear_output
 
+from fuzzyinv.cell_code import idle_line, parse
 from fuzzyinv.models.fields import check_names
-from fuzzyinv.notebook.cell_code import idle_line, parse
 from fuzzyinv.notebook.display import show_banner
 from fuzzyinv.notebook.history import Pass, RunCell, latest_pass
 

@@ -9,7 +9,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from fuzzyinv.notebook.cell_code import names_defined, names_read, names_set, statements
+from fuzzyinv.cell_code import names_defined, names_read, names_set, statements
 
 PAPERMILL_HEADING = "# Parameters\n"
 """How the cell that papermill adds begins. A user's own parameters cell may begin so too."""
