@@ -247,6 +247,31 @@ AT_ANY_PARAMETERS = {
     "05_sarkar": "not the paper's, give 66.91 and 103.29",
 }
 """What each notebook's first run must say. That of 09 is in papers/test_yang.py."""
+
+
+def misra_forms(seen):
+    assert seen.theta.diff(seen.order) == seen.order / (3 * seen.lam)
+
+
+def mahata_forms(seen):
+    """The holding cost that is shown misses that of the built-in model only by terms in θ²."""
+    gaps = []
+    for theta in (0.01, 0.001):
+        policy = replace(seen.example.model, decay=theta).evaluate(quantity=9)
+        gaps.append(
+            replace(seen.forms.model, theta=theta).evaluate(cycle=policy.cycle).holding - policy.holding
+        )
+    assert gaps[0] / gaps[1] == pytest.approx(100, rel=0.05)
+
+
+def panda_forms(seen):
+    A, theta, h, T = 1000, 0.03, 0.49, 0.8
+    shown = seen.forms["holding"].subs({"A": A, "B": 0, "theta": theta, "h": h, "cycle": T})
+    assert float(shown) == pytest.approx(-A * (1 + theta * T - np.exp(theta * T)) * h / (theta**2 * T))
+
+
+FORMS = {"01_misra": misra_forms, "02_mahata": mahata_forms, "03_panda": panda_forms}
+"""Checks of the formulas that a notebook derives. That of 05 is in the notebook."""
 FEWER_ROWS = {"09_yang": {'286.4\n"""': '286.4\n"""\ntable5 = table5.partition("A=50")[0]'}}
 
 
@@ -269,6 +294,7 @@ def test_a_notebooks_words_follow_its_numbers(name, changes, request):
     NOTEBOOKS[name].check(seen)
     if whole:
         assert re.search(AT_ANY_PARAMETERS[name], re.sub(r"\s*<.*?>\s*", " ", seen.text))
+        FORMS.get(name, lambda seen: None)(seen)
 
 
 def test_a_referee_gets_verdicts_on_another_table_by_replacing_two_cells():

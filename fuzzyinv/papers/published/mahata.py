@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from math import comb
 from typing import Any
 
@@ -15,6 +15,7 @@ from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.inventory.stock_dependent import StockDependent
 from fuzzyinv.models.errors import refuse
 from fuzzyinv.models.fields import check_names
+from fuzzyinv.models.policy import Policy
 from fuzzyinv.numerics.special import e1
 from fuzzyinv.numerics.values import Array, Values
 from fuzzyinv.papers.errata import stored_errata
@@ -43,6 +44,12 @@ VARIANTS = {
 def _has_sums(model: StockDependent) -> bool:
     n = model.holding_power
     return model.holding_basis == "stock" or bool(n % 1 == 0 and n <= HIGHEST_POWER)
+
+
+@lru_cache(maxsize=256)
+def _optimum(model: StockDependent) -> Policy:
+    """The exact optimum. Each reading of the formulas starts from it, so it is kept."""
+    return model.solve()
 
 
 def cycle_time(model: StockDependent, Q: Values) -> Values:
@@ -128,7 +135,7 @@ def minimise(model: StockDependent, variants: Collection[str] = ()) -> dict[str,
         return cost(Q * (1 + 1e-30j)).imag  # a complex step gives Q·cost′(Q), scaled, to full precision
 
     # Scan the stock at μ, from almost none to far past the exact optimum, while eq. 7 still gives T > μ.
-    reach = model.solve().cycle
+    reach = _optimum(model).cycle
     lasts = reach * e1(min(a * model.decay * reach, 5)) * np.geomspace(1e-5, 30, 400)
     Q = (a * D * (model.fresh_period + lasts[a * model.decay * lasts < 2])) ** (1 / a)
     slopes = slope(Q)
@@ -171,7 +178,7 @@ def _rows(source: str, method: str, inputs: Inputs) -> Rows:
     for row, model in cells(inputs, source).items():
         try:
             if method == "exact":
-                best = model.solve()
+                best = _optimum(model)
                 rows[row] = {"Q": best.quantity, "T": best.cycle, "TCU": best.cost}
             elif method == "literal":
                 rows[row] = minimise(replace(model, demand=PRINTED_DEMAND))
