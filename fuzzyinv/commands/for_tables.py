@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from fuzzyinv.commands.common import Command, add_parameter_option, list_errors, once, say, warn
-from fuzzyinv.fuzzy.number import DEFUZZIFIERS
+from fuzzyinv.fuzzy.defuzzifiers import DEFUZZIFIERS
 from fuzzyinv.inventory.catalogue import MODELS
 from fuzzyinv.inventory.orders import Periods
 from fuzzyinv.models.fields import defaults, specs

@@ -17,7 +17,7 @@ import pandas as pd
 from bs4 import UnicodeDammit
 
 from fuzzyinv.numerics.values import Array
-from fuzzyinv.tables.headers import HeaderSearch, header_key, is_total, text_of
+from fuzzyinv.tables.headers import HeaderSearch, header_key, text_of
 from fuzzyinv.tables.limits import MOST_BYTES, TITLE_ROWS, check_size
 from fuzzyinv.tables.notes import listed
 from fuzzyinv.tables.workbook import EXCEL_EPOCH, Worksheet, read_workbook
@@ -237,10 +237,3 @@ def _filled_rows(grid: Array) -> Array:
     for column in grid.T:  # after the first, few rows are left to look at
         empty = empty[[not text_of(cell) for cell in column[empty]]]
     return np.delete(np.arange(len(grid)), empty)
-
-
-def doubt_total(cells: pd.DataFrame) -> list[str]:
-    """A list that holds a note if the last row of `cells` is labelled as the sum of the others."""
-    if any(map(is_total, cells.tail(1).to_numpy().flat)):
-        return [f"row {cells.index[-1]} looks like a total, but is read like the others"]
-    return []
