@@ -31,7 +31,10 @@ class PhaseTerms:
         """What trade adds to the level."""
         self.stock = stock
         self.trade = trade(self.phase, self.rates.sample, self.t, stock, self.rates.times.cycle)
-        return self.sign * self.trade.net
+        self.net = self.trade.net
+        if self.sign > 0:
+            return self.net
+        return -self.net
 
     def _with_shared(self, money: Flows, units: Flows) -> Flows:
         """These flows and those of every phase, with the money as worth at the cycle's start."""
@@ -46,7 +49,8 @@ class PhaseTerms:
             money |= rates.other_costs(t, self.stock, self.trade.sold)
         if rates.interest:
             worth = rates.worth(t)
-            money = {name: worth * flow for name, flow in money.items()}
+            for name, flow in money.items():
+                money[name] = worth * flow
         return money | units
 
 
@@ -103,7 +107,7 @@ class BacklogTerms(PhaseTerms):
         """
         model = self.rates.model
         wait = self.rates.annuity(self.rates.times.cycle - self.t)
-        money = {BACKLOG: -model.backlog_cost * wait * self.trade.net}
+        money = {BACKLOG: -model.backlog_cost * wait * self.net}
         units = {}
         if "backlog_fraction" in self.rates.stated:
             units[LOST] = self.trade.lost

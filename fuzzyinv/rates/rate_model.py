@@ -175,6 +175,11 @@ class RateModel(StatedRates, built_in=True):
             return True
 
     @property
+    def reports_jumps(self) -> bool:
+        """Whether `is_rough_near` sees all that could make the cost jump."""
+        return not (self.has_constraints or "evaluate" in user_members(type(self)))
+
+    @property
     def linear_prices(self) -> list[str]:
         """The prices that only we read. A constraint or a user's `evaluate` may read the cost itself."""
         code = user_code(type(self))

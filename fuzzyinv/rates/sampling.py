@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Container, Mapping
-from contextlib import suppress
 from copy import copy
 from functools import cache, cached_property
 from itertools import chain
@@ -101,7 +100,7 @@ class Rates:
         if name not in self.stated:  # the default is a constant
             return method(*arguments)
         rule = RULES[name]
-        columns = [argument.tolist() for argument in arguments]
+        columns = list(map(np.ndarray.tolist, arguments))
         try:
             values = np.fromiter(map(method, *columns), float, len(columns[0]))
             # Either of these finds a nan, and both together are faster than one `min`.
@@ -114,12 +113,13 @@ class Rates:
     def other_costs(self, t: Array, stock: Array, sales: Array) -> Flows:
         """The same for `other_cost_rates`, which gives several costs by name."""
         columns = t.tolist(), stock.tolist(), sales.tolist()
-        with suppress(Exception):  # likewise
+        try:
             # Each is copied at once, since a method may update and return one dict.
-            flows = _by_name([{**costs} for costs in map(self.model.other_cost_rates, *columns)])
-            sums = _named_money({name: row.sum() for name, row in flows.items()})
-            if math.isfinite(sum(sums.values())):
+            flows = _by_name(list(map(dict.copy, map(self.model.other_cost_rates, *columns))))
+            if all(_is_free(name) and math.isfinite(row.dot(row)) for name, row in flows.items()):
                 return flows
+        except Exception:  # likewise
+            pass
         return _by_name([self.call("other_cost_rates", *point) for point in zip(*columns, strict=True)])
 
     def call(self, name: str, *point: float) -> Any:
@@ -183,6 +183,10 @@ def _by_name(costs: list[dict[str, float]]) -> Flows:
     """A row for each name. A cost that a point does not name is 0 there."""
     names = dict.fromkeys(chain.from_iterable(costs))
     return {name: np.array([point.get(name, 0.0) for point in costs], float) for name in names}
+
+
+def _is_free(name: object) -> bool:
+    return isinstance(name, str) and name not in RESERVED
 
 
 def _named_money(costs: object) -> dict[str, float]:

@@ -204,7 +204,7 @@ def _with_order(leg: Leg) -> Course:
             raise OverflowsError(f"the stock needed to last until {leg.empty:.6g} overflows a float")
     totals = leg.totals()
     totals[ORDERED] = peak = leg.last_size
-    totals["purchasing"] = rates.model.unit_cost * leg.last_size * float(rates.worth(leg.far))
+    totals["purchasing"] = rates.model.unit_cost * totals[ORDERED] * math.exp(-rates.interest * leg.far)
     if "amelioration_rate" in rates.stated:  # otherwise the size is greatest beside the order
         peak = leg.peak(leg.far)
     return Course(totals, peak, leg.far, (leg,))
