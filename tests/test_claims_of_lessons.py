@@ -27,6 +27,7 @@ from scipy.optimize import minimize_scalar
         ("06_own_model", "class Ramp", {"ramp_time": 0}),
         ("06_own_model", "class Ramp", {"impatience": -1}),
         ("06_own_model", "class Ramp", {"holding_cost": (0, 5)}),
+        ("06_own_model", "class Ramp", {"longest_cycle": 0}),
         ("06_own_model", "class Ramp", {"ordr_cost": 300}),
         ("06a_shop", "class Shop", {"treshold": 400}),
         ("06a_shop", "class Shop", {"slope": 0}),
@@ -52,20 +53,9 @@ def test_a_slip_is_refused_at_once_by_name(name, first_search, slip):
         read(name, solutions=False, until=first_search, **slip)
 
 
-PRODUCTION = {
-    "def backlog_fraction": """def production_rate(self, t, stock):
-        return 400
-
-    def backlog_fraction"""
-}
-REVENUE = {
-    "class Ramp(RateModel):": """class Ramp(RateModel):
-    price: float = 9
-
-    def revenue_rate(self, t, sales):
-        return self.price * sales
-"""
-}
+PRODUCTION = {"class Ramp(RateModel):": "class Ramp(RateModel):\n    production_rate = 400"}
+REVENUE = {"class Ramp(RateModel):": 'class Ramp(RateModel):\n    revenue_rate = "9 * sales"'}
+DEMAND = "peak * min(t / ramp_time, 1)"
 
 
 def own_model(until, **changes):
@@ -105,7 +95,7 @@ def test_the_own_models_figures_follow_its_laws(changes):
 
 def test_with_a_revenue_the_own_model_speaks_of_profit():
     large = {"peak": 1e4, "decay": 0, "holding_cost": 0.05, "order_cost": 400}
-    edits = REVENUE | {"self.peak * min(t / ramp_time, 1)": "self.peak"}
+    edits = REVENUE | {DEMAND: "peak"}
     seen = own_model("## When does fuzziness", edits=edits, backlog_cost=inf, **large)
     check_sensitivity(seen)
     (ax,) = seen.panels("of that policy")
@@ -129,6 +119,16 @@ def test_a_change_with_no_optimum_has_its_reason_in_the_sensitivity_table():
     )
     check_sensitivity(seen)
     assert seen.says("cheapest to lose every sale")
+
+
+def test_a_falling_demand_gets_one_longest_cycle_for_all_sections():
+    edits = {DEMAND: "peak * exp(-t)", "changes=(-0.2, 0.2)": "changes=(0.2,), fields=['order_cost']"}
+    with pytest.raises(ValueError, match="cost keeps falling"):
+        read("06_own_model", {DEMAND: edits[DEMAND]}, solutions=False, until="plots.panels()")
+    seen = own_model("## When does fuzziness", edits=edits, longest_cycle=3)
+    check_sensitivity(seen)
+    assert [seen.best.cycle, seen.careful.cycle, *seen.table["cycle"]] == approx([3, 3, 3])
+    assert seen.says("the longest that longest_cycle allows")
 
 
 def test_the_own_model_has_the_special_case_that_its_notebook_names():
@@ -174,16 +174,14 @@ def check_discount(seen):
 
 
 def test_the_shop_shows_a_threshold_that_it_does_not_reach():
-    held = {
-        "InBulk(**choices)": "InBulk(**costs, price=lent.price, cooling=Choose([lent.cooling]))"
-    }  # quicker
+    held = {"(InBulk, **choices)": "(InBulk, price=lent.price, cooling=Choose([lent.cooling]))"}  # quicker
     seen = shop("## 5.", edits=held, threshold=400)
     check_discount(seen)
     assert seen.says("does without") and seen.says("At 400 kg") and seen.says("gains 437")
 
 
 def test_the_shop_takes_a_demand_law_of_ones_own_to_the_end():
-    law = {"return market - slope * self.price": "return market * exp(-self.price / 40)"}
+    law = {"market - slope * price": "market * exp(-price / 40)"}
     seen = shop(edits=law, decay=0, interest=0, credit=0.5, threshold=inf, order_cost=400, swing=0.95)
     check_discount(seen)
     assert seen.text.count("They agree") == 11 and seen.says("Cooling does not pay")
@@ -203,10 +201,10 @@ def test_a_shop_that_loses_at_its_usual_price_finds_a_better_one():
 
 
 SLIPS = {
-    "* self.unit_cost * stock}": "* self.price * stock}",
-    "exp(-self.cooling / cooling_scale)": "exp(-2 * self.cooling / cooling_scale)",
+    "interest * unit_cost * stock": "interest * price * stock",
+    "exp(-self.cooling /": "exp(-2 * self.cooling /",
     "sales * (self.credit - t)": "sales * self.credit",
-    "if quantity >= self.threshold else 0": "if quantity >= 2 * self.threshold else 0",
+    "if quantity >= threshold else 0": "if quantity >= 2 * threshold else 0",
     '"delay": -delay': '"delay": 0',
     "cos(2 * pi * (self.start + t))": "cos(pi * (self.start + t))",
 }
@@ -220,7 +218,7 @@ def test_a_slip_in_a_step_of_the_shop_fails_the_check_of_that_step(step):
     checks = [i for i, source in enumerate(code) if re.search(r"(?m)^ *check\(", source)]
     slipped = next(i for i, source in enumerate(code) if old in source)
     own = next(i for i in checks if i > slipped)
-    needed = re.compile(r"import |^market =|class |def check|j, M =")
+    needed = re.compile(r"import |^market =|^ranges =|class |def check|j, M =")
     skip = [source for source in code[:own] if not needed.search(source)]
     nothing = {"rebate": 0, "credit": 0, "swing": 0, "interest": 0}
     seen = read("06a_shop", {old: new}, solutions=False, until=code[own + 1], skip=skip, **nothing)

@@ -46,7 +46,7 @@ class Spec:
     Examples
     --------
     >>> share = Spec(most=1)
-    >>> share.allowed, share.check("rebate", 0.03)
+    >>> share.allowed, share.check_number("rebate", 0.03)
     ('at least 0 and at most 1', 0.03)
     """
 
@@ -104,6 +104,13 @@ class Spec:
         if self.sequence:
             return tuple(np.ravel(x).tolist())
         return x
+
+    def check_number(self, name: str, value: object) -> float:
+        """Return `value` as a float; raise if it is out of range, or is not one number."""
+        number = self.check(name, value)
+        if not isinstance(number, float):
+            raise ValueError(f"{name} is {value!r}; it must be one number")
+        return number
 
 
 def _as_floats(name: str, value: Any) -> Values:
