@@ -5,7 +5,8 @@
 - `search`: `minimise` itself, and `effort`: how widely it looks.
 - `cases`: the search among the combinations of whole numbers and listed choices.
 - `ranges`: the search over the ranges of one case, by descents from `starts` and by `scans` for other minima.
-- `descent`: from a start to a local minimum, by `newton`, by SciPy's `slsqp`, and by searches along a `line`.
+- `descent`: from a start to a local minimum, by `newton` on `frugal` derivatives, by SciPy's `slsqp`, and
+  by searches along a `line`.
 - `knapsack`: moving many coordinates at once, where they share a limit, and `breaks`: finding their jumps.
 - `unbounded`: whether a descent found a minimum, or the values keep falling towards infinity or an edge.
 - `objective`: the function with its cache, and `coordinates` of order 1 for its arguments.
@@ -16,7 +17,7 @@ from fuzzyinv.numerics.optimize.effort import LEAN, LOCAL, MEDIUM, WIDE, Effort
 from fuzzyinv.numerics.optimize.newton import Slopes, differences, newton_step
 from fuzzyinv.numerics.optimize.objective import NO_VALUE, TIE, Outcome, moved
 from fuzzyinv.numerics.optimize.ranges import Minimum
-from fuzzyinv.numerics.optimize.search import minimise, minimise_sum
+from fuzzyinv.numerics.optimize.search import minimise
 from fuzzyinv.numerics.optimize.starts import scatter
 from fuzzyinv.numerics.optimize.unbounded import Limit
 
@@ -35,7 +36,6 @@ __all__ = [
     "differences",
     "is_sampled",
     "minimise",
-    "minimise_sum",
     "most_tried",
     "moved",
     "newton_step",

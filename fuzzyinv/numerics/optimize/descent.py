@@ -1,7 +1,7 @@
 """From a start to the local minimum, which may lie on a bound, a constraint, a kink or a jump."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import permutations
 
 import numpy as np
@@ -10,14 +10,10 @@ from fuzzyinv.numerics.optimize.breaks import own_breaks, smooth_piece
 from fuzzyinv.numerics.optimize.coordinates import Coordinates, rough_axes, scale_at, stepped
 from fuzzyinv.numerics.optimize.frugal import FrugalSlopes
 from fuzzyinv.numerics.optimize.line import line_minimum
-from fuzzyinv.numerics.optimize.newton import STEP, Slopes, newton
-from fuzzyinv.numerics.optimize.objective import NO_VALUE, Objective, Outcome, Point
+from fuzzyinv.numerics.optimize.newton import STEP, newton
+from fuzzyinv.numerics.optimize.objective import NO_VALUE, UNBOUNDED, Objective, Outcome, Point
 from fuzzyinv.numerics.optimize.slsqp import Ended, constrained_descent, is_worse
 from fuzzyinv.numerics.optimize.unbounded import limit_of
-from fuzzyinv.numerics.values import Array
-
-Term = tuple[list[int], Callable[[Point], float]]
-"""One term of a sum: the axes that it reads, and its value at a point."""
 
 MOST_ROUNDS = 25
 MOST_POINTS = 200_000  # along one kink; two curved kinks at once take some tens of thousands
@@ -63,7 +59,7 @@ def smooth_descent(objective: Objective, x: Point, axes: Sequence[int]) -> Ended
     """Descend along `axes` as if the function were smooth. It has converged if that reached a minimum."""
     # At 0, a range from 0 to inf has no scale. The scan along that axis tries every scale.
     axes = [axis for axis in axes if x[axis] or objective.axes[axis].ends != (0, math.inf)]
-    if not axes or objective.outcome(x).value == math.inf:
+    if not axes or objective.outcome(x).value == math.inf or objective.value(x) < UNBOUNDED:
         return Ended(x, True)
     if objective.outcome(x).constraints:
         x, converged = constrained_descent(objective, x, axes)
@@ -71,27 +67,12 @@ def smooth_descent(objective: Objective, x: Point, axes: Sequence[int]) -> Ended
             return Ended(x, False)
         if converged and rough_axes(objective, x, objective.free):  # a constraint holds it, or a kink does
             return Ended(x, not rough_axes(objective.unconstrained(), x, objective.free))
-    return newton_descent(objective, x, axes)
+    return _newton_descent(objective, x, axes)
 
 
-def newton_descent(objective: Objective, x: Point, axes: Sequence[int], terms: Sequence[Term] = ()) -> Ended:
-    """Newton's method along `axes`. It has converged if it reached a smooth minimum.
-
-    If the objective is a sum of `terms` that each read few axes, their derivatives are taken one by one,
-    which takes far fewer evaluations. `axes` must then be all the axes.
-    """
+def _newton_descent(objective: Objective, x: Point, axes: Sequence[int]) -> Ended:
+    """Newton's method along `axes`. It has converged if it reached a smooth minimum."""
     coordinates = Coordinates(objective, x, axes)
-    size = len(axes)
-
-    def term_by_term(rows: Array, u: Array) -> Slopes:
-        total = Slopes(np.zeros((1, size)), np.zeros((1, size, size)), np.zeros((1, size), dtype=bool))
-        for reads, term in terms:
-            found = Coordinates(objective, x, reads).slopes(term, u[:, reads])
-            total.gradient[:, reads] += found.gradient
-            total.hessian[0][np.ix_(reads, reads)] += found.hessian[0]
-            total.rough[:, reads] |= found.rough
-        return total
-
     function = coordinates.for_newton(objective.value)
     frugal = FrugalSlopes(function, coordinates.low, coordinates.high, objective.noise)
     reached = newton(
@@ -101,7 +82,7 @@ def newton_descent(objective: Objective, x: Point, axes: Sequence[int], terms: S
         coordinates.low,
         coordinates.high,
         objective.noise,
-        term_by_term if terms else frugal,
+        frugal,
     )
     ended = Ended(coordinates.point(reached.x[0]), bool(reached.converged[0]))
     if ended.converged and list(axes) == objective.free:
@@ -118,7 +99,7 @@ def _between_breaks(objective: Objective, x: Point) -> Ended:
 
     It has converged once neither side of their kinks gains.
     """
-    if not objective.outcome(x).constraints:
+    if not objective.outcome(x).constraints or objective.value(x) < UNBOUNDED:
         return Ended(x, False)
     for _ in range(MOST_ROUNDS):
         breaks = own_breaks(objective, x)

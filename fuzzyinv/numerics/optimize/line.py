@@ -14,6 +14,9 @@ NEAR_STEPS = (1.001, 1.004, 1.016, 1.064, 1.3)  # they see across a jump, such a
 STRIDE = 30.0  # the ratio of a scan's steps beyond those that it is given
 MOST_STRIDES = 24  # enough to cross any range
 TURN_BACK = 1e3  # a scan ends where values rise to this many times the least; fading demand peaks below it
+JUST_INSIDE = 1e-4  # of the scan's last gap
+MOST_PARABOLAS = 8  # a smooth minimum takes three or four, where golden sections take twenty
+MISLEADS = 0.5  # the share by which a parabola's promised gain may be off; beside a jump it is off by more
 LAST_DIGITS = 1e-14  # a jump is located to this share, beyond which a float cannot go
 ROUND_DIGITS = 8  # a minimum on a jump is often a round number, such as a price break at 800
 
@@ -60,11 +63,48 @@ def line_minimum(objective: Objective, x: Point, axis: int) -> Point:
     """The least point near `x` along one axis."""
     profile = scan(objective, x, axis, NEAR_STEPS)
     best = min(profile, key=profile.__getitem__)
-    if UNBOUNDED < profile[best] < math.inf:
-        left = max((at for at in profile if at < best), default=best)
-        right = min((at for at in profile if at > best), default=best)
-        best = _golden(lambda at: objective.value(moved(x, axis, at)), left, best, right, objective.noise)
-    return moved(x, axis, best)
+    if not UNBOUNDED < profile[best] < math.inf:
+        return moved(x, axis, best)
+    left = max((at for at in profile if at < best), default=best)
+    right = min((at for at in profile if at > best), default=best)
+
+    def value(at: float) -> float:
+        return objective.value(moved(x, axis, at))
+
+    if best in (left, right):  # an end of the range; the values most often fall all the way to it
+        just_inside = best + JUST_INSIDE * (left + right - 2 * best)
+        if value(just_inside) > profile[best]:
+            return moved(x, axis, best)
+    found = _by_parabolas(value, left, best, right, objective.noise)
+    if found is None:
+        found = _golden(value, left, best, right, objective.noise)
+    return moved(x, axis, found)
+
+
+def _by_parabolas(
+    value: Callable[[float], float], left: float, best: float, right: float, noise: float
+) -> float | None:
+    """The minimum, from parabolas through the three lowest points. None as soon as one of them misleads."""
+    if not (left < best < right and value(left) + value(right) < math.inf):
+        return None
+    points = [left, best, right]
+    for turn in range(MOST_PARABOLAS):
+        a, b, c = sorted(points, key=value)[:3]
+        chord = (value(b) - value(a)) / (b - a)
+        square = ((value(c) - value(a)) / (c - a) - chord) / (c - b)
+        if not square > 0:
+            return None
+        vertex = (a + b - chord / square) / 2
+        promised = square * (vertex - a) ** 2
+        if not left < vertex < right or vertex in points:
+            return None
+        if promised <= noise * abs(value(a)):
+            # The first parabola has shown nothing yet: a kink may lie midway between equal values.
+            return min(a, vertex, key=value) if turn > 0 else None
+        if abs(value(a) - value(vertex) - promised) > MISLEADS * promised:
+            return None
+        points.append(vertex)
+    return None
 
 
 def _golden(value: Callable[[float], float], left: float, best: float, right: float, noise: float) -> float:

@@ -16,7 +16,7 @@ from fuzzyinv.numerics.optimize.descent import descend, smooth_descent
 from fuzzyinv.numerics.optimize.effort import Effort
 from fuzzyinv.numerics.optimize.knapsack import recombined
 from fuzzyinv.numerics.optimize.line import line_minimum, scan
-from fuzzyinv.numerics.optimize.objective import Objective, Point, Rank
+from fuzzyinv.numerics.optimize.objective import UNBOUNDED, Objective, Point, Rank
 from fuzzyinv.numerics.optimize.scans import growing_together, other_minima, scaled_minima
 from fuzzyinv.numerics.optimize.starts import central, scattered
 from fuzzyinv.numerics.optimize.unbounded import Limit, limit_of
@@ -129,7 +129,7 @@ class RangeSearch:
     def _share_out(self, x: Point, effort: Effort) -> None:
         """Under a shared limit, see whether other items than those at `x` should have their price breaks."""
         objective = self.objective
-        if len(objective.free) < 2 or not objective.outcome(x).constraints:
+        if len(objective.free) < 2 or not objective.outcome(x).constraints or objective.value(x) < UNBOUNDED:
             return
         plain = objective.unconstrained()
         lines = {axis: scan(plain, x, axis, effort.steps) for axis in objective.free}

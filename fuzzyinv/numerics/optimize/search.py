@@ -10,7 +10,6 @@ from typing import Any
 
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.optimize.cases import CaseSearch
-from fuzzyinv.numerics.optimize.descent import Term, newton_descent
 from fuzzyinv.numerics.optimize.effort import Effort
 from fuzzyinv.numerics.optimize.objective import Objective, Outcome, Point, clipped
 from fuzzyinv.numerics.optimize.ranges import Minimum
@@ -69,35 +68,6 @@ def minimise(
     else:
         search.search_afresh()
     return sorted(replace(minimum, point=entries(minimum.point)) for minimum in search.found())
-
-
-def minimise_sum(
-    function: Callable[[Point], Outcome],
-    terms: Sequence[Term],
-    axes: Sequence[Choose],
-    noise: float,
-    start: Point,
-) -> Minimum:
-    """Find the smooth minimum below `start` of a sum whose terms each read only a few of many ranges.
-
-    Parameters
-    ----------
-    function, axes, noise
-        As for `minimise`, with no listed choice.
-    terms
-        For each term, the axes that it reads and its function. Derivatives are taken term by term.
-    start
-        Where Newton's method begins.
-
-    Returns
-    -------
-    Minimum
-        Where it ended. At a kink or against a constraint it has not `converged`; `minimise` can go on.
-    """
-    objective = Objective(function, axes, noise)
-    x, converged = newton_descent(objective, start, objective.free, terms)
-    converged = converged and not objective.violation(x)
-    return Minimum(x, objective.value(x), violation=0.0, converged=converged, limit=None)
 
 
 def _place(entry: Any, choice: Choose) -> float:

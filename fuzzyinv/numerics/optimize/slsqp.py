@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from fuzzyinv.numerics.optimize.coordinates import Coordinates
-from fuzzyinv.numerics.optimize.objective import Objective, Point
+from fuzzyinv.numerics.optimize.objective import UNBOUNDED, Objective, Point
 from fuzzyinv.numerics.values import Array
 
 MARGIN = 1e-11  # SLSQP aims this far inside the constraints, so that its answer meets them
@@ -41,7 +41,7 @@ def constrained_descent(objective: Objective, x: Point, axes: Sequence[int]) -> 
             break
         gained = is_worse(objective, x, found)
         x = found
-        if run > 0 and converged:
+        if (run > 0 and converged) or objective.value(x) < UNBOUNDED:
             return Ended(x, True)
         if run > 0 and not gained:
             break
