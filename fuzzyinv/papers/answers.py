@@ -68,8 +68,7 @@ class Findings:
         """The three answers. With no derivation or review there are two, and the second says so."""
         if self.derivations:
             formulas = [self._formulas(checked) for checked in self.derivations]
-            losses = [self._loss(checked) for checked in self.derivations]
-            later = [" ".join(formulas), " ".join(losses)]
+            later = [" ".join(formulas), self._losses()]
         else:
             later = self.review.splitlines()
         if not at_defaults and len(later) > 1:  # a page labels the first answer itself
@@ -168,14 +167,22 @@ class Findings:
 
     # How much does it matter?
 
-    def _loss(self, checked: CheckedDerivation) -> str:
-        sentences = [self._loss_as_printed(checked), checked.derivation.consequence()]
-        return self._label(checked) + " ".join(filter(None, sentences))
+    def _losses(self) -> str:
+        """What the printed decisions and the printed formulas lose; ours, only if no other was checked."""
+        amended = [checked for checked in self.derivations if self._amended_by(checked)]
+        as_printed = [checked for checked in self.derivations if checked not in amended]
+        amended_sources = [source for checked in amended for source in checked.sources]
+        answers = []
+        for checked in as_printed or amended:
+            found = checked.derivation
+            sentences = [self._loss_as_printed(found, checked.sources + amended_sources), found.consequence()]
+            label = "" if len(as_printed) == 1 else self._label(checked)
+            answers.append(label + " ".join(filter(None, sentences)))
+        return " ".join(answers)
 
-    def _loss_as_printed(self, checked: CheckedDerivation) -> str:
-        """What the decisions lose that a table prints for the base case, if one does."""
-        found = checked.derivation
-        for source in checked.sources:
+    def _loss_as_printed(self, found: Derivation, sources: list[str]) -> str:
+        """What the decisions lose that one of these tables prints for the base case, if one does."""
+        for source in sources:
             printed = self._base_decisions(source, found)
             if not printed:
                 continue

@@ -68,9 +68,8 @@ class Translation:
 
         decided = [name for name in results if self.names[name] in self.decisions]
         self.ranges: dict[str, Choose] = {name: self.values.get(name, ANY_TIME) for name in decided}
-        self.unused = [
-            name for name in self.inputs if self.names[name] not in {*self.fields, *self.decisions}
-        ]
+        reached = {*self.fields, *self.decisions}
+        self.unused = [name for name in self.inputs if not self.translated({name: 0}, reached)]
         needed = self.decisions - set(self.stated.tied_decisions())
         if len(decided) < len(printed.decisions) or needed - set(self.names.values()):
             advice = [
@@ -124,6 +123,14 @@ class Translation:
                 if theirs in found:
                     raise ValueError(f"two names of the formula stand for {theirs}; the second is {name}")
                 found[theirs] = value
+            # An input may be one of our prices and stand in a rate too, as c does in the interest on stock.
+            if (
+                name in self.inputs
+                and name in wanted
+                and name in self.fields
+                and name not in self.names.values()
+            ):
+                found[name] = value
         return found
 
     def model_at(self, values: Mapping[str, Any]) -> Model:
