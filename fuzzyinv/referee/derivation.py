@@ -14,6 +14,7 @@ from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result, html_table
 from fuzzyinv.models.solving.space import without
 from fuzzyinv.numerics.values import is_number
+from fuzzyinv.referee.derivation_equations import right_formulas, stated_rates
 from fuzzyinv.referee.derivation_gaps import SOUND, gravest
 from fuzzyinv.referee.derivation_loss import Optima
 from fuzzyinv.referee.derivation_names import Names, Translation, takes_model
@@ -233,8 +234,15 @@ class Derivation:
     __repr__ = summary
 
     def equations(self) -> str:
-        """The stated rates, and the formula that they give for each term that differs, as Markdown."""
-        return ""
+        """The stated rates, and the formula that they give for each term that differs, as Markdown.
+
+        They are in the paper's symbols, and to its order. It is empty unless the rates are text.
+        """
+        rates = stated_rates(self._translation)
+        if not rates:
+            return ""
+        differing = {term: self._findings[term] for term in self.terms("differs")}
+        return "\n\n".join([rates, *right_formulas(self._comparison, differing)])
 
     def to_frame(self) -> pd.DataFrame:
         """One row a term.

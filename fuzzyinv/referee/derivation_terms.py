@@ -94,7 +94,7 @@ class Comparison:
 
     # The two models at one point
 
-    def _printed(self, point: Point) -> Result | None:
+    def printed_at(self, point: Point) -> Result | None:
         """The formula's policy at `point`, or None if its constraints do not hold there."""
         inputs = {name: value for name, value in point.items() if name not in self.ranges}
         decisions = {name: point[name] for name in self.ranges}
@@ -115,15 +115,18 @@ class Comparison:
         return self._known[key]
 
     def _compare(self, point: Point) -> dict[str, Pair]:
-        policy = self._printed(point)
+        policy = self.printed_at(point)
         if policy is None:
             return {}
         printed = policy.to_dict()
-        values = self.translation.inputs | point | printed
-        model = self.translation.model_at(point)
-        stated = self.translation.reported(model, self.translation.evaluate(model, values))
+        stated = self.translation.reported(*self.stated_at(point | printed))
         both = [term for term in self.terms if term in printed and term in stated]
         return {term: Pair(float(printed[term]), float(stated[term])) for term in both}
+
+    def stated_at(self, values: Point) -> tuple[Model, Result]:
+        """The stated model and its policy, for the formula's inputs and for its results at those."""
+        model = self.translation.model_at({name: values[name] for name in self.optimum})
+        return model, self.translation.evaluate(model, self.translation.inputs | values)
 
     def pair(self, term: str, point: Point) -> Pair:
         """One term by both models."""
@@ -281,7 +284,7 @@ class Comparison:
             return True
         nodes = chebyshev.chebpts2(SMOOTH_NODES)
         try:
-            policies = [self._printed(on_the_way(start, end, float(x + 1) / 2)) for x in nodes]
+            policies = [self.printed_at(on_the_way(start, end, float(x + 1) / 2)) for x in nodes]
         except CANNOT_EVALUATE:
             return False
         values = np.array([[getattr(policy, term, math.nan) for term in self.terms] for policy in policies])
