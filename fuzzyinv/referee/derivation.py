@@ -28,6 +28,7 @@ FINDINGS = {
     "truncated": "The formulas follow from the stated model, once higher powers are neglected in {}.",
     "exact": "The formulas for {} follow exactly from the stated model.",
 }
+ELSEWHERE = "The slip does not show at this optimum, so at other inputs it may cost more."
 FIXED_INPUT = (
     "it agrees at the paper's inputs and not at others, but its counterpart is worked out from the policy "
     "alone. If that holds the value of an input, let the function in names take the stated model too, as "
@@ -225,7 +226,15 @@ class Derivation:
 
     def consequence(self) -> str:
         """How much that matters: the `loss`, and the formula's optimum beside the true one."""
-        return self._optima.in_words()
+        text = self._optima.in_words()
+        objective = self._findings[self._policy.goal]
+        if (
+            objective.verdict == "differs"
+            and not objective.reason
+            and self._comparison.changes(objective.point)
+        ):
+            return f"{text} {ELSEWHERE}"
+        return text
 
     def summary(self) -> str:
         """The finding, the notes and the consequence, as one paragraph."""

@@ -179,7 +179,7 @@ def test_the_manual_counts_how_the_papers_round():
         ways = {"rounded": ROUND_HALF_UP, "truncated": ROUND_DOWN}
         counts[next(way for way in ways if computed.quantize(printed, ways[way]) == printed)] += 1
     assert Audit(ledger).rounding == counts
-    sentence = "{total} agreeing values, {rounded} round to what is printed, {truncated} more truncate to it"
+    sentence = "{total} agreeing values, {rounded} round to what is printed, and {truncated} truncate to it"
     page = (DOCS / "verdicts.md").read_text(encoding="utf-8")
     assert sentence.format(total=counts.total(), **counts) in " ".join(page.split())
 
