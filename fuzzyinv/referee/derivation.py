@@ -15,6 +15,7 @@ from fuzzyinv.models.result import Result, html_table
 from fuzzyinv.models.solving.space import without
 from fuzzyinv.numerics.values import is_number
 from fuzzyinv.referee.derivation_equations import right_formulas, stated_rates
+from fuzzyinv.referee.derivation_exact import under_papers_names
 from fuzzyinv.referee.derivation_gaps import SOUND, gravest
 from fuzzyinv.referee.derivation_loss import Optima
 from fuzzyinv.referee.derivation_names import Names, Translation, takes_model
@@ -81,7 +82,7 @@ class Derivation:
         self._policy: Result = formula.solve()
         self._comparison = self._compare(settings.per_cycle)
         self._translation = self._comparison.translation
-        self.exact = self._translation.exact()
+        self.exact = under_papers_names(self._translation)
         self._optima = Optima(formula, self._policy, self.exact)
         self._findings = {term: self._comparison.finding(term) for term in self._comparison.terms}
         self._doubt_fixed_inputs()

@@ -100,7 +100,7 @@ def _expression(theirs: Any, results: Mapping[str, Any], inputs: Mapping[str, An
 
 def _in_two_roles(translation: Translation) -> dict[str, str]:
     """The paper's inputs that stand in a rate, and are one of the stated model's prices too."""
-    roles = {name: list(translation.translated({name: 0}, translation.fields)) for name in translation.inputs}
+    roles = {name: translation.fields_of(name) for name in translation.inputs}
     return {name: fields[0] for name, fields in roles.items() if len(fields) > 1}
 
 

@@ -9,7 +9,7 @@ from fuzzyinv.models.errors import ItemError
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result
 from fuzzyinv.numerics.values import is_number
-from fuzzyinv.referee.derivation_names import Renamed
+from fuzzyinv.referee.derivation_exact import Renamed
 from fuzzyinv.referee.words import listed, percent, with_values
 
 

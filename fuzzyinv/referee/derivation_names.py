@@ -1,15 +1,13 @@
-"""A stated model under a paper's names, so that it can stand wherever the paper's formula does."""
+"""Which name of a stated model each name of a paper's formula has."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import MISSING, fields, replace
-from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import as_result
 from fuzzyinv.models.result import Result
 from fuzzyinv.models.signatures import can_take
 from fuzzyinv.models.solving.space import ANY_TIME, Decisions, without
@@ -133,6 +131,10 @@ class Translation:
                 found[name] = value
         return found
 
+    def fields_of(self, name: str) -> list[str]:
+        """The fields of the stated model that an input of the paper reaches."""
+        return list(self.translated({name: None}, self.fields))
+
     def model_at(self, values: Mapping[str, Any]) -> Model:
         """The stated model with these of the paper's inputs, and of its decisions that are fields there."""
         for name in self.unused:
@@ -200,52 +202,7 @@ class Translation:
         """The paper's names for these decisions of the stated model."""
         return tuple(name for name in self.ranges if self.names[name] in theirs)
 
-    def exact(self) -> "Renamed":
-        """The stated model, with the formula's inputs and under its names."""
-        body = {
-            "__annotations__": dict.fromkeys(self.inputs, object),
-            "decisions": self.ranges,
-            "noise": self.stated.noise,
-            "translation_": self,
-        }
-        exact: Renamed = type("Exact", (Renamed,), body, built_in=True)(**self.inputs)
-        return exact
-
 
 def takes_model(function: Callable[..., float]) -> bool:
     """Whether a function in `names` needs a second argument, which is the stated model."""
     return can_take(function, 2) and not can_take(function, 1)
-
-
-class Renamed(Model, built_in=True):
-    """What `Translation.exact` makes. It passes each call on to the stated model."""
-
-    translation_: ClassVar[Translation]
-
-    @cached_property
-    def stated_(self) -> Model:
-        """The stated model at these inputs. The underscore keeps it apart from a paper's own symbols."""
-        return self.translation_.model_at(field_values(self))
-
-    def evaluate(self, **decisions: Any) -> Result:
-        """Evaluate the stated model at these decisions, which have the paper's names, as the result has."""
-        check_names(decisions, self.translation_.ranges, "a decision of the stated model")
-        policy = self.translation_.evaluate(self.stated_, field_values(self) | decisions)
-        return self._renamed(policy)
-
-    def solve(self, cycle: Any = None, **decisions: Any) -> Any:
-        """Solve the stated model, within the formula's ranges. A keyword fixes a decision, or limits it."""
-        best = self.solve_stated_(cycle=cycle, **decisions)
-        return replace(self._renamed(best), at_bounds=self.translation_.papers_names(best.at_bounds))
-
-    def solve_stated_(self, **decisions: Any) -> Result:
-        """Like `solve`, but the policy has the stated model's own names."""
-        translation = self.translation_
-        decisions = {name: value for name, value in decisions.items() if value is not None}
-        check_names(decisions, translation.ranges, "a decision of the stated model")
-        values = translation.values | field_values(self) | decisions
-        return self.stated_.solve(**translation.arguments(self.stated_, values))  # type: ignore[no-any-return]
-
-    def _renamed(self, policy: Result) -> Result:
-        found = self.translation_.reported(self.stated_, policy)
-        return as_result(found | {"constraints": policy.constraints}, {})

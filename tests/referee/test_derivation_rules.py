@@ -213,3 +213,26 @@ def test_the_loss_of_any_decisions_and_its_name():
     found = check_derivation(paper, Plain, names=NAMES)
     assert found.loss_of(T=2) == approx(425 / 200 - 1) and "printed optimum" not in found.summary()
     assert replace(found.exact, A=5e4).solve().at_bounds == ("T",)
+
+
+def test_the_units_of_a_cycle_are_results():
+    assert check({"S": "peak_stock"}).verdicts["S"] == "exact"
+
+
+def test_an_input_may_be_a_price_and_stand_in_a_rate_too_and_the_right_formula_has_the_papers_symbols():
+    class Bought(Plain):
+        other_cost_rates = {"capital": "i * c * stock"}
+
+    def printed(T, A=50, D=400, h=1, c=5, i=0.1):
+        IC = i * c * D * T**2
+        return {"cost": (A + IC) / T + h * D * T / 2 + c * D, "IC": IC}
+
+    names = NAMES | {"c": "unit_cost", "IC": "capital"}
+    found = check_derivation(formula(printed, T=Choose(0, 5)), Bought, names=names, per_cycle=["IC"])
+    assert found.terms("differs") == ["IC", "cost"]
+    assert r"\text{capital} &= i c I" in found.equations() and r"\frac{D T^{2} c i}{2}" in found.equations()
+
+
+def test_the_right_formula_is_that_of_the_case_with_the_slip():
+    equations = credit(lambda T, M: M + 5 * T).equations()
+    assert r"M - \frac{T}{2}" in equations and r"M \geq T" in equations
