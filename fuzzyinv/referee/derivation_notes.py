@@ -35,7 +35,7 @@ def notes_on(comparison: Comparison, findings: Mapping[str, Finding], per_cycle:
 
     translation, decisions = comparison.translation, comparison.formula.decisions
     doubts: dict[str, Collection[str]] = {
-        NOT_COMPARED: without(comparison.policy.to_dict(), *comparison.counterparts),
+        NOT_COMPARED: without(comparison.policy.to_dict(), *comparison.counterparts, *decisions),
         UNUSED: translation.unused,
         PER_CYCLE: per_cycle,
         AT_AN_END: comparison.policy.at_bounds,

@@ -12,6 +12,7 @@ from numpy.polynomial import chebyshev
 
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result
+from fuzzyinv.models.solving.space import without
 from fuzzyinv.numerics.values import is_number
 from fuzzyinv.referee.derivation_gaps import (
     FAINT,
@@ -30,6 +31,7 @@ from fuzzyinv.referee.derivation_points import Point, along_ranges, beside, move
 
 NEAR_STEP = 0.15  # how far two neighbours lie from the optimum: the first value moves by half of this share
 FAR_STEP = 1  # the same for two further points
+FRACTION = 0.037  # added to a whole number, to see whether the models take anything else
 NEXT = 0.9983  # the multiple of a point at which a gap is confirmed
 CANNOT_EVALUATE = (ValueError, ArithmeticError, TypeError)  # the last, as for a power of a negative number
 TIMES = ("cycle", "stockout", "stop", "restart", "rented_until")
@@ -139,8 +141,8 @@ class Comparison:
     def _continuous(self, point: Point) -> list[str]:
         """The values of `point` that can be moved by a hair: not options, whole inputs or fixed ones."""
         free = [name for name, span in self.ranges.items() if not span.options]
-        movable = self.changes(self._near[0])
-        return free + [name for name in movable if name not in self.ranges and point[name] % 1 > 0]
+        movable = without(point, *self.ranges, *self.translation.unused)
+        return free + [name for name in movable if point[name] % 1 > 0]
 
     def _sample(self, term: str, point: Point, shrinking: Sequence[str]) -> Sample:
         """The term round `point`, as the values that are `shrinking` are scaled."""
@@ -160,14 +162,32 @@ class Comparison:
 
     @cached_property
     def _whole(self) -> set[str]:
-        """The inputs that may be counts: those that are given as whole numbers, or are declared so."""
+        """The inputs that are counts: those that either model declares as int, or that are used as such."""
         own = {field.name for field in fields(self.formula) if field.type in (int, "int")}
         theirs = {field.name for field in fields(self.translation.stated) if field.type in (int, "int")}
         whole = set()
-        for name, value in self.translation.inputs.items():
-            if isinstance(value, int) or name in own or self.translation.names[name] in theirs:
+        for name, value in without(self.optimum, *self.ranges, *self.small).items():
+            if name in own or theirs.intersection(self.translation.fields_of(name)):
                 whole.add(name)
-        return whole - set(self.small)
+            elif value % 1 == 0 and self._is_used_as_count(name):
+                whole.add(name)
+        return whole
+
+    def _is_used_as_count(self, name: str) -> bool:
+        """Whether the models agree at this whole input and at the next, but fail or differ between them."""
+        value = self.optimum[name]
+        between, next_whole = self.optimum | {name: value + FRACTION}, self.optimum | {name: value + 1}
+        if not self.pairs(next_whole):
+            return False
+        if not self.pairs(between):
+            return True
+        sound = [term for term in self.terms if not self._differs_at(term, self.optimum)]
+        return any(
+            self._differs_at(term, between) and not self._differs_at(term, next_whole) for term in sound
+        )
+
+    def _differs_at(self, term: str, point: Point) -> bool:
+        return self._look_at(term, Finding("unclear", math.nan, "", point), point).verdict == "differs"
 
     @cached_property
     def _times(self) -> list[str]:
@@ -272,10 +292,9 @@ class Comparison:
     def _by_one_change(self, term: str, found: Finding) -> Finding:
         """A term that differs where many values were moved, at a point where only one is, if that will do."""
         for name, value in self.changes(found.point).items():
-            unknown = found._replace(verdict="unclear")
-            alone = self._look_at(term, unknown, self.optimum | {name: value})
-            if alone.verdict == "differs":
-                return alone
+            alone = self.optimum | {name: value}
+            if self._differs_at(term, alone):
+                return self.judge_at(term, alone)
         return found
 
     def _has_cases_between(self, start: Point, end: Point) -> bool:

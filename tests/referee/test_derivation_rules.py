@@ -236,3 +236,21 @@ def test_an_input_may_be_a_price_and_stand_in_a_rate_too_and_the_right_formula_h
 def test_the_right_formula_is_that_of_the_case_with_the_slip():
     equations = credit(lambda T, M: M + 5 * T).equations()
     assert r"M - \frac{T}{2}" in equations and r"M \geq T" in equations
+
+
+def test_a_whole_number_that_is_no_count_moves_a_little():
+    class Impatient(Plain):
+        backlog_fraction = "B"
+
+    def printed(t1, T, A=50, D=400, h=1, s=3, B=1):
+        waiting = s * D * (T - t1) ** 2 / 2  # it lacks B, which cannot rise to 2
+        return {"cost": (A + h * D * t1**2 / 2 + waiting) / T, "constraints": [T - t1]}
+
+    names = NAMES | {"t1": "stockout", "s": "backlog_cost"}
+    found = check_derivation(formula(printed, t1=Choose(0, 5), T=Choose(0, 5)), Impatient, names=names)
+    assert found.verdict == "differs" and found.to_frame().at["cost", "at"].startswith("B = 0.9")
+
+    def one_case(T, A=600, D=400, h=1, M=1, Ip=0.75, Ie=0):
+        return A / T + h * D * T / 2 + Ip * D * (T - M) ** 2 / (2 * T) - Ie * D * M**2 / (2 * T)
+
+    assert check_derivation(formula(one_case, T=Choose(0, 5)), Credit, names=NAMES).verdict == "unclear"
