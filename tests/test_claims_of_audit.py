@@ -4,8 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from claims import lines
-from reader import cells, read
+from reader import cells, lines, read
 
 
 def test_a_referee_gets_verdicts_on_another_table_by_replacing_two_cells():

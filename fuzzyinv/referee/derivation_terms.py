@@ -167,9 +167,8 @@ class Comparison:
         theirs = {field.name for field in fields(self.translation.stated) if field.type in (int, "int")}
         whole = set()
         for name, value in without(self.optimum, *self.ranges, *self.small).items():
-            if name in own or theirs.intersection(self.translation.fields_of(name)):
-                whole.add(name)
-            elif value % 1 == 0 and self._is_used_as_count(name):
+            is_declared = name in own or theirs.intersection(self.translation.fields_of(name))
+            if is_declared or (value % 1 == 0 and self._is_used_as_count(name)):
                 whole.add(name)
         return whole
 

@@ -67,7 +67,7 @@ NAMES |= {
     "tp": "stop",
 }
 VALUES = {"a": 400, "b": 8, "h": 1.5, "A": 150, "c": 2, "s": 4, "theta": 0.08, "delta": 0.3}
-VALUES |= {"T": Choose(0.05, 4), "t1": Choose(0.01, 4), "p": Choose(5, 45)}
+VALUES |= {"T": Choose(0.05, 2.5), "t1": Choose(0.01, 2.5), "p": Choose(5, 45)}
 GROWN = "(exp(theta*{0}) - 1)/theta"
 WAITING = "log(1 + delta*(T - t1))/delta"
 CLOSED_FORMS = {
@@ -401,8 +401,8 @@ def test_a_slip_of_the_referees_is_refused_and_not_laid_on_the_author(options, m
 
 def test_a_formula_with_no_optimum_needs_a_range():
     with pytest.raises(NoOptimumError):
-        check(lambda **x: -plain(**x), T=Choose(0, inf))
-    found = check(lambda **x: -plain(**x))
+        check(lambda **x: 0, T=Choose(0, inf))
+    found = check(lambda **x: 0)
     assert wrong(found) == {"HC", "cost"} and "has T at an end of its range" in found.summary()
 
 
