@@ -1,10 +1,10 @@
-"""The stated rates typeset, and the formula that they give for each term that differs."""
+"""The stated rates typeset, and the formula that the rates give for each term that differs."""
 
 from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any
 
-from fuzzyinv.algebra.notation import rates_latex
+from fuzzyinv.algebra.notation import notation_of, rates_latex
 from fuzzyinv.algebra.request import FURTHER, closed_forms
 from fuzzyinv.models.fields import field_values
 from fuzzyinv.rates.rate_model import RateModel
@@ -22,8 +22,11 @@ def stated_rates(translation: Translation) -> str:
     if not rates:
         return ""
     rows = " \\\\\n".join(rf"\text{{{escape(name)}}} &= {rate}" for name, rate in rates.items())
+    stock = notation_of(translation.stated, _symbols(translation))["stock"]
+    shortage = "no shortage" if translation.stated.tied_decisions() else "shortages"
     opening = (
-        "We read the paper's assumptions as these rates, where $I$ is the stock at the time $t$ of a cycle."
+        f"We read the paper's assumptions as these rates, with {shortage}. "
+        f"Here ${stock}$ is the stock at the time $t$ of a cycle."
     )
     return f"{opening}\n\n$$\n\\begin{{aligned}}\n{rows}\n\\end{{aligned}}\n$$"
 
@@ -43,7 +46,9 @@ def right_formulas(comparison: Comparison, differing: Mapping[str, Finding]) -> 
                 f"No formula could be derived for {_plain(listed(together))}: {_plain(str(reason))}."
             )
         else:
-            paragraphs.append(f"In place of the paper's {_plain(listed(together))}, they give\n\n{formulas}")
+            paragraphs.append(
+                f"In place of the paper's {_plain(listed(together))}, the rates give\n\n{formulas}"
+            )
     return paragraphs
 
 

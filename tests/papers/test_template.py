@@ -48,7 +48,7 @@ def test_it_shows_a_misprint_and_an_amended_formula_and_takes_the_inputs_as_para
         "As printed: The formulas do not follow from the stated model: they differ from it in DC" in formulas
     )
     assert "(amended: DC is halved): The formulas follow" in formulas
-    assert r"\frac{D T c \theta}{2}" in text and about["figures"] == {}
+    assert r"\frac{D c \theta T}{2}" in text and about["figures"] == {}
     printed, exact = (
         pd.read_csv(tmp_path / f"tables/{name}.csv", index_col=0).at["base", "T"]
         for name in ("table1", "table1_exact")

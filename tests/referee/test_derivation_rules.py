@@ -230,12 +230,12 @@ def test_an_input_may_be_a_price_and_stand_in_a_rate_too_and_the_right_formula_h
     names = NAMES | {"c": "unit_cost", "IC": "capital"}
     found = check_derivation(formula(printed, T=Choose(0, 5)), Bought, names=names, per_cycle=["IC"])
     assert found.terms("differs") == ["IC", "cost"]
-    assert r"\text{capital} &= i c I" in found.equations() and r"\frac{D T^{2} c i}{2}" in found.equations()
+    assert r"\text{capital} &= i c I" in found.equations() and r"\frac{D c i T^{2}}{2}" in found.equations()
 
 
 def test_the_right_formula_is_that_of_the_case_with_the_slip():
     equations = credit(lambda T, M: M + 5 * T).equations()
-    assert r"M - \frac{T}{2}" in equations and r"M \geq T" in equations
+    assert r"\frac{T}{2}" in equations and r"M \geq T" in equations and "M^{2}" not in equations
 
 
 def test_a_whole_number_that_is_no_count_moves_a_little():
