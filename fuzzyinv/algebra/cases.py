@@ -64,10 +64,10 @@ class Moment(NamedTuple):
 
 
 class Reader:
-    """Turns rates into expressions with no cases, by the `values` at one time. It keeps what it has read."""
+    """Turns rates into expressions with no cases, by their values at one `time`. It keeps what it has read."""
 
-    def __init__(self, case: "Case", values: Mapping[str, float]) -> None:
-        self.case, self.values = case, values
+    def __init__(self, case: "Case", time: float) -> None:
+        self.case, self.time = case, time
         self.rates: dict[str, list[sp.Expr]] = {}
         self.margins: list[sp.Expr] = []
 
@@ -130,7 +130,7 @@ class Reader:
         return whole
 
     def _value(self, expression: sp.Expr) -> float:
-        return float(value_of(expression, self.values))
+        return float(self.case.value_at(expression, self.time))
 
 
 class Flows(NamedTuple):
@@ -148,7 +148,7 @@ class Piece(NamedTuple):
     low: Moment
     high: Moment
     reader: Reader  # with the rates and the margins
-    values: dict[str, float]  # half way through
+    values: dict[str, float]  # half way through, and with some stock
     flows: Flows
 
 
@@ -183,12 +183,11 @@ class Case:
             if len(pieces) == MOST_PIECES:
                 raise ValueError(f"the rates have over {MOST_PIECES} cases in a cycle, too many for formulas")
             times = np.linspace(low.value + sliver, end.value - sliver, SAMPLES)
-            reader = Reader(self, self._values_at(times[0]))
+            reader = Reader(self, times[0])
             flows = self._flows(phase, reader)
             high = self._next_cut(reader.margins, times) or end
-            pieces.append(
-                Piece(phase, low, high, reader, self._values_at((low.value + high.value) / 2), flows)
-            )
+            values = self.values | {"t": (low.value + high.value) / 2, "stock": 1.0}
+            pieces.append(Piece(phase, low, high, reader, values, flows))
             low = high
         return pieces
 
@@ -215,16 +214,19 @@ class Case:
         money |= reader.rate("other_cost_rates", t, on_hand, traded.sold)
         return Flows(traded.net - aged.net * stock, units, money)
 
-    def _values_at(self, time: Number) -> dict[str, Number]:
-        return self.values | {"t": time, "stock": self.model.stock(time, self.policy)}
+    def value_at(self, expression: sp.Expr, time: Number) -> Number:
+        """An expression in t and the stock, at a time or an array of times."""
+        values = self.values | {"t": time}
+        if expression.has(stock):
+            values["stock"] = self.model.stock(time, self.policy)
+        return value_of(expression, values)
 
     def _next_cut(self, margins: list[sp.Expr], times: Number) -> Moment | None:
         """The first moment within these `times` at which one of the `margins` runs out."""
         margins = [margin for margin in dict.fromkeys(margins) if margin.has(t, stock) and margin != stock]
         if not margins:
             return None
-        values = self._values_at(times)
-        sampled = {margin: value_of(margin, values) for margin in margins}
+        sampled = {margin: self.value_at(margin, times) for margin in margins}
         ends = {margin: self._root(margin, times, row) for margin, row in sampled.items() if row.min() < 0}
         end = min(ends.values(), default=math.inf)
         for margin, row in sampled.items():
@@ -250,9 +252,7 @@ class Case:
         after = np.argmax(row < 0)
         if after == 0:
             return times[0]
-        return root_between(
-            lambda time: value_of(margin, self._values_at(time)), times[after - 1], times[after]
-        )
+        return root_between(lambda time: self.value_at(margin, time), times[after - 1], times[after])
 
 
 def _rises_and_falls(row: Number) -> bool:

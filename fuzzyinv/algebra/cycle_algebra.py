@@ -43,7 +43,7 @@ class CycleAlgebra:
         self.produces = "production_rate" in case.texts
         self.phases = [phase for phase in phases_of(self.produces) if phase.stocked or request.shortage]
         self.solved = [solved for phase in self.phases for solved in self._solve(phase)]
-        self.order_reader = Reader(case, case.values)
+        self.order_reader = Reader(case, time=0.0)
 
     def series(self, expression: sp.Expr, **known: Series) -> Series:
         """The series of `expression`, given those of the symbols that are named."""

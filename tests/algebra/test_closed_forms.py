@@ -218,7 +218,7 @@ class ByMethod(RateModel):
         (stated(decay_rate=DELAYED, theta=0.1, mu=0.3), {"small": ["mu"]}, "cannot be small"),
         (stated(decay_rate=WEIBULL, theta=0.1, beta=1.5), {"small": ["beta"]}, "shrink to 0"),
         (stated(demand_rate="D + sqrt(stock)"), {}, "must be linear in the stock"),
-        (stated(demand_rate="D + floor(99*t)"), {"at": {"cycle": 1}}, "too many"),
+        (stated(demand_rate="D + floor(14*t)"), {"at": {"cycle": 1}}, "too many"),
         (stated(demand_rate="D*max(sin(9*t), 0.5)"), {"at": {"cycle": 1}}, "rises and falls"),
         (stated(demand_rate="D + 9^9^9"), {}, "overflows"),
     ],
