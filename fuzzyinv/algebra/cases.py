@@ -64,7 +64,7 @@ class Moment(NamedTuple):
 
 
 class Reader:
-    """Turns rates into expressions with no cases, by their values at one `time`. It keeps what it has read."""
+    """Turns rates into expressions with no cases, by their values at one `time`, and keeps them."""
 
     def __init__(self, case: "Case", time: float) -> None:
         self.case, self.time = case, time

@@ -16,6 +16,7 @@ from fuzzyinv.algebra.remarks import Remark, causes_of_integrals, divisors_in, l
 from fuzzyinv.algebra.request import Request
 from fuzzyinv.algebra.statement import Statement, sides
 from fuzzyinv.algebra.terms import t
+from fuzzyinv.algebra.tidy import tidied
 from fuzzyinv.algebra.typeset import PAGE_WIDTH, FormPrinter, aligned
 from fuzzyinv.tables.latex import escape
 
@@ -108,6 +109,13 @@ class ClosedForms(Mapping[str, sp.Expr]):
         """What a reader must know to use the forms: their order, their case, their divisors and integrals."""
         return [remark.as_text() for remark in self._remarks()]
 
+    def tidy(self, expression: sp.Expr) -> sp.Expr:
+        """An `expression` that was made from the forms, such as a derivative, with its terms gathered."""
+        values = self._statement.algebra.solved[0].piece.values
+        if any(symbol.name not in values for symbol in expression.free_symbols):
+            raise ValueError(f"tidy takes an expression in the forms' own symbols: {', '.join(values)}")
+        return tidied(expression, self._statement.times, values)
+
     def latex(self, form: str | sp.Basic, names: Names = None) -> str:
         """One formula as LaTeX, on one line and with no dollars.
 
@@ -164,23 +172,22 @@ class ClosedForms(Mapping[str, sp.Expr]):
             keys = [keys]
         for name in keys:
             if isinstance(keys, Mapping):
-                yield _rows(
-                    f"{symbol_latex(name)} &=", printer.lines(sp.sympify(keys[name], strict=True), PAGE_WIDTH)
-                )
+                lines = printer.lines(sp.sympify(keys[name], strict=True), PAGE_WIDTH - 2 * len(name))
+                yield _rows(f"{symbol_latex(name)} &=", lines)
             else:
                 for lines in self._right_sides(name, printer):
                     yield _rows(f"{_label(name, printer)} &=", lines)
         for equation in self.equations.values():
-            left, right = (printer.lines(side, PAGE_WIDTH) for side in equation.args)
+            left, right = (printer.lines(side, PAGE_WIDTH - 2) for side in equation.args)
             yield _rows("&", left) + _rows("&=", right)
 
     def _right_sides(self, name: str, printer: FormPrinter) -> Iterator[list[str]]:
         """The lines of a form. The stock has one for each span of time, and a total names its parts."""
-        form = self[name]
+        form, width = self[name], PAGE_WIDTH - len(name)
         if name == "stock":
             for span in self._statement.spans:
                 during = rf"\text{{for }} {printer.doprint(span.low)} \le t \le {printer.doprint(span.high)}"
-                yield [*printer.lines(span.stock, PAGE_WIDTH), during]
+                yield [*printer.lines(span.stock, width), during]
         elif name == "cost":
             parts = [_label(part, printer) for part, form in self._statement.parts.items() if form != 0]
             starts = range(0, len(parts), PARTS_ON_A_LINE)
@@ -189,7 +196,7 @@ class ClosedForms(Mapping[str, sp.Expr]):
         elif name == "profit":
             yield [r"\text{revenue} - \text{cost}"]
         else:
-            yield printer.lines(form, PAGE_WIDTH)
+            yield printer.lines(form, width)
 
     def _remarks(self) -> Iterator[Remark]:
         if self.small:

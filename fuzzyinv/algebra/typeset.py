@@ -10,7 +10,7 @@ from sympy.printing.latex import LatexPrinter
 from fuzzyinv.algebra.notation import symbol_latex
 
 TIMES = ("cycle", "restart", "stockout", "stop", "t")  # in a product, these follow the inputs
-PAGE_WIDTH = 48  # characters of a formula on one line of an article, beside its name and its number
+PAGE_WIDTH = 54  # characters of a formula and its name on one line of an article, beside its number
 LONGEST_NUMERATOR = 14  # characters; a longer sum follows its fraction
 
 

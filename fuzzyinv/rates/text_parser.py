@@ -163,7 +163,11 @@ class Parser:
         return False
 
     def sum(self) -> Tree:
-        tree = self.product()
+        if self.word == "-":  # so that -a*b is typeset as that, and not as (-a)*b
+            self.take()
+            tree: Tree = Operation("negative", (self.product(),))
+        else:
+            tree = self.product()
         while self.word in ("+", "-"):
             operator = self.take()
             tree = Operation(operator, (tree, self.product()))

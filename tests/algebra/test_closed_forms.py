@@ -239,9 +239,9 @@ def test_symbols_that_sympy_knows_are_ordinary_and_none_is_used_twice():
 
 
 def test_the_rates_are_typeset_as_they_were_written():
-    model = stated(demand_rate="D*(1 - b*t)^2/3", decay_rate=DELAYED, b=0.1, theta=0.1, mu=0.3)
+    model = stated(demand_rate="D*(1 - b*t)^2/3 + exp(-b*t)", decay_rate=DELAYED, b=0.1, theta=0.1, mu=0.3)
     assert rates_latex(model, {"theta": "alpha"}) == {
-        "demand": r"\frac{D \left(1 - b t\right)^{2}}{3}",
+        "demand": r"\frac{D \left(1 - b t\right)^{2}}{3} + e^{-b t}",
         "decay": r"\begin{cases} \alpha & \text{if } t > \mu \\ 0 & \text{otherwise} \end{cases}",
         "holding cost": "I",
     }
