@@ -77,7 +77,7 @@ class Model(Frozen, built_in=True):
             object.__setattr__(self, field.name, value)
         if self._shapes:
             self._check_shapes(self._shapes)
-        object.__setattr__(self, "decisions", (*stated_ranges(kind), *self._choices))
+        object.__setattr__(self, "decisions", (*self._stated_ranges, *self._choices))
 
         if "_has_own_evaluate" not in vars(kind):  # this is the first model of its class
             self._check_class()
@@ -176,7 +176,7 @@ class Model(Frozen, built_in=True):
         """The range of each decision that is free."""
         if "decisions" not in self.__dict__:
             raise ValueError(f"{type(self).__name__}.__post_init__ must call super().__post_init__()")
-        return without({**stated_ranges(type(self)), **self._choices}, *self.tied_decisions())
+        return without({**self._stated_ranges, **self._choices}, *self.tied_decisions())
 
     def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
         """The coordinates of a search. By default they are the decisions."""
@@ -198,6 +198,11 @@ class Model(Frozen, built_in=True):
 
     def is_rough_near(self, decisions: Decisions) -> bool:
         """Whether jumps or kinks near these decisions call for a finer scan."""
+        return False
+
+    @property
+    def reports_jumps(self) -> bool:
+        """Whether `is_rough_near` sees all that could make the cost jump."""
         return False
 
     def why_unbounded(self, far: Any) -> str:
@@ -261,7 +266,7 @@ class Model(Frozen, built_in=True):
     def _check_class(self) -> None:
         """Refuse what the class states to no effect. This is called once for each class."""
         check_stated_decisions(type(self))
-        check_class(self, lambda model: model._trial(), stated_ranges(type(self)))
+        check_class(self, lambda model: model._trial(), self._stated_ranges)
 
     def _trial(self) -> None:
         """Run the user's code once, at any decisions, to see what it reads."""
@@ -307,6 +312,12 @@ class Model(Frozen, built_in=True):
             np.broadcast_shapes(*shapes.values())
         except ValueError:
             raise ValueError(f"the fields' shapes do not broadcast: {shapes}") from None
+
+    @property
+    def _stated_ranges(self) -> Ranges:
+        """The decisions that the class states, with their ranges."""
+        kind: type = type(self)
+        return stated_ranges(kind)
 
     @cached_property
     def _shapes(self) -> dict[str, tuple[int, ...]]:
