@@ -10,7 +10,7 @@ from pytest import approx
 from scipy.ndimage import binary_dilation
 from tiny import write_notebook
 
-from fuzzyinv import FuzzyModel, Triangle, plots, sensitivity
+from fuzzyinv import Choose, FuzzyModel, RateModel, Triangle, plots, sensitivity
 from fuzzyinv.batch.runner import read_notebook, running
 from fuzzyinv.batch.source import Source
 
@@ -103,3 +103,14 @@ def test_every_figure_shows_in_a_notebook_that_chose_no_backend(tmp_path, monkey
         assert list(results) == [(job, None)]
     for cell in read_notebook(job.executed).cells[2:]:
         assert ["image/png" in output.data for output in cell.outputs] == [True]
+
+
+def test_a_cost_curve_ends_where_its_decision_does():
+    class Short(RateModel):
+        demand_rate = 100
+        holding_cost_rate = "stock"
+        decisions = {"cycle": Choose(0, 0.5)}  # the best cycle would be 1
+
+    model = Short(order_cost=50)
+    quantity, cost = plots.cost_curve(model, model.solve()).lines[0].get_data()
+    assert (quantity.max(), cost.min()) == approx((50, 125))

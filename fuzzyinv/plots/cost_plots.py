@@ -17,11 +17,12 @@ from fuzzyinv.models.fields import Spec
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Policy, Result
 from fuzzyinv.models.solving.space import Decisions
+from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import Array
 from fuzzyinv.plots.style import BLUE, EXACT, OTHER, PALE, axes, goal_label, labelled, new_axes, with_legend
 
 SHADES = LinearSegmentedColormap.from_list("shades", ["#56B4E9", PALE, "white"])
-SCALES = np.geomspace(0.5, 2, 33).tolist()
+SCALES = np.exp2(np.linspace(-1, 1, 33)).tolist()
 """From half to double a cycle, with the cycle itself in the middle."""
 CURVE_POINTS = 81
 GRID_POINTS, SLOW_GRID_POINTS = 41, 21
@@ -83,7 +84,7 @@ def cost_curve(
         curve = Curve(x, *near.profile([{against: value} for value in x.tolist()]))
     x, here = curve.x, getattr(policy, against)
     dots: dict[str, Any] = {}
-    if x.dtype.kind != "f" or len(x) < len(SCALES):  # a decision with separate options
+    if _is_listed(near, against):
         dots["marker"] = "."
     if x.dtype.kind not in "fi":
         x, here = x.astype(str), str(here)
@@ -106,11 +107,23 @@ def cost_curve(
     return with_legend(ax)
 
 
+def _is_listed(near: NearbyObjective, name: str) -> bool:
+    """Whether the decision `name` has separate options, and not a range of numbers."""
+    return name in near.ranges and bool(near.ranges[name].options)
+
+
+def _allows(choice: Choose | None, value: float) -> bool:
+    """Whether `value` lies between the ends of a decision's range, if it has any."""
+    return choice is None or not choice.ends or min(choice.ends) <= value <= max(choice.ends)
+
+
 def _scaled_curve(near: NearbyObjective) -> Curve:
     """The objective against the quantity, as all the times of a cycle are scaled together."""
     changes = []
     for scale in SCALES:
-        changes.append({name: scale * value for name, value in near.decisions.items()})
+        change = {name: scale * value for name, value in near.decisions.items()}
+        if scale == 1 or all(_allows(near.ranges.get(name), value) for name, value in change.items()):
+            changes.append(change)
     y, feasible, points = near.profile(changes)
     quantities = np.full(len(y), math.nan)
     for place, decisions in points.items():
