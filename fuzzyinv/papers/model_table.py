@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
@@ -124,8 +125,9 @@ class ModelTable:
         for row, results in given.items():
             for column in self._printed[row]:
                 if column not in results:
+                    names = self.solve(self.changes[row], self.method(row), row).results
                     raise UnknownColumnError(
-                        f"the table has a column {column!r}, and the model gives only {', '.join(results)}. "
+                        f"the table has a column {column!r}, and the model gives only {', '.join(names)}. "
                         "Have the formula return it, or head it with one of those"
                     )
 
@@ -222,12 +224,19 @@ class ModelTable:
 
     # What a reader must know
 
+    @cached_property
+    def _names_a_method(self) -> bool:
+        """Whether the table, a label or a heading names a defuzzifier, or says crisp."""
+        return bool(self.declared.defuzzifier) or any(method_in(" ".join(place))[0] for place in self.methods)
+
     def _notes_on(self, row: str) -> list[str]:
         methods = dict.fromkeys(self.methods[row, column] for column in self._printed[row])
         notes = []
         for name in self.decisions:
             if name in self.changes[row]:
                 notes.append(f"{name} is held at the value in the label, and is not checked")
+        if self._fuzzy_names() and not self._names_a_method:
+            notes.append("every input is crisp, since no defuzzifier is named")
         for method in methods:
             for name in self.solve(self.changes[row], method, row).policy.at_bounds:
                 notes.append(f"{name} lies at an end of the range that it was given")
@@ -258,7 +267,7 @@ def _methods_by_cell(
         named = _as_the_papers_own(named)
     methods: dict[tuple[str, str], Method] = {}
     for place, name in named.items():
-        method = name or CRISP
+        method: Method = name or CRISP
         if own and name in (None, "fuzzy"):
             method = own
         if method == "fuzzy" or (method != CRISP and not has_fuzzy_inputs):

@@ -93,11 +93,20 @@ class Parameters:
 
     def own_inputs(self, model: object) -> dict[str, float]:
         """The numbers in which a table's `model` departs from the paper's, as for another case."""
-        if not (isinstance(model, Model) and isinstance(self.model, Model)):
+        if not isinstance(model, Model):
             return {}
-        usual = field_values(self.model)
-        numbers = {name: value for name, value in field_values(model).items() if is_number(value)}
-        return {name: value for name, value in numbers.items() if value != usual.get(name)}
+        usual = field_values(self.model) if isinstance(self.model, Model) else {}
+        own = {}
+        for name, value in field_values(model).items():
+            if not is_number(value) or value == usual.get(name):
+                continue
+            if name not in usual and self.values.get(name, value) != value:
+                raise ValueError(
+                    f"a table's model has {name} = {value}, and the paper's values have {self.values[name]}. "
+                    "Make them equal. For a table at another value, give the Paper the usual model as model="
+                )
+            own[name] = value
+        return own
 
     def at_inputs(self, model: Model, inputs: Inputs, own: Mapping[str, float]) -> Model:
         """`model` at a run's `inputs`. It has its table's `own` numbers, unless the run changes those."""

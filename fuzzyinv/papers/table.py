@@ -12,6 +12,7 @@ from fuzzyinv.fuzzy.defuzzifiers import DEFUZZIFIERS
 from fuzzyinv.fuzzy_models.arithmetic import ARITHMETICS, Method, weights_of
 from fuzzyinv.models.fields import Spec, check_names
 from fuzzyinv.models.model import Model
+from fuzzyinv.numerics.values import Values
 from fuzzyinv.papers.parameters import Inputs
 from fuzzyinv.referee.derivation import Derivation
 from fuzzyinv.referee.labels import method_in
@@ -31,7 +32,7 @@ TITLES = {"arithmetic": "Fuzzy arithmetic", "example": "Numerical example", "tex
 Labels = Mapping[str, str] | Callable[[str], str]
 Layout = Callable[[pd.DataFrame], pd.DataFrame]
 RowFunction = Callable[[str, Inputs], Any]
-Rows = Mapping[str, Mapping[str, float | str] | str]
+Rows = Mapping[str, Mapping[str, Values | str] | str]
 """Each row's values by column, under its label. Text in place of a row or a value says why it is blank."""
 
 
@@ -149,27 +150,38 @@ class Table:
     csv_layout: Layout = lambda frame: frame.rename_axis("row")
 
     def __post_init__(self) -> None:
+        for name in ("compute", "exact", "literal"):
+            _check_compute(name, getattr(self, name))
         Spec(choices=("rescaled", "crisp")).check("changed_fuzzy", self.changed_fuzzy)
         ARITHMETICS.check("arithmetic", self.fuzzy_arithmetic)
-        if self._has_weights:
+        if isinstance(self.defuzzifier, str):
+            if method_in(self.defuzzifier)[1]:
+                raise ValueError(
+                    f"defuzzifier is {self.defuzzifier!r}; it must be one of {', '.join(DEFUZZIFIERS)}, "
+                    "or a weight for each vertex"
+                )
+        elif not callable(self.defuzzifier):
             weights_of(self.defuzzifier, self.fuzzy_arithmetic)  # which refuses bad ones
             object.__setattr__(self, "defuzzifier", tuple(self.defuzzifier))
-        elif isinstance(self.defuzzifier, str) and method_in(self.defuzzifier)[1]:
-            raise ValueError(
-                f"defuzzifier is {self.defuzzifier!r}; it must be one of {', '.join(DEFUZZIFIERS)}, "
-                "or a weight for each vertex"
-            )
-
-    @property
-    def _has_weights(self) -> bool:
-        return not (isinstance(self.defuzzifier, str) or callable(self.defuzzifier))
 
     @property
     def fuzzy_arithmetic(self) -> str:
         """How the fuzzy inputs combine, whether or not that was given."""
         if self.arithmetic is not None:
             return self.arithmetic
-        return "vertices" if self._has_weights else "exact"
+        if isinstance(self.defuzzifier, str) or callable(self.defuzzifier):
+            return "exact"
+        return "vertices"  # which weights need
+
+
+def _check_compute(name: str, compute: object) -> None:
+    if isinstance(compute, type):
+        raise ValueError(f"{name} is the class {compute.__name__}; give it with its inputs, as a model")
+    if not (compute is None or isinstance(compute, Model | AllRows) or callable(compute)):
+        raise ValueError(
+            f"{name} is {compute!r}; it must be a model, or a function of a row and the inputs. "
+            "For fuzzy inputs, give the Paper fuzzy= and the Table a defuzzifier"
+        )
 
 
 def by_input(frame: pd.DataFrame, setting: str = "change (%)") -> pd.DataFrame:

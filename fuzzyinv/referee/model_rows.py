@@ -16,6 +16,9 @@ from fuzzyinv.referee.rows import find_name, places, spelt
 _GOAL = re.compile(
     r"(?P<cost>TCU?|TAC|ATC|(?i:total(?:average|inventory)?cost))|(?P<profit>TPU?|TAP|ATP|(?i:totalprofit))"
 )
+_IN_WORDS = re.compile(  # "Units spoiled", "Holding cost" and "Peak stock (kg)"
+    r"(?i)(?:units (?P<units>\w+)|(?P<part>[a-z ]{4,}) cost|(?P<peak>peak \w+)) ?(?:\(.*\))?"
+)
 _PERCENT_CHANGE = re.compile(r"(?i)%|pct_|(?=.*(%|percent)).*(change|variation|[Δ∆]| [+−–-]\.?\d)")
 
 
@@ -32,6 +35,8 @@ def result_in(column: str, results: Collection[str], is_percent: bool) -> str | 
     if is_percent:
         symbol = symbol_in(symbol)
     names = [find_name(symbol, results)]
+    if words := _IN_WORDS.fullmatch(symbol):
+        names.append(find_name(words[words.lastgroup or 0].lower(), results))
     if goal := _GOAL.fullmatch(spelt(symbol)):
         names += [goal.lastgroup, f"total_{goal.lastgroup}"]  # a horizon has only its total
     return next((name for name in names if name in results), None)

@@ -7,7 +7,17 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from fuzzyinv import Choose, Paper, Perishable, Run, Table, check_derivation, formula
+from fuzzyinv import (
+    Choose,
+    FuzzyModel,
+    HorizonModel,
+    Paper,
+    Perishable,
+    Run,
+    Table,
+    check_derivation,
+    formula,
+)
 from fuzzyinv.papers import AllRows, reason_for
 from fuzzyinv.papers.view import View
 
@@ -179,3 +189,43 @@ def test_a_step_beside_its_value_is_taken_from_the_runs_own_input():
     paper = smith(Table("input | change | value | TC \n A | -20% | 40 | 178.89"))
     assert paper.summary().startswith("1 of 1")
     assert paper.tables(paper.read({"A": 100}))["table1"].iat[0, 0] == approx(cost_at(80))
+
+
+def test_a_table_may_print_the_peak_stock_and_the_units_spoiled():
+    """With no decay, the stock peaks at Q·b/(h + b) = 200/√1.5, and the backlog at half of that."""
+    model = Perishable(demand=400, order_cost=50, holding_cost=1, backlog_cost=2)
+    headings = "case | Peak stock (kg) | peak_backlog | Units spoiled | Holding cost per cycle"
+    table = Table(f"{headings} \n base | 163.30 | 81.65 | 0.00 | 33.33")
+    assert set(smith(table, model).ledger["verdict"]) == {"reproduced"}
+
+
+def test_a_table_may_print_a_horizons_total():
+    """With n equal orders the total is 25n + 400/n."""
+
+    class Season(HorizonModel):
+        demand_rate = "D"
+        holding_cost_rate = "h * stock"
+
+    model = Season(D=100, h=2, order_cost=25, horizon=2)
+    assert smith(Table("case | orders | TC \n base | 4 | 200.0"), model).summary().startswith("2 of 2")
+
+
+# What could be misread
+
+
+def test_a_table_that_leaves_the_fuzzy_inputs_out_says_so():
+    paper = smith(Table("case | T \n base | 0.548"), fuzzy={"A": "20~50~140"})
+    assert "no defuzzifier is named" in words(paper) and "no defuzzifier" in paper.ledger["note"][0]
+    assert words(smith(Table("case | T \n crisp | 0.500"), fuzzy={"A": "20~50~140"})) == ""
+
+
+def test_two_values_for_one_input_are_refused():
+    table = Table("case | T \n base | 0.600", compute=replace(EOQ, A=72))
+    with pytest.raises(ValueError, match="has A = 72, and the paper's values have 50"):
+        smith(table, model=None, values={"A": 50}).summary()
+
+
+@pytest.mark.parametrize("compute", [Perishable, FuzzyModel(EOQ, A="20~50~140")])
+def test_what_cannot_compute_a_row_is_refused(compute):
+    with pytest.raises(ValueError, match="compute is"):
+        Table("case | T \n base | 0.5", compute=compute)

@@ -1,6 +1,6 @@
 """Mahata & Goswami: stock-dependent demand, a non-linear holding cost, and fuzzy decay."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import lru_cache, partial
 from math import comb
@@ -174,7 +174,7 @@ def _slips(row: str, source: str) -> list[str]:
 
 def _rows(source: str, method: str, inputs: Inputs) -> Rows:
     """A table by one method, with a row for each n and β that the run asks for."""
-    rows: dict[str, dict[str, float] | str] = {}
+    rows: dict[str, Mapping[str, Values] | str] = {}
     for row, model in cells(inputs, source).items():
         try:
             if method == "exact":
