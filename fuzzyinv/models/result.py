@@ -208,6 +208,8 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
 
 def _take(values: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
     """Remove from `values` those of `names` that it has, and return them."""
+    if not values:
+        return {}
     return {name: values.pop(name) for name in names if name in values}
 
 
