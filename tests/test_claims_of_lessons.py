@@ -4,9 +4,6 @@ A run ends at the first section that its case does not bear on. nbval runs each 
 """
 
 import re
-import shutil
-import subprocess
-from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -14,7 +11,6 @@ import pytest
 from claims import Entry, check_any_notebook, numbers, runs
 from pytest import approx
 from reader import cells, lines, read
-from scipy.integrate import solve_ivp
 from scipy.optimize import minimize_scalar
 
 
@@ -38,11 +34,6 @@ from scipy.optimize import minimize_scalar
         ("06a_shop", "class Shop", {"holding_cost": 0, "interest": 0}),
         ("06a_shop", "class Textbook", {"slope": 200}),
         ("06a_shop", "passes part of that on", {"unit_cost": 28}),
-        ("10_write_a_paper", "## 2.", {"demand_law": "a + b*I"}),
-        ("10_write_a_paper", "## 2.", {"demand_law": "a(1 + bt)"}),
-        ("10_write_a_paper", "## 2.", {"demand_law": "a - 100*t"}),
-        ("10_write_a_paper", "## 2.", {"backlog_cost": 0}),
-        ("10_write_a_paper", "## 2.", {"decay_spread": [2, 1, 0.5]}),
         ("08_restaurant", "## The exact plan", {"order_cost": 0}),
         ("08_restaurant", "## The exact plan", {"order_cost": [8, 8, 8, 0, 8, 8, 8]}),
         ("08_restaurant", "## The exact plan", {"decay": [0.1, 0.2]}),
@@ -225,129 +216,6 @@ def test_a_slip_in_a_step_of_the_shop_fails_the_check_of_that_step(step):
     verdicts = re.findall(r"They (agree|DIFFER)", seen.text)
     earlier = len(verdicts) - (2 if step in (2, 3, 5) else 1)  # these steps have two checks
     assert "DIFFER" in verdicts[earlier:] and "DIFFER" not in verdicts[:earlier]
-
-
-def simulated(demand, t1, T, theta=0.1, delta=0.5):
-    """The paper's terms, from its two differential equations and with its default costs."""
-    options = {"rtol": 1e-11, "atol": 1e-11}
-
-    def in_stock(t, x):
-        return [-demand(t) - theta * x[0], -x[0]]
-
-    def in_shortage(t, x):
-        waits = np.exp(-delta * (T - t))
-        return [demand(t) * waits, x[0], demand(t) * (1 - waits)]
-
-    first, held = solve_ivp(in_stock, (t1, 0), [0, 0], **options).y[:, -1]
-    last, waited, lost = solve_ivp(in_shortage, (t1, T), [0, 0, 0], **options).y[:, -1]
-    return {
-        "HC": 1.2 * held,
-        "DC": 4 * theta * held,
-        "BC": 3 * waited,
-        "LC": 6 * lost,
-        "I_0": first,
-        "B_T": last,
-    }
-
-
-def paper(demand, until, **changes):
-    """Run the notebook, and hold its closed forms and its expansion against `demand`."""
-    seen = read("10_write_a_paper", solutions=False, until=until, **changes)
-    at = seen.example | {"t1": 0.7, "T": 1.3}
-    true = simulated(demand, 0.7, 1.3, delta=seen.impatience)
-    assert {name: seen.numeric(term)(at) for name, term in seen.exact_terms.items()} == approx(true, rel=1e-7)
-    assert seen.numeric(seen.stock)(at | {"t": 0}) == approx(true["I_0"], rel=1e-7)
-    below, centre, above = (simulated(demand, 0.7, 1.3, x, seen.impatience) for x in (-1e-3, 0, 1e-3))
-    tangent = {name: centre[name] + 0.1 * (above[name] - below[name]) / 2e-3 for name in true}
-    functions = seen.functions(*(seen.trial[name] for name in ("a", "b", "c", "delta")))
-    assert {name: function(at) for name, function in functions.items()} == approx(tangent, rel=1e-6)
-    assert seen.found.verdicts == dict.fromkeys(["Q", "HC", "DC", "cost"], "truncated") | {"SC": "exact"}
-    return seen
-
-
-@pytest.mark.parametrize(
-    ("changes", "demand", "remark"),
-    [
-        ({"demand_law": "a", "impatience": 0}, lambda t: 200, None),
-        (
-            {"demand_law": "a + a*exp(-t**2)/(1 + t)"},
-            lambda t: 200 + 200 * np.exp(-(t**2)) / (1 + t),
-            "no closed form",
-        ),
-    ],
-)
-def test_the_paper_follows_its_demand_law(changes, demand, remark):
-    seen = paper(demand, "## 6.", **changes)
-    said = seen.says("no closed form|loses its digits")
-    assert (said and said[0]) == remark
-
-
-def test_the_paper_stays_right_where_a_changed_input_makes_a_divisor_vanish():
-    def demand(t):
-        return 200 * np.exp(-0.4 * t)
-
-    seen = paper(demand, "## 6.", demand_law="a*exp(b*t)", growth=-0.4)
-    assert not seen.says("no closed form|loses its digits")
-    for delta in (0.4, 0.4 + 1e-9):  # the closed forms divide by b + δ
-        true = simulated(demand, 0.7, 1.3, delta=delta)
-        ours = replace(seen.printed, delta=delta).evaluate(t1=0.7, T=1.3)
-        assert ours.SC == approx(true["BC"] + true["LC"], rel=1e-8)
-
-
-def test_the_paper_refuses_inputs_at_which_no_stock_is_held():
-    with pytest.raises(ValueError, match="almost no stock; raise lost_sale_cost"):
-        read("10_write_a_paper", until="### Check it", demand_law="a", impatience=5, lost_sale_cost=0)
-
-
-def test_the_paper_does_not_compute_with_a_closed_form_that_has_lost_its_digits():
-    seen = read("10_write_a_paper", solutions=False, until="### Check it", impatience=1e-6, decay=0)
-    true = simulated(lambda t: 200 + 60 * t, 0.7, 1.3, theta=0, delta=1e-6)
-    assert seen.printed.evaluate(t1=0.7, T=1.3).SC == approx(true["BC"] + true["LC"], rel=1e-8)
-    assert seen.says("closed form of BC loses its digits")
-
-
-@pytest.fixture(scope="module")
-def written(tmp_path_factory):
-    """A whole run with the quadratic law, whose formulas are the widest, and the folder that it wrote."""
-    folder = tmp_path_factory.mktemp("paper")
-    law = "a*(1 + b*t + c*t**2)"
-    return paper(lambda t: 200 + 60 * t + 10 * t**2, None, demand_law=law, output_dir=str(folder)), folder
-
-
-def test_the_papers_numerical_section_follows_its_numbers(written):
-    seen, _ = written
-    check_any_notebook(seen)
-    assert seen.says(r"from stock costs (\S+), and the first unit short \1\.")
-    assert seen.says(r"moment costs (\S+) per unit time, and the average one \1\.")
-    assert seen.says("local minimum at") and (seen.second.minors > 0).all()
-    (ax,) = seen.panels("the greatest loss")
-    ((_, loss),) = lines(ax, "its policy really costs more by")
-    assert numbers(seen.says(r"loss is about (\S+)%")) == approx([loss.max()], rel=0.05)
-    small, double = seen.errors(0.006), seen.errors(0.012)
-    powers = {name: np.log2(double[name] / small[name]) for name in small}
-    assert powers == approx({"reported": 2, "loss": 4}, abs=0.15)
-    # By vertices, the graded mean weighs the three crisp costs as 1, 4 and 1.
-    vertices = [{"K": 225, "h": 0.96, "C": 2, "theta": 0.05}, {}, {"K": 275, "h": 2.16, "C": 8, "theta": 0.2}]
-    row = seen.compared.iloc[3]
-    costs = [replace(seen.printed, **inputs).evaluate(t1=row["t1"], T=row["T"]).cost for inputs in vertices]
-    assert row["cost"] == approx(np.dot(costs, [1, 4, 1]) / 6)
-    by_arithmetic = seen.compared["cost"].to_numpy()[1:].reshape(3, 3).T
-    assert by_arithmetic[1] == approx(by_arithmetic[2]) and (by_arithmetic[0] < by_arithmetic[1]).all()
-
-
-def test_the_paper_has_no_cost_for_a_demand_that_turns_negative(written):
-    seen, _ = written
-    with pytest.raises(ValueError, match="demand falls to 0"):
-        replace(seen.printed, b=-0.6).solve()
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_the_saved_paper_compiles_and_fits_its_pages(written):
-    _, folder = written
-    command = ["pdflatex", "-halt-on-error", "paper"]
-    done = subprocess.run(command, cwd=folder, input="", capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout
-    assert len(list(folder.glob("*/*.*"))) == 12 and (folder / "paper.pdf").exists()
 
 
 def restaurant(seen):

@@ -8,17 +8,17 @@ from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
-from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, check_field, check_names, field_values, specs
-from fuzzyinv.models.frozen import Frozen
-from fuzzyinv.models.names import check_class, wrong_keywords
-from fuzzyinv.models.policy import Policy, Schedule, as_result, with_constraints, with_decisions
-from fuzzyinv.models.ranges import (
+from fuzzyinv.models.decisions import (
     a_value_in,
     as_range,
     check_stated_decisions,
     has_own_evaluate,
     stated_ranges,
 )
+from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, check_field, check_names, field_values, specs
+from fuzzyinv.models.frozen import Frozen
+from fuzzyinv.models.names import check_class, wrong_keywords
+from fuzzyinv.models.policy import Policy, Schedule, as_result, with_constraints, with_decisions
 from fuzzyinv.models.result import Result
 from fuzzyinv.models.signatures import named_arguments
 from fuzzyinv.models.solving.evaluator import Evaluator

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import ClassVar
 
-from fuzzyinv.models.fields import positive, price
+from fuzzyinv.models.fields import defaults, positive, price
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.rates.arguments import RATES
@@ -28,10 +28,11 @@ class StatedRates(Model, built_in=True):
     lost_sale_cost: float = price("l", "per sale lost", 0.0)
 
     probe_fineness: ClassVar[int] = 1
+    text_symbols: ClassVar[frozenset[str]] = frozenset()  # the fields that exist only because a text has them
 
     def __init_subclass__(cls, built_in: bool = False, **options: object) -> None:
         cls._built_in = built_in
-        adopt_texts(cls)
+        cls.text_symbols = adopt_texts(cls)
         super().__init_subclass__(built_in, **options)
 
     def demand_rate(self, t: float, stock: float) -> float:
@@ -189,7 +190,8 @@ class StatedRates(Model, built_in=True):
         fault = super().explain_keywords(given)
         if not fault:
             return ""
-        return ". ".join([fault, *advice_on_symbols(cls, given)])
+        lacking = cls.text_symbols - {*given, *defaults(cls)}
+        return ". ".join([fault, *advice_on_symbols(lacking)])
 
     def _check_class(self) -> None:
         super()._check_class()
@@ -222,7 +224,7 @@ class StatedRates(Model, built_in=True):
             return False
 
 
-def stated_methods(model: StatedRates) -> dict[str, list[int]]:
+def stated_methods(model: StatedRates) -> tuple[str, ...]:
     """The rates that a model's class defines, as text or as methods."""
     kind = type(model)
-    return {name: [] for name in RATES if getattr(kind, name) is not getattr(StatedRates, name)}
+    return tuple(name for name in RATES if getattr(kind, name) is not getattr(StatedRates, name))

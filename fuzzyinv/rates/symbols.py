@@ -27,8 +27,8 @@ OTHER_READINGS = {
 MAY_HIDE = {"shape"}  # only a model of arrays needs its `shape`, and a Weibull law has one too
 
 
-def adopt_texts(kind: type) -> None:
-    """Prepare the body of `kind`, which is about to become a dataclass."""
+def adopt_texts(kind: type) -> frozenset[str]:
+    """Prepare the body of `kind` to become a dataclass. Returns the fields that only its texts declare."""
     annotations = annotations_of(kind)
     for name, arguments in RATES.items():
         if name in annotations:
@@ -44,26 +44,24 @@ def adopt_texts(kind: type) -> None:
         name for base in user_classes(kind) if not is_dataclass(base) for name in annotations_of(base)
     }
     declared = annotations.keys() | mixed_in | inherited_fields(kind).keys()
-    inherited = {symbol for base in kind.__bases__ for symbol in getattr(base, "_symbols", ())}
-    symbols = inherited - annotations.keys()  # the fields that exist only because a text has them
+    inherited = {symbol for base in kind.__bases__ for symbol in getattr(base, "text_symbols", ())}
+    symbols = sorted(inherited - annotations.keys())
     for rate, method in _rates_in_use(kind):
         for symbol in _inputs(kind, rate, method):
             if symbol not in declared and _needs_a_field(kind, rate, symbol):
-                annotations[symbol] = float
-                symbols.add(symbol)
+                symbols.append(symbol)
 
-    for symbol in unmentioned(symbols, _code_in_use(kind)):
-        annotations[symbol] = ClassVar  # its text is overridden, and this takes it from among the fields
-        symbols.remove(symbol)
+    # A symbol whose text is overridden is no field any longer, which `ClassVar` tells `dataclass`.
+    overridden = unmentioned(symbols, _code_in_use(kind))
+    for symbol in symbols:
+        annotations[symbol] = ClassVar if symbol in overridden else float
     kind.__annotations__ = annotations
-    kind._symbols = frozenset(symbols)  # type: ignore[attr-defined]
+    return frozenset(symbols) - overridden
 
 
-def advice_on_symbols(kind: type, given: Collection[str]) -> list[str]:
-    """What to write for each symbol of `kind` that lacks a value, and that may not be meant as an input."""
-    lacking = [symbol for symbol in getattr(kind, "_symbols", ()) if not hasattr(kind, symbol)]
-    doubtful = [symbol for symbol in OTHER_READINGS if symbol in lacking and symbol not in given]
-    return [f"If {symbol} is {OTHER_READINGS[symbol]}" for symbol in doubtful]
+def advice_on_symbols(lacking: Collection[str]) -> list[str]:
+    """What to write for each symbol that is `lacking` a value, and that may not be meant as an input."""
+    return [f"If {symbol} is {reading}" for symbol, reading in OTHER_READINGS.items() if symbol in lacking]
 
 
 def _rates_in_use(kind: type) -> list[tuple[str, object]]:

@@ -100,6 +100,10 @@ def test_a_subclass_asks_only_for_the_symbols_that_it_still_reads():
     class Again(Priced):
         demand_rate = "D"
 
+    class Spoiling(Steady):
+        decay_rate = "1 / D"
+
+    assert own_fields(type("Both", (Priced, Spoiling), {})) == {"a", "p", "h", "D"}
     assert own_fields(Priced) == own_fields(Doubled) == {"a", "p", "h"}
     assert own_fields(Again) == {"D", "h"} and own_fields(Fixed) == set()
     assert Doubled(a=70, p=5, order_cost=8).solve().cost == approx(40)
