@@ -160,6 +160,11 @@ class Model(Frozen, built_in=True):
                 raise ValueError(f"{policy!r} is no policy of {type(self).__name__}: it has no {name}")
         return values
 
+    @property
+    def items_shape(self) -> tuple[int, ...]:
+        """The shape to which the fields broadcast; () for one item."""
+        return np.broadcast_shapes(*self._shapes.values())
+
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """The shape to which the fields broadcast; () for one item."""
