@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,8 +16,8 @@ from fuzzyinv.papers.table import kind_of
 from fuzzyinv.referee.causes import CANNOT_SOLVE, Cause
 from fuzzyinv.referee.derivation import Derivation
 from fuzzyinv.referee.derivation_gaps import SOUND
-from fuzzyinv.referee.printed_number import read_printed
-from fuzzyinv.referee.words import listed, percent
+from fuzzyinv.referee.model_rows import percent_columns, result_in
+from fuzzyinv.referee.words import listed
 
 FEW = 3  # unexplained values of a table that the first answer names one by one
 OTHER_RUN = "At the paper's own inputs, not this run's: "
@@ -37,10 +38,8 @@ def at_rows(derivation: Derivation, tables: Mapping[str, ModelTable]) -> Derivat
         for row, changes in table.changes.items():
             values = _own_inputs(table, derivation) | changes
             if values and type(table.model) is type(derivation.formula) and table.method(row) == CRISP:
-                try:  # the table has solved this row already
+                with suppress(*CANNOT_SOLVE):  # the table has solved this row already, if it can be
                     values |= table.model.decisions_of(table.solve(changes).policy)
-                except CANNOT_SOLVE:
-                    continue
             if values and values not in rows.values():
                 rows[f"{title}, row {row}"] = values
     return derivation.at(rows)
@@ -51,6 +50,13 @@ def _own_inputs(table: ModelTable, derivation: Derivation) -> dict[str, Any]:
     checked = field_values(derivation.formula)
     shared = {name: value for name, value in table.inputs.items() if name in checked and is_number(value)}
     return {name: value for name, value in shared.items() if value != checked[name]}
+
+
+def _opened(opening: str, sentence: str) -> str:
+    """A `sentence` of ours, after any `opening` words."""
+    if not opening:
+        return sentence
+    return f"{opening}, {sentence[0].lower()}{sentence[1:]}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +92,9 @@ class Findings:
     def _numbers(self) -> str:
         sentences = [summarise(Counter(self.ledger["verdict"]))]
         for source, causes in self.causes.items():
-            said = [cause.text for cause in causes] + self._without_cause(source)
-            if said and len(self.titles) > 1:
-                sentences.append(f"{self.titles[source]}:")
-            sentences += said
+            for cause in causes:
+                sentences.append(_opened(f"In {self.titles[source]}", cause.text))
+            sentences += self._without_cause(source)
         return " ".join(sentences)
 
     def _without_cause(self, source: str) -> list[str]:
@@ -107,8 +112,8 @@ class Findings:
             if pd.notna(value):
                 whose = "the conjecture" if conjectured else "the formula"
                 sentences.append(
-                    f"In the row “{line.row}”, {line.column} is printed as {line.printed}, "
-                    f"where {whose} gives {like_printed(value, line.printed)}."
+                    f"In the row “{line.row}” of {self.titles[source]}, {line.column} is printed as "
+                    f"{line.printed}, where {whose} gives {like_printed(value, line.printed)}."
                 )
         return sentences
 
@@ -137,19 +142,25 @@ class Findings:
     def _label(self, checked: CheckedDerivation) -> str:
         """The words that open what is said of one derivation, if a reader could take it for another."""
         if amendment := self._amended_by(checked):
-            return f"With our change ({amendment}): "
+            return f"With our change ({amendment.removeprefix('amended: ')})"
         if len(self.derivations) == 1:
             return ""
         as_printed = [other for other in self.derivations if not self._amended_by(other)]
         if len(as_printed) == 1:
-            return "As printed: "
+            return "As printed"
         if not checked.sources:
-            return "For the paper's main formula: "
-        return f"For {listed(self.titles[source] for source in checked.sources)}: "
+            return "For the paper's main objective"
+        return f"For {listed(self.titles[source] for source in checked.sources)}"
+
+    def heading(self, checked: CheckedDerivation) -> str:
+        """What stands above the terms of one derivation. It is empty for a paper's only one, as printed."""
+        if self._amended_by(checked):
+            return f"{self._label(checked)}, and not as printed"
+        return self._label(checked)
 
     def _formulas(self, checked: CheckedDerivation) -> str:
         found = checked.derivation
-        sentences = [self._label(checked) + found.finding(), *found.notes]
+        sentences = [_opened(self._label(checked), found.finding()), *found.notes]
         if all(map(self._amended_by, self.derivations)) and checked is self.derivations[-1]:
             sentences.append("That is not the printed formula, which was not itself compared with the model.")
             if found.verdict in SOUND:
@@ -175,32 +186,33 @@ class Findings:
         answers = []
         for checked in as_printed or amended:
             found = checked.derivation
-            sentences = [self._loss_as_printed(found, checked.sources + amended_sources), found.consequence()]
+            in_tables = (self._base_decisions(source, found) for source in checked.sources + amended_sources)
+            printed = next(filter(None, in_tables), None)
             label = "" if len(as_printed) == 1 else self._label(checked)
-            answers.append(label + " ".join(filter(None, sentences)))
-        return " ".join(answers)
+            answers.append(_opened(label, found.consequence(printed)))
+            if found.verdict == "differs":
+                answers.append(self._widest_gap(checked))
+        return " ".join(filter(None, answers))
 
-    def _loss_as_printed(self, found: Derivation, sources: list[str]) -> str:
-        """What the decisions lose that one of these tables prints for the base case, if one does."""
-        for source in sources:
-            printed = self._base_decisions(source, found)
-            if not printed:
+    def _widest_gap(self, checked: CheckedDerivation) -> str:
+        """Where in its tables a wrong formula misstates the best cost or profit most."""
+        gaps = {}
+        for source in checked.sources:
+            table = self.model_tables.get(source)
+            if table is None or type(table.model) is not type(checked.derivation.formula):
                 continue
-            subject = (
-                f"The printed policy ({', '.join(f'{name} = {text}' for name, text in printed.items())})"
-            )
-            decisions = {name: read_printed(text).value for name, text in printed.items()}
-            for name, span in found.formula.decision_ranges().items():
-                if span.options and decisions[name].is_integer():
-                    decisions[name] = int(decisions[name])
-            try:
-                loss = percent(found.loss_of(**decisions))
-            except CANNOT_SOLVE as error:
-                return f"{subject} could not be compared with the best one: {error}."
-            return (
-                f"{subject} is {loss} worse than the best one, when both are evaluated in the stated model."
-            )
-        return ""
+            lines = self._lines(source).dropna(subset=["computed", "exact"])
+            for line in lines[~lines["column"].isin(percent_columns(lines))].itertuples():
+                if line.exact and result_in(line.column, ["cost", "profit"], is_percent=False):
+                    gaps[source, line] = abs(line.computed / line.exact - 1)
+        if not gaps:
+            return ""
+        source, line = max(gaps, key=gaps.__getitem__)
+        computed, exact = (like_printed(value, line.printed) for value in (line.computed, line.exact))
+        return (
+            f"The formula is furthest off in the row “{line.row}” of {self.titles[source]}, where it gives "
+            f"{line.column} = {computed} and the model {exact}."
+        )
 
     def _base_decisions(self, source: str, derivation: Derivation) -> dict[str, str]:
         """All the decisions of a checked formula, as a table prints them at its crisp inputs; or nothing."""

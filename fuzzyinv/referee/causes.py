@@ -14,7 +14,7 @@ import pandas as pd
 from fuzzyinv.models.model import Model
 from fuzzyinv.numerics.values import is_number
 from fuzzyinv.referee.audit import AGREEING, is_close
-from fuzzyinv.referee.model_rows import percent_columns
+from fuzzyinv.referee.model_rows import as_decisions, percent_columns
 from fuzzyinv.referee.printed_number import agrees, read_printed
 from fuzzyinv.referee.rows import Place
 from fuzzyinv.referee.words import counted, percent
@@ -182,17 +182,15 @@ def _at_printed_decisions(
     row: str, decisions: Mapping[str, Cell], results: Sequence[Cell], table: SolvedTable
 ) -> Followed | None:
     """The `row`, if its `results` follow at decisions that would be printed as its `decisions` are."""
-    ranges = table.model.decision_ranges()
-    whole = {name for name in decisions if name in ranges and ranges[name].options}
-    held = {name: cell.value for name, cell in decisions.items()}
-    held |= {name: int(held[name]) for name in whole if held[name].is_integer()}
+    held = as_decisions({name: cell.printed for name, cell in decisions.items()}, table.model)
     there = table.row(row, decisions=held)
     loss = _loss(there, table.row(row))
     if not loss > 0:  # they lie outside the ranges that the formula was given, and may well be its optimum
         return None
 
     # A printed decision stands for any that rounds or truncates to it, so each result has a range.
-    ends = [list(_at_ends(row, held, name, decisions[name], table)) for name in held.keys() - whole]
+    rounded = [name for name, value in held.items() if not isinstance(value, int)]
+    ends = [list(_at_ends(row, held, name, decisions[name], table)) for name in rounded]
     windows = []
     explained = [cell.place for cell in decisions.values() if cell.is_unexplained]
     for cell in results:

@@ -1,6 +1,7 @@
 """Whether a paper's formulas follow from its assumptions, found by comparing numbers."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from html import escape
@@ -174,11 +175,9 @@ class Derivation:
         for row, values in rows.items():
             held = {name: values[name] for name in self.formula.decisions if name in values}
             inputs = {name: values[name] for name in without(comparison.optimum, *held) if name in values}
-            try:
-                best = replace(self.formula, **inputs).solve(**held)
-            except CANNOT_EVALUATE:
-                continue  # the formula gives nothing for this row, as its table will say
-            optimum = comparison.optimum | inputs | self.formula.decisions_of(best)
+            optimum = comparison.optimum | inputs | held
+            with suppress(*CANNOT_EVALUATE):  # a slip may leave no optimum; then any decisions will show it
+                optimum |= self.formula.decisions_of(replace(self.formula, **inputs).solve(**held))
             for term in findings:
                 findings[term] = comparison.at_row(term, findings[term], row, optimum)
         rechecked = copy(self)
@@ -225,9 +224,15 @@ class Derivation:
         per_cycle = [term for term in self._agreeing_the_other_way() if term not in self.settings.per_cycle]
         return notes_on(self._comparison, self._findings, per_cycle)
 
-    def consequence(self) -> str:
-        """How much that matters: the `loss`, and the formula's optimum beside the true one."""
-        text = self._optima.in_words()
+    def consequence(self, printed: Mapping[str, str] | None = None) -> str:
+        """How much that matters: the `loss`, and the formula's optimum beside the true one.
+
+        Parameters
+        ----------
+        printed
+            The formula's decisions as a paper prints them, as text. Their loss is then given first.
+        """
+        text = self._optima.in_words(printed or {})
         objective = self._findings[self._policy.goal]
         if (
             objective.verdict == "differs"

@@ -10,6 +10,7 @@ from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result
 from fuzzyinv.numerics.values import is_number
 from fuzzyinv.referee.derivation_exact import Renamed
+from fuzzyinv.referee.model_rows import as_decisions
 from fuzzyinv.referee.words import listed, percent, with_values
 
 
@@ -47,17 +48,27 @@ class Optima:
             return math.nan
         return self._loss
 
-    def in_words(self) -> str:
-        """That loss, and the two optima."""
+    def in_words(self, printed: Mapping[str, str]) -> str:
+        """That loss, and the two optima; and before them the loss of any `printed` decisions."""
         if isinstance(self._loss, ItemError):
             return f"What the formula's optimum loses could not be found: in the stated model, {self._loss}."
+        loss = percent(self._loss)
+        text = f"In the stated model, the formula's optimum is {loss} worse than the best policy."
+        if printed:
+            subject = f"the printed policy ({with_values(printed)})"
+            try:
+                as_printed = percent(self.loss_of(as_decisions(printed, self.formula)))
+            except (ValueError, ArithmeticError) as error:
+                text = f"What {subject} loses could not be found: {error}. {text}"
+            else:
+                text = (
+                    f"In the stated model, {subject} is {as_printed} worse than the best policy, and the "
+                    f"formula's optimum is {loss} worse."
+                )
         translation = self.exact.translation_
         true = translation.reported(self.exact.stated_, self.best)
-        text = (
-            f"In the stated model, the formula's optimum is {percent(self._loss)} worse than the best "
-            f"policy. The formula's optimum is {self._spelt(self.policy.to_dict())}; "
-            f"the model's is {self._spelt(true)}."
-        )
+        text += f" The formula's optimum is {self._spelt(self.policy.to_dict())};"
+        text += f" the model's is {self._spelt(true)}."
         if ends := translation.papers_names(self.best.at_bounds):
             text += f" That has {listed(ends)} at an end of the range in which it was sought."
         return text

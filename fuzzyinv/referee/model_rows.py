@@ -11,6 +11,7 @@ from fuzzyinv.models.fields import field_values
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result
 from fuzzyinv.referee.labels import changes_in, method_in, symbol_in
+from fuzzyinv.referee.printed_number import read_printed
 from fuzzyinv.referee.rows import find_name, places, spelt
 
 _GOAL = re.compile(
@@ -76,6 +77,18 @@ def changes_by_row(
             f"the rows {alike} do not say how their inputs differ; add that, as in 'Example 2, A = 90'"
         )
     return changes
+
+
+def as_decisions(printed: Mapping[str, str], model: Model) -> dict[str, float]:
+    """Decisions of `model` that are `printed` as text. One that is chosen from a list stays whole."""
+    ranges = model.decision_ranges()
+    decisions: dict[str, float] = {}
+    for name, text in printed.items():
+        value = read_printed(text).value
+        if name in ranges and ranges[name].options and value.is_integer():
+            value = int(value)
+        decisions[name] = value
+    return decisions
 
 
 def input_names(compute: object) -> list[str]:

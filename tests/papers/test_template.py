@@ -45,9 +45,9 @@ def test_it_shows_a_misprint_and_an_amended_formula_and_takes_the_inputs_as_para
     numbers, formulas, _ = about["answers"]
     assert numbers.endswith("(8 as printed, 8 after a named change). The rest: 1 misprint.")
     assert (
-        "As printed: The formulas do not follow from the stated model: they differ from it in DC" in formulas
+        "As printed, the formulas do not follow from the stated model: they differ from it in DC" in formulas
     )
-    assert "(amended: DC is halved): The formulas follow" in formulas
+    assert "(DC is halved), the formulas follow" in formulas
     assert r"\frac{D c \theta T}{2}" in text and about["figures"] == {}
     printed, exact = (
         pd.read_csv(tmp_path / f"tables/{name}.csv", index_col=0).at["base", "T"]

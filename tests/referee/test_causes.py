@@ -61,7 +61,9 @@ def test_where_all_agrees_no_row_is_solved_again():
 def test_decisions_that_are_no_optimum():
     paper = paper_of(numbers(stretch=2))
     said = "The results in 5 rows follow at the printed decisions, which are not the formula's optimum."
-    assert said in paper.answers()[0] and "up to 25.0" in paper.answers()[0]  # (2 + 1/2)/2 - 1
+    assert (
+        f"In Table 1, t{said[1:]}" in paper.answers()[0] and "up to 25.0" in paper.answers()[0]
+    )  # (2 + 1/2)/2 - 1
     assert paper.ledger["note"].str.startswith(said).all() and set(paper.ledger["verdict"]) == {"unexplained"}
 
 
@@ -81,7 +83,10 @@ def test_a_mistyped_value_does_not_hide_the_input_and_is_named(row):
     table[row][2] -= 90
     answer = paper_of(table).answers()[0]
     assert "14 values would follow with c = 4 in place of 6" in answer
-    assert f"“{row}”, TC is printed as {right - 90:.2f}, where the conjecture gives {right:.2f}" in answer
+    assert (
+        f"“{row}” of Table 1, TC is printed as {right - 90:.2f}, where the conjecture gives {right:.2f}"
+        in answer
+    )
 
 
 def test_inputs_that_one_row_cannot_tell_apart_are_all_named():
@@ -118,7 +123,9 @@ def test_the_third_answer_is_the_loss_of_the_printed_decisions():
     paper = paper_of({"base": [2, 800, 425]}, model, derivation=checked(model))
     first, _, third = paper.answers()
     assert "follow at the printed decisions" in first
-    assert third.startswith("The printed policy (T = 2.000) is 112.5% worse than the best one")
+    assert third.startswith(
+        "In the stated model, the printed policy (T = 2.000) is 112.5% worse than the best"
+    )
 
 
 def test_after_other_parameters_the_later_answers_say_whose_inputs_they_are_at():
@@ -141,12 +148,12 @@ def test_the_answers_say_which_formula_was_checked():
         ).answers()[1]
 
     alone = second_answer(MODEL, amended)
-    assert alone.startswith("With our change (amended: the cost of decay is halved): The formulas follow")
+    assert alone.startswith("With our change (the cost of decay is halved), the formulas follow")
     assert "the printed formula does not follow" in alone
     assert "The amended formula that we use for Table 1 was not compared" in second_answer(printed, amended)
     both = second_answer(printed, replace(amended, derivation=checked(MODEL)))
     assert (
-        both.startswith("As printed: The formulas do not follow") and "halved): The formulas follow" in both
+        both.startswith("As printed, the formulas do not follow") and "halved), the formulas follow" in both
     )
 
 
@@ -158,3 +165,11 @@ def test_a_derivation_is_compared_at_the_inputs_of_each_row():
     found = check_derivation(model, MODEL)
     paper = paper_of(numbers(), model, derivation=found)
     assert found.verdict == "exact" and "(Table 1, row theta = 0.3)" in paper.answers()[1]
+
+
+def test_a_wrong_formula_is_shown_at_the_row_where_it_is_furthest_off():
+    printed = formula(slipped, T=Choose(0, 5))
+    paper = paper_of(numbers(c=12), printed, derivation=checked(printed))
+    best = Perishable(demand=400, order_cost=50, holding_cost=1, spoilage_cost=6, decay=0.3).solve()
+    said = f"“theta = 0.3” of Table 1, where it gives TC = {184000**0.5:.2f} and the model {best.cost:.2f}."
+    assert paper.answers()[2].endswith(said)
