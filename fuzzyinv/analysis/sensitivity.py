@@ -1,7 +1,7 @@
 """How the optimum moves when one input changes at a time."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from fuzzyinv.analysis.sensitivity_table import SensitivityTable
@@ -9,7 +9,7 @@ from fuzzyinv.fuzzy_models.arithmetic import Method
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective
 from fuzzyinv.fuzzy_models.fuzzy_search import solve_fuzzy
-from fuzzyinv.fuzzy_models.warm_start import local_optima, takes_starts
+from fuzzyinv.fuzzy_models.warm_start import WarmStart, local_optima, takes_starts
 from fuzzyinv.models.fields import Spec, check_names, field_values, specs
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result
@@ -79,24 +79,24 @@ def sensitivity(
     given: Decisions = {"cycle": cycle, **decisions}
 
     with progress("sensitivity"):
-        best = vague.solve(method, arithmetic=arithmetic, **given)
+        unchanged = FuzzyObjective(vague.model, vague.inputs, method, arithmetic)
+        best = solve_fuzzy(unchanged, given, WarmStart())
         starts = _starts(crisp, given, best)
         base = _results(best)
         numbers = [name for name, value in base.items() if is_number(value)]
-        rows = []
-        for step in steps:
-            row: dict[str, object] = {**step._asdict(), "error": ""}
-            try:
-                variant = _changed(vague, step)
-                objective = FuzzyObjective(variant.model, variant.inputs, method, arithmetic)
-                row |= _results(solve_fuzzy(objective, given, starts))
-                row |= {f"pct_{name}": _percent(row.get(name), base[name]) for name in numbers}
-            except ValueError as error:
-                row["error"] = str(error)
-            rows.append(row)
+        rows: dict[Step, dict[str, object]] = {}
+        for side in _sides(steps, crisp):
+            warm = WarmStart(starts)
+            for step in side:
+                row = rows[step] = {**step._asdict(), "error": ""}
+                try:
+                    row |= _results(solve_fuzzy(_changed(unchanged, step), given, warm))
+                    row |= {f"pct_{name}": _percent(row.get(name), base[name]) for name in numbers}
+                except ValueError as error:
+                    row["error"] = str(error)
 
     columns = [*Step._fields, *base, *(f"pct_{name}" for name in numbers), "error"]
-    table = SensitivityTable(rows, columns=columns)
+    table = SensitivityTable([rows[step] for step in steps], columns=columns)
     table.attrs["symbols"] = {name: spec.symbol for name, spec in specs(crisp).items() if spec.symbol}
     return table
 
@@ -140,13 +140,27 @@ def _starts(crisp: Model, given: Decisions, best: Result) -> list[Decisions]:
     return local_optima(Problem.of(crisp, crisp.asked_ranges(given)))
 
 
-def _changed(vague: FuzzyModel, step: Step) -> FuzzyModel:
-    inputs: dict[str, object] = dict(vague.inputs)
-    if step.field in vague.inputs:
-        inputs[step.field] = vague.inputs[step.field] * (1 + step.change)
+def _sides(steps: list[Step], crisp: Model) -> Iterator[list[Step]]:
+    """For each input, the steps that lower it and those that raise it; the largest step first."""
+    for name in dict.fromkeys(step.field for step in steps):
+        rising = sorted((step for step in steps if step.field == name), key=lambda step: step.value)
+        old = getattr(crisp, name)
+        yield [step for step in rising if step.value <= old]
+        yield [step for step in reversed(rising) if step.value > old]
+
+
+def _changed(unchanged: FuzzyObjective, step: Step) -> FuzzyObjective:
+    """The objective after one step. It is taken to behave as before, which its search then checks."""
+    inputs: dict[str, object] = dict(unchanged.inputs)
+    if step.field in unchanged.inputs:
+        inputs[step.field] = unchanged.inputs[step.field] * (1 + step.change)
     else:
         inputs[step.field] = step.value
-    return FuzzyModel(vague.model, **inputs)
+    vague = FuzzyModel(unchanged.model, **inputs)
+    changed = FuzzyObjective(vague.model, vague.inputs, unchanged.method, unchanged.arithmetic)
+    if not unchanged.needs_search:  # a search within the cuts is too slow to be taken on without need
+        changed.behaviour = unchanged.behaviour
+    return changed
 
 
 def _results(best: Result) -> dict[str, Any]:

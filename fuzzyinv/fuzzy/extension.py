@@ -11,7 +11,7 @@ import numpy as np
 from fuzzyinv.fuzzy.behaviour import FALLS, RISES, TURNS, Behaviour, find_trends, pieces, survey
 from fuzzyinv.fuzzy.box import Boxes
 from fuzzyinv.fuzzy.cuts import common_height
-from fuzzyinv.fuzzy.levels import Sample, sample_sides
+from fuzzyinv.fuzzy.levels import Sample, sample_by_gauss, sample_sides
 from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, shared_levels
 from fuzzyinv.fuzzy.polynomial import Polynomial, interpolate, needed_degrees
 from fuzzyinv.fuzzy.sampling import BATCHED, DENSE, Function, Sampling
@@ -93,6 +93,8 @@ class Image(FuzzyNumber):
         for jumping in self._behaviour.jumping:  # a side steps at the level where a jump leaves the cut
             number = self._numbers[jumping]
             breaks += list(number.membership(self._pieces[..., jumping].ravel()) / number.height)
+        if self._sampling.fixed_levels:
+            return sample_by_gauss(self.sides, self._sampling.fixed_levels, breaks)
         return sample_sides(self.sides, self.tolerance, breaks, self._sampling.parts)
 
     @property

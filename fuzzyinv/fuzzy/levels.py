@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial import chebyshev, legendre
 
 from fuzzyinv.numerics.values import Array
 
@@ -14,6 +14,8 @@ Sides = Callable[[Array], tuple[Array, Array]]
 
 MOST_PANELS = 4096
 ABOVE_A_STEP = 4e-15  # a panel begins so far above its level, since the cut at a flat step holds all of it
+
+_legendre = cache(legendre.leggauss)
 
 
 class Sample(NamedTuple):
@@ -47,14 +49,23 @@ def clenshaw_curtis(degree: int) -> ChebyshevRule:
 def sample_straight_sides(sides: Sides, breaks: Sequence[float]) -> Sample:
     """The same as `sample_sides`, for sides that are straight between the levels `breaks`.
 
-    Milne's rule is exact for them, and has no node on a flat step.
+    Milne's rule is exact for them, and has no node on a flat step. Only the ratios of its weights matter.
     """
+    return _sample_by_rule(sides, breaks, nodes=np.array([0.25, 0.5, 0.75]), weights=np.array([2, -1, 2]))
+
+
+def sample_by_gauss(sides: Sides, count: int, breaks: Sequence[float]) -> Sample:
+    """The sides at `count` of Gauss's points between each two `breaks`, which suits smooth ones."""
+    x, weights = _legendre(count)
+    return _sample_by_rule(sides, breaks, (x + 1) / 2, weights)
+
+
+def _sample_by_rule(sides: Sides, breaks: Sequence[float], nodes: Array, weights: Array) -> Sample:
     edges = np.unique(breaks)
     start = edges[:-1, None]
     width = np.diff(edges)[:, None]
-    level = (start + width * [0.25, 0.5, 0.75]).ravel()
-    weight = (width * [2, -1, 2]).ravel()  # three times the rule's: only their ratios matter
-    return Sample(level, weight, *sides(level))
+    level = (start + width * nodes).ravel()
+    return Sample(level, (width * weights).ravel(), *sides(level))
 
 
 def sample_sides(sides: Sides, tolerance: float, breaks: Sequence[float] = (0, 1), parts: int = 2) -> Sample:

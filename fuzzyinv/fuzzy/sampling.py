@@ -24,6 +24,7 @@ class Sampling:
     tolerance: float  # for the defuzzifiers
     zoom_points: int = 3  # at each step towards a jump; 3 is bisection
     parts: int = 2  # into which a rough stretch of levels is split
+    fixed_levels: int = 0  # if not 0, so many between two vertices, and the tolerance is not checked
 
 
 DENSE = Sampling(

@@ -16,6 +16,7 @@ from fuzzyinv.fuzzy_models.feasibility import refusals, warn_of_breaches
 from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective
 from fuzzyinv.fuzzy_models.fuzzy_search import FuzzySearch, solve_fuzzy
 from fuzzyinv.fuzzy_models.optimum import FuzzyOptimum
+from fuzzyinv.fuzzy_models.warm_start import WarmStart
 from fuzzyinv.models.fields import Spec, check_names, specs
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result
@@ -169,7 +170,7 @@ class FuzzyModel:
             attributes are those at the defuzzified inputs.
         """
         objective = FuzzyObjective(self.model, self.inputs, method, arithmetic)
-        return solve_fuzzy(objective, {"cycle": cycle, **decisions})
+        return solve_fuzzy(objective, {"cycle": cycle, **decisions}, WarmStart())
 
     def optimum(
         self, name: str = "cost", *, cycle: float | Choose | None = None, **decisions: object
@@ -221,7 +222,7 @@ class FuzzyModel:
         """
         objective = FuzzyObjective(self.model, self.inputs)
         with np.errstate(all="ignore"), progress("solving the fuzzy model"):
-            search = FuzzySearch(objective, {"cycle": cycle, **decisions})
+            search = FuzzySearch(objective, {"cycle": cycle, **decisions}, WarmStart())
             return Compromise(lambda at: objective.number(at).cut(alpha), search, power, scale)
 
     def __repr__(self) -> str:

@@ -18,6 +18,7 @@ from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.numerics.values import Array, Values
 
 CORNERS, FEW_CORNERS = 64, 16  # of the support; twelve inputs have 4,096, too many to try for each policy
+FIXED_LEVELS = 4  # Gauss's rule then has seven digits, for smooth inputs that vary by about half
 
 Point = dict[str, float]
 """A value for each fuzzy input."""
@@ -113,10 +114,10 @@ class FuzzyObjective:
         """The objective of `decisions`, as a fuzzy number. A `quick` one may be sampled more coarsely."""
         if self.vertices:
             return self.vertices.number(self._values(decisions, self.vertices.points))
-        behaviour = self.behaviour or self._survey(decisions)
-        self.behaviour = behaviour
+        if self.behaviour is None:
+            self.behaviour = self._survey(decisions)
         sampling = self.quick_sampling if quick else self.sampling
-        exact = Image(partial(self._values, decisions), list(self.inputs.values()), behaviour, sampling)
+        exact = Image(partial(self._values, decisions), list(self.inputs.values()), self.behaviour, sampling)
         if self._levels:
             return exact.to_polygon(self._levels)
         return exact
@@ -158,7 +159,11 @@ class FuzzyObjective:
     @property
     def quick_sampling(self) -> Sampling:
         """The sampling for a search, whose result is then checked."""
-        return BATCHED if takes_arrays(self.model) else self.sampling
+        if takes_arrays(self.model):
+            return BATCHED
+        if self.model.slow_to_evaluate and not self.needs_search:
+            return replace(self.sampling, fixed_levels=FIXED_LEVELS)
+        return self.sampling
 
     @property
     def needs_search(self) -> bool:

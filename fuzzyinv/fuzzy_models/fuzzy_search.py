@@ -12,7 +12,7 @@ from fuzzyinv.fuzzy.behaviour import JumpError
 from fuzzyinv.fuzzy.defuzzifiers import find_defuzzifier
 from fuzzyinv.fuzzy_models.feasibility import breaches, refusals
 from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, Point, objective_of, takes_arrays
-from fuzzyinv.fuzzy_models.warm_start import MOST_STARTS, distinct, leading, local_optima, solve_from
+from fuzzyinv.fuzzy_models.warm_start import WarmStart, distinct, local_optima
 from fuzzyinv.models.cycle_checks import KEEPS_FALLING
 from fuzzyinv.models.errors import NoOptimumError
 from fuzzyinv.models.formula import formula
@@ -26,26 +26,20 @@ from fuzzyinv.numerics.optimize import LOCAL, MEDIUM, WIDE, Minimum, Outcome, mo
 from fuzzyinv.numerics.progress import progress
 
 Loss = Callable[[Decisions], float]
+MOST_STARTS = 6  # a price break gives the estimate a local minimum for each of its three points
 MOST_ENFORCED = 100  # there may be 64 corners, and a curved constraint may bind at a dozen points in turn
+AGREEMENT = 1e-7  # if the quick value is so near the thorough one, their optima agree to six digits
 ON_THE_WAY = 1e4  # times nearer than where a search gives up: far out, and yet the costs differ
 ESTIMATED = "Each such value is a mean of those with the fuzzy inputs all low, all central and all high"
 
 
-def solve_fuzzy(objective: FuzzyObjective, given: Decisions, near: Sequence[Decisions] = ()) -> Result:
-    """The policy whose defuzzified objective is best, with `given` as the keywords of `solve`.
-
-    If the local optima of a model like this one are known, the search begins at those, `near`.
-    """
+def solve_fuzzy(objective: FuzzyObjective, given: Decisions, warm: WarmStart) -> Result:
+    """The policy whose defuzzified objective is best, with `given` as the keywords of `solve`."""
     if _can_defuzzify_first(objective):
-        return solve_from(replace(objective.model, **objective.typical), given, near)
+        return warm.solve(replace(objective.model, **objective.typical), given)
     with np.errstate(all="ignore"), progress("solving the fuzzy model"):
-        search = FuzzySearch(objective, given, near)
-        try:
-            best = search.best()
-        except ValueError:
-            if near:  # they may be to blame, so only a fresh search may refuse
-                return solve_fuzzy(objective, given)
-            raise
+        search = FuzzySearch(objective, given, warm)
+        best = search.best()
         value = objective.value(best)
         if not search.problem.asked:
             _refuse_endless_cycle(objective, value)
@@ -122,20 +116,20 @@ class DecisionSearch:
 
 
 class FuzzySearch(DecisionSearch):
-    """The search for the best value of a fuzzy objective, afresh or from the decisions `near`.
+    """The search for the best value of a fuzzy objective, afresh or from a `warm` start.
 
     It assumes that the objective behaves alike for all decisions, and that a policy is feasible everywhere
     if it is at a few `enforced` values of the inputs. It tests both at each result, and searches again if
     either was wrong.
     """
 
-    def __init__(self, objective: FuzzyObjective, given: Decisions, near: Sequence[Decisions] = ()) -> None:
+    def __init__(self, objective: FuzzyObjective, given: Decisions, warm: WarmStart) -> None:
         crisp = objective.evaluate.variant(objective.typical)
         corners = [objective.evaluate.variant(corner) for corner in objective.corners]
         super().__init__(crisp, crisp.asked_ranges(given), corners)
         self.objective = objective
         self.enforced: list[Point] = []
-        self._near = near
+        self._warm = warm
         self._solves_itself = self.problem.space.start is not None or crisp.has_exact_solver
         self._sense = 0  # until the first result shows it
         self._least = math.inf  # of the losses so far
@@ -146,24 +140,26 @@ class FuzzySearch(DecisionSearch):
         if objective.vertices and not self._solves_itself:
             return self._best_by_vertices()
         starts = self.starts()
-        objective.review(starts[0])
+        if objective.behaviour is None:
+            objective.review(starts[0])
         if objective.needs_search or takes_arrays(self.model):  # the values then have fewer digits
             self.noise = max(self.noise, objective.quick_sampling.tolerance / 10)
         # The estimate has been scanned already, and a value that needs a search is too slow to scan again.
         scan = self._solves_itself or not objective.needs_search
         found = self.minimise(partial(self._loss, quick=True), starts, scan)
-        if takes_arrays(self.model):
-            quick, thorough = objective.value(found, quick=True), objective.value(found)
-            if not math.isclose(quick, thorough, rel_tol=100 * self.noise):
-                found = self.minimise(self._loss, [found], scan)
-        return found
+        thorough = objective.value(found)
+        if math.isclose(objective.value(found, quick=True), thorough, rel_tol=AGREEMENT):
+            return found
+        return self.minimise(self._loss, [found], scan)
 
     def _best_by_vertices(self) -> Decisions:
         """A value by vertices is cheap enough for the crisp search's scan. It begins at the crisp optima."""
         objective = partial(self._outcome, self._loss)
-        near = self._near or local_optima(self.problem)
+        warm = self._warm
+        if not warm.starts:
+            warm = WarmStart(local_optima(self.problem))
         while True:
-            found = self.problem.best(objective, leading(self.problem, objective, near))
+            found = warm.best(self.problem, objective)
             if not self._enforce(found):
                 return found
 
@@ -172,7 +168,9 @@ class FuzzySearch(DecisionSearch):
         if self._solves_itself:
             return super().starts()
         estimate = partial(self._outcome, self._estimated_loss)
-        found = self.problem.minima(estimate, leading(self.problem, estimate, self._near))
+        found = self._warm.minima(self.problem, estimate)
+        if self._warm.starts and (found[0].violation or found[0].limit):  # the starts may be to blame
+            found = self.problem.minima(estimate)
         if found[0].violation:
             self.problem.best_of(estimate, found)  # which says why no policy is feasible
         usable = [minimum for minimum in found if not (minimum.violation or minimum.limit)]

@@ -1,6 +1,8 @@
 """Solving a model from the optima of one like it, which takes a fraction of a fresh search."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +11,11 @@ from fuzzyinv.fuzzy_models.fuzzy_objective import objective_of
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.evaluator import Evaluator
-from fuzzyinv.models.solving.problem import Objective, Problem, or_no_value
+from fuzzyinv.models.solving.problem import Objective, Problem
 from fuzzyinv.models.solving.space import Decisions
-from fuzzyinv.numerics.optimize import Minimum
+from fuzzyinv.numerics.optimize import MEDIUM, WIDE, Minimum
 
-MOST_STARTS = 6  # a price break gives a fuzzy estimate a local minimum for each of its three points
+WIDE_STEPS = (1.7, 5, 100, 1e4)  # of a scan: a smooth cost has no narrow minimum, but may fall again far out
 
 
 def takes_starts(model: Model, best: Result) -> bool:
@@ -29,38 +31,78 @@ def distinct(problem: Problem, minima: Sequence[Minimum]) -> list[Decisions]:
 
 @np.errstate(all="ignore")
 def local_optima(problem: Problem) -> list[Decisions]:
-    """Each local optimum that a fresh search of the problem's model finds; none, unless one is the best."""
+    """Where each descent of a fresh search ends; or nothing, if a search from there could not replace one."""
+    axes = problem.space.axes.values()
+    cases = math.prod(len(choice.options) or 1 for choice in axes)
+    if cases > problem.effort.cases or all(choice.options for choice in axes):
+        return []
     minima = problem.minima(Evaluator(problem.model, remember=True).outcome)
     if minima[0].violation or minima[0].limit:
         return []
-    return distinct(problem, [minimum for minimum in minima if not (minimum.violation or minimum.limit)])
+    # A case that breaks a constraint here may meet it once an input changes.
+    return distinct(
+        problem, [minimum for minimum in minima if minimum.value < math.inf and not minimum.limit]
+    )
 
 
-def leading(problem: Problem, objective: Objective, starts: Sequence[Decisions]) -> Sequence[Decisions]:
-    """At most one start: the best place that is reached by descending from the most promising of them."""
-    if len(starts) <= 1:
-        return starts
-    promising = sorted(starts, key=lambda start: or_no_value(objective, start).value)[:MOST_STARTS]
-    descents = replace(problem, effort=problem.effort.nearby())
-    return [problem.decisions(descents.minima(objective, promising)[0].point)]
+class WarmStart:
+    """Searches from `starts`, the local optima of a model like the one in hand. With none, it starts afresh.
 
+    It descends from each, and scans the lines through each result, as a price break may have come into
+    reach. A model that knows itself to be smooth gets a coarse scan, and none once one has shown no other
+    minimum. So begin with the model that is least like the first.
+    """
 
-@np.errstate(all="ignore")
-def solve_from(model: Model, given: Decisions, starts: Sequence[Decisions], scan: bool = True) -> Result:
-    """The best policy, from `starts`. With `scan`, each line through it is searched for a better one."""
-    if not starts:
-        return model.solve(**given)
-    evaluator = Evaluator(model, remember=True)
-    problem = Problem.of(model, model.asked_ranges(given))
-    if not scan:
-        problem = replace(problem, effort=problem.effort.nearby())
-    try:
-        decisions = problem.best(evaluator.outcome, leading(problem, evaluator.outcome, starts))
-    except ValueError:  # the starts may be to blame, so only a fresh search may refuse
-        return model.solve(**given)
-    best = evaluator.policy(decisions)
-    if best.sense > 0 and model.cost_of_endless_cycle() < objective_of(best):
-        return model.solve(**given)
-    if scan:
+    def __init__(self, starts: Sequence[Decisions] = (), is_alone: bool = False) -> None:
+        self.starts = starts
+        self.is_alone = is_alone  # whether the latest scan showed just one minimum
+
+    def minima(self, problem: Problem, objective: Objective) -> list[Minimum]:
+        """The local minima of `objective` that it finds, the best first."""
+        if not self.starts:
+            return problem.minima(objective)
+        if len(self.starts) > 1 and problem.effort == WIDE:  # only the best needs so fine a scan
+            found = replace(problem, effort=MEDIUM).minima(objective, self.starts)
+            return sorted(found + problem.minima(objective, [problem.decisions(found[0].point)]))
+        found = self._smooth_minimum(problem, objective) or problem.minima(objective, self.starts)
+        self.is_alone = len(self.starts) == 1 and _is_alone(problem, found)
+        return found
+
+    def _smooth_minimum(self, problem: Problem, objective: Objective) -> list[Minimum]:
+        """The one minimum of a smooth model, which needs less of a scan; nothing, if it is no such model."""
+        if len(self.starts) > 1 or not problem.model.reports_jumps:
+            return []
+        effort = replace(problem.effort, steps=WIDE_STEPS)
+        if self.is_alone:
+            effort = effort.nearby()
+        found = replace(problem, effort=effort).minima(objective, self.starts)
+        if not _is_alone(problem, found):
+            return []
+        decisions = problem.decisions(found[0].point)
+        if any(model.is_rough_near(decisions) for model in (problem.model, *problem.corners)):
+            return []
+        return found
+
+    def best(self, problem: Problem, objective: Objective) -> Decisions:
+        """Where `objective` is least. The starts may be poor, so only a fresh search may refuse."""
+        if self.starts:
+            with suppress(ValueError):
+                return problem.best_of(objective, self.minima(problem, objective), self.starts)
+        return problem.best(objective)
+
+    @np.errstate(all="ignore")
+    def solve(self, model: Model, given: Decisions) -> Result:
+        """The best policy of `model`, with `given` as the keywords of `solve`."""
+        if not self.starts:
+            return model.solve(**given)
+        evaluator = Evaluator(model, remember=True)
+        problem = Problem.of(model, model.asked_ranges(given))
+        best = evaluator.policy(self.best(problem, evaluator.outcome))
+        if best.sense > 0 and model.cost_of_endless_cycle() < objective_of(best):
+            return model.solve(**given)  # which knows whether to refuse
         return problem.finished(best)
-    return best
+
+
+def _is_alone(problem: Problem, minima: Sequence[Minimum]) -> bool:
+    """Whether all the descents ended at one true minimum."""
+    return len(distinct(problem, minima)) == 1 and not (minima[0].violation or minima[0].limit)

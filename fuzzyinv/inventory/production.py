@@ -309,6 +309,11 @@ class Production(Model, built_in=True):
             return np.inf
         return surplus * self.spoilage_cost
 
+    @property
+    def reports_jumps(self) -> bool:
+        """Its own cost has none."""
+        return type(self) is Production
+
     def why_unbounded(self, far: Policy) -> str:
         if far.stop > far.cycle / 2:
             return ENDLESS

@@ -10,9 +10,9 @@ from math import inf, isnan, sqrt
 import pytest
 from examples import PERISHABLE, PRODUCTION, SEASON, WAREHOUSES
 from pytest import approx
-from stated import GROCER, SHIPPING, YANG
+from stated import GROCER, GROWING, SHIPPING, YANG
 
-from fuzzyinv import FuzzyModel, Perishable, sensitivity
+from fuzzyinv import Choose, FuzzyModel, Perishable, RateModel, formula, sensitivity
 
 EOQ = Perishable(demand=100, order_cost=8, holding_cost=1)
 
@@ -83,3 +83,51 @@ def test_tables_of_each_kind_compile_and_fit_the_page(tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert result.returncode == 0 and "Overfull" not in result.stdout, result.stdout
+
+
+def rebates(T, n, D=1000, K=100, least=420, rebate=0.02, bonus=60):
+    """A price break near the best order, and a bonus for many deliveries that is nearly worth having."""
+    goods = D * (1 - rebate * (D * T >= least))
+    return (K + 90 / n) / T + D * T * (1 + 0.02 * n) + goods - bonus * (n >= 20)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        formula(rebates, T=Choose(0, inf), n=3),
+        formula(rebates, T=Choose(0, inf), n=3, least=330),
+        formula(rebates, T=Choose(0, inf), n=Choose(range(1, 23)), least=480),
+    ],
+)
+def test_each_row_has_the_optimum_of_a_fresh_search_though_it_leaps(model):
+    table = sensitivity(model, fields=["least", "K", "bonus"])
+    fresh = [replace(model, **{row.field: row.value}).solve().cost for row in table.itertuples()]
+    assert table["cost"].tolist() == approx(fresh, rel=1e-9)
+
+
+def test_a_fuzzy_row_has_the_optimum_of_a_fresh_search():
+    vague = FuzzyModel(GROWING, a="60~100~140", theta="0.006~0.01~0.014")
+    table = sensitivity(vague, (0.2, 0.4), fields="h")
+    fresh = [FuzzyModel(GROWING, **vague.inputs, h=h).solve() for h in table["value"]]
+    assert table["cycle"].tolist() == approx([best.cycle for best in fresh], rel=1e-6)
+
+
+def test_a_row_never_has_a_negative_order():
+    def profit(p, T, a=200):
+        D = a - 4 * p
+        return {"profit": (p - 20) * D - 250 / T - D * T / 2, "Q": D * T}
+
+    row = sensitivity(formula(profit, p=Choose(20, 50), T=Choose(0, 100)), values={"a": [160]}).iloc[0]
+    assert (row["p"], row["profit"]) == approx((30.93, 261.86), abs=0.005)
+
+
+def test_a_row_of_a_model_stated_by_rates_sees_a_break_or_a_fall_that_the_first_lacks():
+    class Fading(RateModel):
+        demand_rate = "1000 * exp(-fading * t)"
+        holding_cost_rate = "2 * stock"
+        other_order_costs = {"rebate": "-0.1 * quantity if quantity >= least else 0"}
+
+    model = Fading(order_cost=100, fading=0, least=1e6)
+    table = sensitivity(model, values={"least": [400, 2e5], "fading": [0.1]})
+    assert table["cost"][:2].tolist() == approx([250 + 400 - 100, sqrt(4e5)])
+    assert "keeps falling" in table["error"][2]
