@@ -11,8 +11,6 @@ from typing import cast
 import numpy as np
 
 from fuzzyinv.fuzzy.cuts import GivenCuts, check_height, common_height
-from fuzzyinv.fuzzy.defuzzifiers import DEFUZZIFIERS as DEFUZZIFIERS  # until its callers have moved
-from fuzzyinv.fuzzy.defuzzifiers import check_defuzzifier as check_defuzzifier  # likewise
 from fuzzyinv.fuzzy.defuzzifiers import find_defuzzifier
 from fuzzyinv.fuzzy.intervals import Expression
 from fuzzyinv.fuzzy.levels import Sample, Sides, sample_straight_sides

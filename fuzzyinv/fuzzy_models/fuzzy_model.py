@@ -58,7 +58,7 @@ class FuzzyModel:
             else:
                 crisp[name] = value
         self.model = replace(model, **crisp)
-        if self.model.vectorised and (shape := self.model.shape):
+        if self.model.vectorised and (shape := self.model.items_shape):
             raise ValueError(f"FuzzyModel takes one item, but this model's fields have the shape {shape}")
         for name, number in self.inputs.items():
             if specs(model).get(name, Spec()).limit or not is_number(getattr(model, name)):
