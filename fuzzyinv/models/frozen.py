@@ -121,7 +121,9 @@ def _make_dataclass(kind: type, annotations: dict[str, object]) -> None:
         if "ClassVar" in str(annotation):
             continue
         value = getattr(kind, name, MISSING)
-        if name not in vars(kind) and _is_method(value):  # a field may be called `shape` or `stock`
+        if name not in vars(kind) and _is_method(
+            value
+        ):  # a field may be called `stock`, as a method of ours is
             setattr(kind, name, field())
         elif name not in vars(kind) and isinstance(value, Field):  # `dataclass` would alter the base's own
             setattr(kind, name, copy(value))

@@ -165,11 +165,6 @@ class Model(Frozen, built_in=True):
         """The shape to which the fields broadcast; () for one item."""
         return np.broadcast_shapes(*self._shapes.values())
 
-    @cached_property
-    def shape(self) -> tuple[int, ...]:
-        """The shape to which the fields broadcast; () for one item."""
-        return np.broadcast_shapes(*self._shapes.values())
-
     @classmethod
     def explain_keywords(cls, given: Collection[str]) -> str:
         """What is wrong with building a model from these keywords, or ""."""

@@ -21,8 +21,15 @@ from fuzzyinv.numerics.values import is_number
 M = TypeVar("M")
 
 NO_FIELDS = (
-    *("solve", "evaluate", "constraints", "decisions", "decisions_of"),
-    *("vectorised", "noise", "unimodal", "slow_to_evaluate"),
+    "solve",
+    "evaluate",
+    "constraints",
+    "decisions",
+    "decisions_of",
+    "vectorised",
+    "noise",
+    "unimodal",
+    "slow_to_evaluate",
 )
 """The names of a model's own that a user might give to an input."""
 
@@ -41,8 +48,7 @@ def check_class(model: M, trial: Callable[[M], object], decisions: Collection[st
 
     added = {name: member for name, member in stated.items() if name not in ours}
     suspects = [name for name, member in added.items() if _needs_a_reader(kind, name, member)]
-    code = [*user_code(kind), *vars(model).values()]  # a field may hold a function too
-    unread = unmentioned(suspects, code) - _with_second_names(kind, added)
+    unread = {name for name in suspects if _is_unmentioned(name, model)} - _with_second_names(kind, added)
     if unread:
         unread -= _read_in_trial(model, trial)
 
@@ -139,6 +145,15 @@ def _check_inherited_fields(base: type, own_fields: set[str]) -> None:
                 f"{base.__name__}.{name} would be ignored, since {name} is a field. "
                 f"Give it a plain value, as in {name} = 3"
             )
+
+
+def _is_unmentioned(name: str, model: object) -> bool:
+    """Whether no code mentions `name`, but for a method of that name as it calls `super()`."""
+    kind = type(model)
+    namesakes = [vars(base).get(name) for base in user_classes(kind)]
+    code = [*user_code(kind), *vars(model).values()]  # a field may hold a function too
+    others = [member for member in code if all(member is not namesake for namesake in namesakes)]
+    return bool(unmentioned([name], others))
 
 
 def _with_second_names(kind: type, added: dict[str, object]) -> set[str]:

@@ -24,8 +24,6 @@ OTHER_READINGS = {
 }
 """Ordinary symbols that may have been meant otherwise, if they are given no value."""
 
-MAY_HIDE = {"shape"}  # only a model of arrays needs its `shape`, and a Weibull law has one too
-
 
 def adopt_texts(kind: type) -> frozenset[str]:
     """Prepare the body of `kind` to become a dataclass. Returns the fields that only its texts declare."""
@@ -97,7 +95,7 @@ def _inputs(kind: type, rate: str, method: object) -> tuple[str, ...]:
 def _needs_a_field(kind: type, rate: str, symbol: str) -> bool:
     """Whether a symbol that is no field yet must become one. Raises if it cannot."""
     where = f"{kind.__name__}.{rate} has {symbol}"
-    if symbol in built_in_names(kind) - MAY_HIDE:
+    if symbol in built_in_names(kind):
         raise ValueError(f"{where}, a name that the model keeps for itself; give the symbol another")
     stated = [vars(base)[symbol] for base in user_classes(kind) if symbol in vars(base)]
     if not stated:

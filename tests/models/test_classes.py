@@ -111,21 +111,21 @@ def test_annotated_names_are_checked_fields(decorate):
     @decorate
     class Lots(Model):
         demand: float = positive("D", "units per unit time")
-        shape: float
+        stock: float
         sizes: list = field(default_factory=lambda: [8])
         decisions: dict = {"Q": Choose(0, 30)}
 
         def evaluate(self, *, Q):
-            return self.sizes[0] * self.demand / Q + self.shape * Q
+            return self.sizes[0] * self.demand / Q + self.stock * Q
 
     assert [each.name for each in fields(Lots)] == list(inspect.signature(Lots).parameters)
-    assert list(inspect.signature(Lots).parameters) == ["demand", "shape", "sizes"]
-    model = Lots(demand=100, shape=2)
-    assert (model.solve().Q, replace(model, shape=0.5).solve().Q) == approx((20, 30))
-    assert model == Lots(demand=100, shape=2) != Lots(demand=100, shape=3)
+    assert list(inspect.signature(Lots).parameters) == ["demand", "stock", "sizes"]
+    model = Lots(demand=100, stock=2)
+    assert (model.solve().Q, replace(model, stock=0.5).solve().Q) == approx((20, 30))
+    assert model == Lots(demand=100, stock=2) != Lots(demand=100, stock=3)
     with pytest.raises(ValueError, match="demand is -1"):
-        Lots(demand=-1, shape=2)
-    with pytest.raises(TypeError, match="shape"):
+        Lots(demand=-1, stock=2)
+    with pytest.raises(TypeError, match="stock"):
         Lots(demand=1)
 
 

@@ -153,6 +153,15 @@ def test_a_keyword_that_is_unknown_or_missing_gets_advice(kind, given, message):
     assert message in str(caught.value)
 
 
+def test_a_misnamed_rate_is_not_read_by_overriding_it():
+    class Meant(subclass(Base, deterioration_rate=rate)):
+        def deterioration_rate(self, t):
+            return 2 * super().deterioration_rate(t)
+
+    with pytest.raises(ValueError, match="Did you mean decay_rate"):
+        Meant(order_cost=8)
+
+
 def test_constraints_that_return_nothing_are_refused():
     with pytest.raises(ValueError, match="constraints holds None"):
         subclass(Lots, constraints=lambda self, policy: None)(order_cost=8).solve()
