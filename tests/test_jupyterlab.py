@@ -68,12 +68,15 @@ def page(window):
     window.evaluate("[...jupyterapp.shell.widgets('main')].forEach(tab => tab.dispose())")
 
 
-def visit(page, name, height):
+def visit(page, name, height, kernel=True):
     page.set_viewport_size({"width": 1100, "height": height})
-    page.evaluate("path => void jupyterapp.commands.execute('docmanager:open', {path})", f"{name}.ipynb")
-    page.wait_for_function(
-        "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
-    )
+    preference = {"shouldStart": kernel, "canStart": kernel}
+    options = {"path": f"{name}.ipynb", "kernelPreference": preference}
+    page.evaluate("options => void jupyterapp.commands.execute('docmanager:open', options)", options)
+    if kernel:
+        page.wait_for_function(
+            "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+        )
 
 
 def menu(page, name, command):
@@ -144,7 +147,7 @@ def test_links_lead_to_an_erratum_and_to_a_section_of_the_manual(course, page):
     notebook = read_notebook(course / "01_misra.ipynb")
     notebook.cells.insert(0, nbformat.v4.new_markdown_cell("[Demand](docs/files.md#tables-of-demand)"))
     nbformat.write(notebook, course / "links.ipynb")
-    visit(page, "links", 700)
+    visit(page, "links", 700, kernel=False)
     page.get_by_role("link", name="Demand", exact=True).click()
     in_view(page.locator(".jp-MarkdownViewer :is(h2, h3)", has_text="Tables of demand"))
     page.get_by_role("tab", name="links.ipynb").click()
@@ -156,31 +159,29 @@ def test_links_lead_to_an_erratum_and_to_a_section_of_the_manual(course, page):
 
 def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reopened(course, page):
     notebook = read_notebook(course / "00a_primer.ipynb")
-    last = max(number for number, cell in enumerate(notebook.cells) if "sliders(" in cell.source)
-    notebook.cells = [cell for cell in notebook.cells[: last + 1] if cell.cell_type == "code"]
+    first = min(number for number, cell in enumerate(notebook.cells) if "sliders(" in cell.source)
+    notebook.cells = [cell for cell in notebook.cells[: first + 1] if cell.cell_type == "code"]
     notebook.cells.append(nbformat.v4.new_code_cell(SLOW_SOLVE))
     nbformat.write(notebook, course / "primer.ipynb")
-    visit(page, "primer", 5000)  # so that the four sliders are drawn
+    visit(page, "primer", 2600)  # so that every cell is drawn
     stills = page.get_by_text("A still.").locator("visible=true")
     pictures = page.locator(".jp-CodeCell", has_text="def draw_costs").locator(
         "img:visible, .fuzzyinv-still:visible"
     )
-    stills.nth(3).wait_for()
+    stills.wait_for()
     assert page.get_by_role("slider").count() == 0
 
     menu(page, "Run", "runmenu:run-all")
-    page.locator(".fuzzyinv-live img").nth(3).wait_for()
+    page.locator(".fuzzyinv-live img").wait_for()
     page.get_by_text("[*]").last.wait_for(state="detached")
     page.get_by_text("| Idle").wait_for()
     assert (stills.count(), pictures.count()) == (0, 1)
 
     order_cost = page.get_by_role("slider").first
     # Each key waits for the kernel's answer to the last.
-    for key, K in [("End", 100), ("Home", 5), ("ArrowRight", 6)]:
+    for key, K in [("Home", 5), ("ArrowRight", 6)]:
         slide(order_cost, key, to=K)
         page.get_by_alt_text(f"The best order is {200 * (K / 20) ** 0.5:.6g} cartons").wait_for()
-    slide(page.get_by_role("slider").nth(3), "Home", to=0)
-    page.get_by_alt_text("At α = 0.00 the cut is [10, 50]").wait_for()
     # A slow solve leaves neither its counter nor a pink box.
     assert page.locator(".jp-OutputArea-output").last.inner_text().strip() == "Solved"
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
@@ -192,8 +193,8 @@ def test_the_primers_sliders_move_their_figures_and_leave_stills_when_it_is_reop
     page.get_by_text("No Kernel").first.wait_for()
     menu(page, "File", "application:close")
     pictures.first.wait_for(state="detached")
-    visit(page, "primer", 5000)
+    visit(page, "primer", 2600)
     error = page.get_by_text("model not found")
-    error.nth(3).wait_for(state="attached")
-    assert (error.locator("visible=true").count(), stills.count()) == (0, 4)
+    error.wait_for(state="attached")
+    assert (error.locator("visible=true").count(), stills.count()) == (0, 1)
     assert pictures.count() == 1

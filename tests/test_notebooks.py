@@ -74,7 +74,9 @@ def test_each_exercise_has_a_cell_to_work_in_and_a_solution_that_shows_its_answe
 def test_a_downloaded_notebook_writes_nothing(five, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ledger.csv").write_bytes(b"mine")
-    read(five / "misra/misra", solutions=False)
+    code = [cell.source for cell in cells(five / "misra/misra") if cell.cell_type == "code"]
+    (saving,) = (source for source in code if "run.save(" in source)
+    exec("\n".join([*code[:3], saving]).replace("%matplotlib inline", ""), {})
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"ledger.csv": b"mine"}
 
 

@@ -1,7 +1,6 @@
 from pathlib import Path
 
 import pytest
-from tiny import PAPER, write_paper
 
 from fuzzyinv.batch.check import check_paper, compare
 from fuzzyinv.batch.folder import files_under
@@ -47,12 +46,12 @@ def test_a_copy_of_our_notebook_is_compared_with_our_tables(five, tmp_path):
     assert "row: A=481; committed: A=480" in words and "policy.csv" not in words
 
 
-def test_a_check_that_fails_says_where(cli):
-    notebook = write_paper(Path("papers"), PAPER, "run.save()")
-    Path("papers/expected/smith/tables").mkdir(parents=True)
-    Path("papers/expected/smith/tables/policy.csv").write_bytes(b"quantity\n41")
-    result = cli("reproduce", notebook, "--check")
-    assert result.status == 1 and result.out.endswith("The check fails for smith.\n")
+def test_a_check_that_fails_says_where(cli, shared_run, monkeypatch):
+    monkeypatch.setattr("fuzzyinv.batch.check.EXPECTED", str(Path("committed").absolute()))
+    Path("committed/misra/tables").mkdir(parents=True)
+    Path("committed/misra/tables/policy.csv").write_bytes(b"quantity\n41")
+    result = cli("reproduce", "misra", "--check")
+    assert result.status == 1 and result.out.endswith("The check fails for misra.\n")
     assert "tables/policy.csv, the columns" in result.out
 
 

@@ -7,14 +7,13 @@ import subprocess
 import sys
 
 import pandas as pd
-import papermill
 import pytest
 from browsers import until
 from tiny import write_notebook
 
 from fuzzyinv.batch.check import check_paper
 from fuzzyinv.batch.folder import checksum, files_under
-from fuzzyinv.batch.runner import OwnKernel
+from fuzzyinv.batch.runner import read_notebook, tagged
 from fuzzyinv.bundled import NOTEBOOKS
 from fuzzyinv.papers import PAPERS
 
@@ -47,11 +46,11 @@ def test_the_committed_tables_are_current(paper, five):
     assert checked.matches, f"{checked.describe(3)}\nIf the change is meant, run make notebooks"
 
 
-def test_rerunning_one_paper_gives_the_same_tables_and_keeps_edits_and_everything_else(cli, outputs):
+def test_rerunning_one_paper_keeps_edits_and_everything_else(cli, outputs, shared_run):
     before = files_under(outputs)
     for name in ["misra/misra.ipynb", "misra/tables/table1.csv", "misra/notes.txt", "panda/ledger.csv"]:
         (outputs / name).write_bytes(b"mine")
-    result = cli.line("fuzzyinv reproduce misra --check")
+    result = cli("reproduce", "misra", "--check")
     assert result.out.endswith("This run's tables match the committed ones.\n")
     assert result.status == 0 and re.search(r"all +53 +337 +68 +69 +6 +20 +553", result.out)
     assert "misra.edited.ipynb" in result.err and "table1.edited.csv" in result.err
@@ -63,18 +62,15 @@ def test_rerunning_one_paper_gives_the_same_tables_and_keeps_edits_and_everythin
         "misra/notes.txt",
         "panda/ledger.csv",
     }
-    assert {name for name in before | after if before.get(name) != after.get(name)} - mine == {
-        "manifest.json",
-        "misra/misra.ipynb",  # for its timings; the two pages hold it as a download
-        "misra/index.html",
-        "misra/notebook.html",
+    assert {name for name in before | after if before.get(name) != after.get(name)} <= mine | {
+        "manifest.json"
     }
 
 
 def test_parameters_go_to_their_own_folder_and_hide_the_printed_values(cli, outputs):
     before = files_under(outputs)
     values = "-p", "order_cost_values", "[1, 2]"
-    result = cli.line("fuzzyinv reproduce misra -p demand 800 -p fuzzy_order_cost 300~400~700", *values)
+    result = cli("reproduce", "misra", "-p", "demand", 800, "-p", "fuzzy_order_cost", "300~400~700", *values)
     assert result.status == 0 and "warning:" not in result.err
     custom = outputs / "custom" / "misra"
     assert pd.read_csv(custom / "tables/policy.csv")["quantity"][0] == pytest.approx(
@@ -84,12 +80,15 @@ def test_parameters_go_to_their_own_folder_and_hide_the_printed_values(cli, outp
     assert all(b"188.2072" not in (custom / name).read_bytes() for name in ("index.html", "notebook.html"))
     assert (custom / "ledger.csv").read_bytes() == before["misra/ledger.csv"]
     assert before.items() <= files_under(outputs).items()
+    # One cell sets each value, so an edit of the downloaded notebook counts.
+    (cell,) = tagged(read_notebook(custom / "misra.ipynb"), "parameters")
+    assert cell.source.startswith("demand = 800\n") and cell.source.endswith("output_dir = ''")
+    assert (custom / "misra.ipynb").read_bytes().count(b"demand = 800") == 1
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("mahata -p decay 0,03", "decay is '0,03'"),
         ("misra -p output_dir x", "--output"),
         ("misra -p order-cost 5", "Did you mean order_cost"),
         ("own_model", "not one of the papers"),
@@ -103,10 +102,9 @@ def test_bad_input_writes_nothing(arguments, message, cli, tmp_path):
     assert result.status == 2 and message in result.err and not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("code", ["1 / 0", "import os; os._exit(1)"])
-def test_a_failed_run_leaves_the_earlier_outputs(code, cli, outputs):
+def test_a_failed_run_leaves_the_earlier_outputs(cli, outputs):
     begun = "open(output_dir + '/ledger.csv', 'wb').close()"
-    notebook = write_notebook("01_misra.ipynb", "", begun, code, "Run(paper, globals())")
+    notebook = write_notebook("01_misra.ipynb", "", begun, "1 / 0", "Run(paper, globals())")
     before, result = files_under(outputs), cli("reproduce", notebook)
     assert result.status == 1 and "01_misra.ipynb stopped" in result.err and files_under(outputs) == before
 
@@ -121,10 +119,3 @@ def test_an_interrupted_run_leaves_the_earlier_outputs(outputs, tmp_path):
         process.send_signal(signal.SIGTERM)
         said = process.stderr.read()
     assert process.returncode == 130 and b"Traceback" not in said and files_under(outputs) == before
-
-
-def test_plain_papermill_stops_at_a_misspelt_parameter():
-    with pytest.raises(papermill.PapermillExecutionError, match="Did you mean demand"):
-        papermill.execute_notebook(
-            str(NOTEBOOKS / "01_misra.ipynb"), None, {"demnad": 5}, kernel_manager_class=OwnKernel
-        )

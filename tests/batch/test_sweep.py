@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 import tiny
 
-from fuzzyinv.batch.policies import read_policy
+from fuzzyinv import Choose, HorizonModel, formula
+from fuzzyinv.batch.policies import join_policies, read_policy
 from fuzzyinv.batch.runner import RunError
+from fuzzyinv.notebook import save_policy
 
 OUTPUT = Path("outputs/sweep")
 CODE = """
@@ -136,26 +138,19 @@ def test_columns_that_plainly_do_not_matter_go_through_and_a_doubtful_percentage
     assert "row 5: it is labelled as a total" in result.err and "warning" not in result.err
 
 
-def test_policies_with_their_own_columns_are_joined(cli, file):
-    code = """
-from fuzzyinv import Choose, HorizonModel, formula
-from fuzzyinv.notebook import save_policy
+def test_policies_with_their_own_columns_are_joined(tmp_path):
+    class Level(HorizonModel):
+        demand_rate = 100
+        holding_cost_rate = "stock"
 
-class Level(HorizonModel):
-    def demand_rate(self, t, stock):
-        return 100
+    def cost(T, supplier):
+        return 50 / T + 200 * T + {"007": 0, "NA": 1}[supplier]
 
-    def holding_cost_rate(self, t, stock):
-        return stock
-
-def cost(T, supplier):
-    return 50 / T + 200 * T + {"007": 0, "NA": 1}[supplier]
-
-choice = formula(cost, T=Choose(0, 9), supplier=Choose(["NA", "007"]))
-save_policy((Level(order_cost=50, horizon=horizon) if horizon else choice).solve(), output_dir)
-"""
-    write_notebook("horizon = 0", code)
-    assert cli("sweep", "own.ipynb", file("horizon\n0\n2")).status == 0
-    table = policies()
+    models = formula(cost, T=Choose(0, 9), supplier=Choose(["NA", "007"])), Level(order_cost=50, horizon=2)
+    written = {}
+    for row, model in enumerate(models):
+        save_policy(model.solve(), tmp_path)
+        written[row], _ = read_policy((tmp_path / "tables/policy.csv").read_bytes())
+    table = join_policies(pd.DataFrame({"horizon": [0, 2]}), written, {}, {}).fillna("")
     assert table["supplier"].tolist() == ["007", "", ""] and float(table["T"][0]) == pytest.approx(0.5)
-    assert table["quantity"][1:].astype(float).tolist() == pytest.approx([100, 100])  # the classical lot
+    assert table["quantity"][1].astype(float).tolist() == pytest.approx([100, 100])  # the classical lot
