@@ -19,7 +19,7 @@ from fuzzyinv.referee.printed_number import agrees, read_printed
 from fuzzyinv.referee.rows import Place
 from fuzzyinv.referee.words import counted, percent
 
-CHANCE = 0.002  # the most often that random numbers may give as many agreements as a reported cause has
+CHANCE = 0.01  # the most often that random numbers may give as many agreements as a reported cause has
 WINDOW = 1.5  # units of its last digit within which a computed value rounds or truncates to a printed one
 LEFT_OVER = 1 / 4  # the share of the unexplained values that another input may leave, as mistyped ones
 ANCHORS = 2  # rows on which an input is fitted in turn, since the first may have a mistyped value
@@ -171,10 +171,11 @@ def _no_optimum(rows: Rows, table: SolvedTable, percentages: set[str]) -> Cause 
     loss = percent(max(found.loss for found in followed))
     if len(followed) > 1 and not loss.startswith("less"):
         loss = f"up to {loss}"
-    text = (
-        f"The results in {counted(len(followed), 'row')} follow at the printed decisions, which are not the "
-        f"formula's optimum. By the formula itself those are {loss} worse."
-    )
+    text = f"The results in {counted(len(followed), 'row')} follow at the printed decisions"
+    if min(found.loss for found in followed) < 0:  # then the slip is the referee's, and not the author's
+        text += ". Some of those do better than ours, so the ranges that we searched are too narrow."
+    else:
+        text += f", which are not the formula's optimum. By the formula itself those are {loss} worse."
     return Cause(text, [place for found in followed for place in found.places], {})
 
 
@@ -185,8 +186,6 @@ def _at_printed_decisions(
     held = as_decisions({name: cell.printed for name, cell in decisions.items()}, table.model)
     there = table.row(row, decisions=held)
     loss = _loss(there, table.row(row))
-    if not loss > 0:  # they lie outside the ranges that the formula was given, and may well be its optimum
-        return None
 
     # A printed decision stands for any that rounds or truncates to it, so each result has a range.
     rounded = [name for name, value in held.items() if not isinstance(value, int)]
@@ -302,13 +301,12 @@ def _fit_row(name: str, cells: Sequence[Cell], table: SolvedTable) -> Fitted | N
     moved = table.row(row, {name: stated + step})
     off = [cell for cell in cells if cell.is_unexplained]
     slopes = {cell: (_number(moved, cell.column) - cell.computed) / step for cell in off}
-    if not all(abs(slope) > 0 for slope in slopes.values()):
-        return None
-    changes = [(cell.value - cell.computed) / slope for cell, slope in slopes.items()]
-    if min(changes) * max(changes) <= 0 or max(changes, key=abs) / min(changes, key=abs) > UNEVEN:
+    cell = max(off, key=lambda cell: abs(slopes[cell]) / cell.unit)
+    # Where a number of deliveries is off, the other results jump with it, and their slopes say nothing.
+    jumps = any(other.unit == 1 and other.computed.is_integer() and slopes[other] == 0 for other in off)
+    if not abs(slopes[cell]) > 0 or not (jumps or _call_for_one_change(slopes)):
         return None
 
-    cell = max(off, key=lambda cell: abs(slopes[cell]) / cell.unit)
     value, computed, slope = stated, cell.computed, slopes[cell]
     for _ in range(MOST_STEPS):
         if abs(computed - cell.value) < cell.unit / 4:
@@ -322,6 +320,15 @@ def _fit_row(name: str, cells: Sequence[Cell], table: SolvedTable) -> Fitted | N
         slope = (there - computed) / (trial - value)
         value, computed = trial, there
     return None
+
+
+def _call_for_one_change(slopes: Mapping[Cell, float]) -> bool:
+    """Whether cells that move with an input at these `slopes` would all be mended by much the same change."""
+    if not all(abs(slope) > 0 for slope in slopes.values()):
+        return False
+    changes = [(cell.value - cell.computed) / slope for cell, slope in slopes.items()]
+    same_sign = min(changes) * max(changes) > 0
+    return same_sign and max(changes, key=abs) / min(changes, key=abs) <= UNEVEN
 
 
 def _tested(

@@ -81,7 +81,7 @@ class Renamed(Model, built_in=True):
             return super().search_space(asked, corners)
         ranges = stated.asked_ranges(self._asked(asked))
         space = stated.search_space(ranges, [corner.stated_ for corner in corners])
-        theirs = {name: translation.names[name] for name in translation.ranges}
+        theirs = {name: str(translation.names[name]) for name in translation.ranges}
         ours = {their_name: name for name, their_name in theirs.items()}
 
         def renamed(decisions: Decisions) -> Decisions:

@@ -1,6 +1,6 @@
 """Which name of a stated model each name of a paper's formula has."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, fields, replace
 from typing import Any
 
@@ -151,7 +151,7 @@ class Translation:
         arguments = self.arguments(model, values)
         if self.counts_orders:
             arguments["times"] = np.linspace(0, model.horizon, int(arguments.pop("orders")), endpoint=False)
-        return model.evaluate(**arguments)  # type: ignore[no-any-return]
+        return model.evaluate(**arguments)
 
     def reported(self, model: Model, policy: Result) -> dict[str, Any]:
         """The results of the paper that a `policy` of the stated `model` has, under the paper's names."""
@@ -198,7 +198,7 @@ class Translation:
             if is_needed and isinstance(theirs, str) and getattr(policy, theirs, None) is None:
                 check_names([theirs], dict.fromkeys(known), "a field or a result of the stated model")
 
-    def papers_names(self, theirs: Iterable[str]) -> tuple[str, ...]:
+    def papers_names(self, theirs: Collection[str]) -> tuple[str, ...]:
         """The paper's names for these decisions of the stated model."""
         return tuple(name for name in self.ranges if self.names[name] in theirs)
 

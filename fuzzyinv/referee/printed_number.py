@@ -51,7 +51,9 @@ def as_decimal(text: str) -> Decimal | None:
         return None
     whole, fraction = re.sub(r"\D", "", found["whole"]), (found["fraction"] or ".")[1:]
     exponent = (found["exponent"] or "0").translate(_SUPERSCRIPTS)
-    return Decimal(f"{found['sign']}{whole}.{fraction}e{exponent}") if whole or fraction else None
+    if not (whole or fraction):
+        return None
+    return Decimal(f"{found['sign']}{whole}.{fraction}e{exponent}")
 
 
 def read_printed(text: object, where: str = "a printed value") -> PrintedNumber:

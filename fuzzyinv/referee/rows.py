@@ -27,7 +27,9 @@ _NO_PART = re.compile(
 
 def _letter_name(letter: re.Match[str]) -> str:
     name = unicodedata.name(letter[0]).split()[-1]
-    return name.lower() if letter[0].islower() else name.title()
+    if letter[0].islower():
+        return name.lower()
+    return name.title()
 
 
 def spelt(symbol: object) -> str:
@@ -35,7 +37,9 @@ def spelt(symbol: object) -> str:
     bare = _NO_PART.sub("", unicodedata.normalize("NFKC", str(symbol)))
     word = re.sub("[α-ωΑ-Ω]", _letter_name, bare)
     word = re.sub("amb?da$", "am", word)  # Python keeps the word lambda for itself
-    return word.lower() if word in ("Cost", "Profit") else word
+    if word in ("Cost", "Profit"):
+        return word.lower()
+    return word
 
 
 def find_name(symbol: Any, names: Collection[Any]) -> Any:
@@ -43,7 +47,9 @@ def find_name(symbol: Any, names: Collection[Any]) -> Any:
     if symbol in names:
         return symbol
     alike = [name for name in names if spelt(name) == spelt(symbol)]
-    return alike[0] if len(alike) == 1 else symbol
+    if len(alike) == 1:
+        return alike[0]
+    return symbol
 
 
 def by_rows(compute: Callable[[Any], Any], cells: pd.DataFrame) -> pd.DataFrame:
@@ -70,7 +76,9 @@ def _pick(found: Any, row: Hashable, column: Hashable) -> Any:
     try:
         if isinstance(values, Mapping) and (name := find_name(column, values)) in values:
             return values[name]
-        return found[column] if hasattr(found, "__getitem__") else getattr(found, str(column))
+        if hasattr(found, "__getitem__"):
+            return found[column]
+        return getattr(found, str(column))
     except (LookupError, TypeError, AttributeError):
         gives = ", ".join(map(str, values)) if isinstance(values, Mapping) else repr(found)
         raise UnknownColumnError(
@@ -125,7 +133,9 @@ def reason_for(frame: pd.DataFrame, row: Hashable = "", column: Hashable = "") -
 
 def value_at(frame: pd.DataFrame, row: Hashable, column: Hashable) -> float:
     """A cell of a `table`, or NaN if it has no such cell."""
-    return frame[column].get(row, math.nan) if column in frame else math.nan
+    if column not in frame:
+        return math.nan
+    return frame[column].get(row, math.nan)
 
 
 def places(cells: pd.DataFrame) -> list[Place]:

@@ -173,3 +173,24 @@ def test_a_wrong_formula_is_shown_at_the_row_where_it_is_furthest_off():
     best = Perishable(demand=400, order_cost=50, holding_cost=1, spoilage_cost=6, decay=0.3).solve()
     said = f"“theta = 0.3” of Table 1, where it gives TC = {184000**0.5:.2f} and the model {best.cost:.2f}."
     assert paper.answers()[2].endswith(said)
+
+
+def test_a_range_that_shuts_out_the_printed_optimum_is_not_laid_on_the_author():
+    answer = paper_of({"base": numbers()["base"]}, formula(objective, T=Choose(0, 0.2))).answers()[0]
+    assert (
+        "the ranges that we searched are too narrow" in answer and "not the formula's optimum" not in answer
+    )
+
+
+def test_another_input_is_found_where_it_changes_a_whole_decision():
+    def joint(Q, n, A=400, K=25):
+        return 1000 * (A / n + K) / Q + (n + 1) * Q
+
+    lines = ["K | n | Q | TC"]
+    for K in (15, 25, 35):
+        n = min(range(1, 30), key=lambda n, K=K: (4000 / n + K) * (n + 1))
+        Q = math.sqrt(1000 * (4000 / n + K) / (n + 1))
+        lines.append(f"{K} | {n} | {Q:.2f} | {joint(Q, n, 4000, K):.2f}")
+    model = formula(joint, Q=Choose(1, 1e4), n=Choose(range(1, 30)))
+    paper = Paper(name="smith", model=model, sources={"table1": Table("\n".join(lines))})
+    assert "would follow with A = 4000 in place of 400" in paper.answers()[0]
