@@ -141,6 +141,7 @@ class Run:
         if not paper.derivations:
             return Shown.of(pd.DataFrame(), f"<p>{escape(paper.review)}</p>", paper.review, about)
         frames = {}
+        typeset = [""]
         parts: list[Shown | Markdown] = []
         for checked in paper.derivations:
             found = checked.derivation
@@ -148,10 +149,12 @@ class Run:
             frame = found.to_frame()
             frames[title] = frame
             html, text = found._repr_html_(), f"{found}\n{frame}"
-            if len(paper.derivations) > 1:
-                html, text = f"<p><b>{escape(title)}</b></p>\n{html}", f"{title}\n{text}"
+            if heading := paper.findings.heading(checked):
+                html, text = f"<p><b>{escape(heading)}</b></p>\n{html}", f"{heading}\n{text}"
             parts.append(Shown.of(frame, html, text, about))
-            if equations := found.equations():
+            equations = found.equations()  # those of an amended formula may only repeat the rates
+            if not any(earlier.startswith(equations) for earlier in typeset):
+                typeset.append(equations)
                 parts.append(Markdown(equations))
         if len(parts) == 1:
             return parts[0]
