@@ -1,6 +1,7 @@
 """A paper's table with the words that make it true, for a notebook, a page, LaTeX and CSV."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from itertools import product
 from typing import Any
@@ -20,6 +21,10 @@ from fuzzyinv.tables.latex import to_latex
 from fuzzyinv.tables.writer import to_csv
 
 WIDEST = 9  # columns of numbers that fit side by side on a laptop
+SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+GREEK = {unicodedata.name(letter).split()[-1].lower(): letter for letter in "αβγδεζηθκμνξπρστφχψω"} | {
+    "lam": "λ"
+}
 
 
 class View:
@@ -88,7 +93,7 @@ class View:
             label = labels(text) if callable(labels) else labels.get(text)
             if label and label != text:
                 return label
-        return text
+        return _typeset(text)
 
     def key(self) -> dict[str, str]:
         """The table's own key, after those of the paper's symbols that it uses."""
@@ -112,6 +117,8 @@ class View:
         sentences.append(self.note)
         sentences.append(self.paper.printed_tables[self.source].reading)
         sentences += self.paper.recomputed(self.inputs)[self.source].sentences(self.label)
+        if self.compares:
+            sentences += [cause.text for cause in self.paper.causes.get(self.source, [])]
         return " ".join(filter(None, sentences))
 
     def _off(self) -> str:
@@ -292,6 +299,12 @@ class View:
         if self.note or any(blanks):
             words["note"] = [f"{self.note} {blank}".strip() for blank in blanks]
         return pd.concat([self.declared.csv_layout(frame).reset_index(), pd.DataFrame(words)], axis="columns")
+
+
+def _typeset(label: str) -> str:
+    """A label with its symbols as a paper sets them: t_1 as t₁, and theta as θ."""
+    label = re.sub(r"(?<=\b\w)_(\d+)\b", lambda found: found[1].translate(SUBSCRIPTS), label)
+    return re.sub(r"\b[a-z]+\b", lambda word: GREEK.get(word[0], word[0]), label)
 
 
 def _at(text: str | Callable[[Inputs], str], inputs: Inputs) -> str:

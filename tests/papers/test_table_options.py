@@ -229,3 +229,22 @@ def test_two_values_for_one_input_are_refused():
 def test_what_cannot_compute_a_row_is_refused(compute):
     with pytest.raises(ValueError, match="compute is"):
         Table("case | T \n base | 0.5", compute=compute)
+
+
+# What a reader sees
+
+
+def test_a_cause_stands_with_its_table_but_only_at_the_papers_inputs():
+    rows = "".join(f"\n A = {A} | {(A / 800) ** 0.5:.4f} | {cost_at(A, h=4):.2f}" for A in (20, 30, 70, 90))
+    paper = smith(
+        Table(f"case | T | TC {rows}"), formula(lambda T, A=50, h=1: eoq(T, A, h=h), T=Choose(0, 9))
+    )
+    assert "h = 4" in words(paper) and "h = 4" not in words(paper, A=60)
+
+
+def test_symbols_are_set_as_a_paper_sets_them():
+    table = Table(
+        "case | t_1* | pct_1 \n theta +20% | 1.0 | 1.0", compute=lambda row, inputs: {"t1": 1, "pct_1": 1}
+    )
+    paper = smith(table)
+    assert list(View(paper, "table1", paper.defaults).labels.values()) == ["t₁*", "pct_1", "θ +20%"]
