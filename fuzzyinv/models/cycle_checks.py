@@ -38,7 +38,7 @@ def even_times(cycle: float, horizon: float, most: int) -> Array:
     return cycle * np.arange(np.ceil(horizon / cycle / ROUNDING))
 
 
-def within_horizon(t: Values, horizon: float) -> Any:
+def within_horizon(t: Values, horizon: float) -> Values:
     """`t`, checked to lie in the season."""
     t = NON_NEGATIVE.check("t", t)
     refuse(
@@ -60,7 +60,7 @@ def check_stockout(stockout: Values, cycle: Values, backlog_cost: Values) -> Any
     return np.asarray(np.where(forbidden, cycle, np.minimum(stockout, cycle)))[()]
 
 
-def within_cycle(t: Values, cycle: Values) -> Any:
+def within_cycle(t: Values, cycle: Values) -> Array:
     """Time since the current cycle began. The first cycle includes its end."""
     t = NON_NEGATIVE.check("t", t)
     return np.where(t <= cycle * ROUNDING, np.minimum(t, cycle), np.mod(t, cycle))

@@ -213,7 +213,7 @@ def specs(model: Any) -> dict[str, Spec]:
 
 @lru_cache(maxsize=256)
 def _specs_of_class(kind: Any) -> dict[str, Spec]:
-    found = {}
+    found: dict[str, Spec] = {}
     for base in filter(is_dataclass, reversed(kind.__mro__)):
         found |= {each.name: each.metadata["spec"] for each in fields(base) if "spec" in each.metadata}
     return {each.name: found[each.name] for each in fields(kind) if each.name in found}

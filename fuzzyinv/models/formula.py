@@ -18,7 +18,7 @@ from fuzzyinv.numerics.values import is_number
 class Formula(Model, built_in=True):
     """What `formula` makes. Its fields are the function's arguments."""
 
-    _function: ClassVar[Callable[..., Any]]
+    _function: ClassVar[Callable[..., object]]
     _whole: ClassVar[frozenset[str]]  # the arguments that are annotated as int
 
     @property
@@ -27,7 +27,7 @@ class Formula(Model, built_in=True):
         return {}
 
     @cached_property
-    def _inputs(self) -> dict[str, Any]:
+    def _inputs(self) -> dict[str, object]:
         return {name: self._plain(name, value) for name, value in field_values(self).items()}
 
     def _plain(self, name: str, value: Any) -> object:
@@ -70,12 +70,12 @@ class Formula(Model, built_in=True):
             result = with_decisions(result, decisions)
         return cast("Policy | Schedule", result)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         """Its class has no importable name, so a pickle holds the function and the inputs."""
         return _build, (type(self)._function, field_values(self))
 
 
-def formula(function: Callable[..., Any], /, **inputs: object) -> Formula:
+def formula(function: Callable[..., object], /, **inputs: object) -> Formula:
     """Make a model from its objective, as a paper prints it.
 
     Parameters
@@ -112,19 +112,19 @@ def formula(function: Callable[..., Any], /, **inputs: object) -> Formula:
     return _build(function, values)
 
 
-def _name_of(function: Callable[..., Any]) -> str:
+def _name_of(function: Callable[..., object]) -> str:
     name = getattr(function, "__name__", "")
     if name.isidentifier():
         return name
     return "formula"  # for a lambda
 
 
-def _build(function: Callable[..., Any], values: dict[str, Any]) -> Formula:
+def _build(function: Callable[..., object], values: dict[str, object]) -> Formula:
     return _class_for(function, tuple(values))(**values)
 
 
 @lru_cache(maxsize=64)
-def _class_for(function: Callable[..., Any], names: tuple[str, ...]) -> type:
+def _class_for(function: Callable[..., object], names: tuple[str, ...]) -> type:
     arguments = named_arguments(function).values()
     whole = frozenset(argument.name for argument in arguments if argument.annotation in (int, "int"))
     body = {

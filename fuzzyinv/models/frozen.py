@@ -68,7 +68,7 @@ def user_classes(kind: type) -> list[type]:
 
 def inherited_fields(kind: type) -> dict[str, Field[Any]]:
     """The fields that the bases of `kind` have, as `dataclass` gathers them."""
-    found = {}
+    found: dict[str, Field[Any]] = {}
     for base in reversed(kind.__bases__):
         if is_dataclass(base):
             found |= {inherited.name: inherited for inherited in fields(base)}

@@ -214,7 +214,7 @@ class Model(Frozen, built_in=True):
 
     # What the fuzzy search and the plots need besides.
 
-    def asked_ranges(self, given: Mapping[str, Any]) -> dict[str, Choose]:
+    def asked_ranges(self, given: Mapping[str, object]) -> dict[str, Choose]:
         """The keywords of `solve` as ranges. A fixed decision is a list of one, and None leaves it free."""
         given = {name: value for name, value in given.items() if value is not None}
         ranges = self.decision_ranges()
@@ -243,7 +243,7 @@ class Model(Frozen, built_in=True):
 
     # What a subclass in this package may replace, or use.
 
-    def _evaluate_in_full(self, *values: Any, **decisions: Any) -> Any:
+    def _evaluate_in_full(self, *values: object, **decisions: Any) -> object:
         """Evaluate these decisions as a search does: check what is returned, and add the `constraints`."""
         plain = type(self).evaluate
         returned = plain(self, *values, **decisions)
@@ -256,9 +256,8 @@ class Model(Frozen, built_in=True):
             return returned
 
         chosen = {name: decisions[name] for name in self.chosen_fields if name in decisions}
-        model = self
-        if chosen:
-            model = replace(self, **chosen)
+        model = replace(self, **chosen)
+        del vars(model)["evaluate"]  # `constraints` may itself evaluate a policy, and must not come back here
         given = {name: value for name, value in decisions.items() if value is not None}
         result = with_decisions(result, given)
         return with_constraints(result, model.constraints(result))

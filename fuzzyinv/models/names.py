@@ -172,6 +172,8 @@ def _needs_a_reader(kind: type, name: str, member: object) -> bool:
     """Whether it would be a slip, or odd, if nothing read this."""
     if name.startswith("_"):
         return "post" in name and "init" in name
+    if any("InitVar" in str(annotations_of(base).get(name)) for base in user_classes(kind)):
+        return False  # `__post_init__` gets it as an argument
     if name.isupper() and name not in _field_names(kind) and not isinstance(member, Choose):
         return False  # a constant, which the class's body may use
     return _is_input_or_rate(kind, name, member) or bool(_meant(kind, name, member))
@@ -190,8 +192,12 @@ def _is_input_or_rate(kind: type, name: str, member: object) -> bool:
 def _is_a_rate(function: FunctionType) -> bool:
     """Whether a method takes a rate's arguments, and is no report on the solved model."""
     arguments = named_arguments(function).keys() - {"self"}
-    reports = names_in(function) & {"solve", "evaluate", "stock"}
-    return bool(arguments) and arguments <= RATE_ARGUMENTS and not reports
+    return bool(arguments) and arguments <= RATE_ARGUMENTS and not _reports_on_a_policy(function)
+
+
+def _reports_on_a_policy(function: FunctionType) -> bool:
+    takes_one = named_arguments(function).keys() & {"policy", "schedule", "best", "result"}
+    return bool(takes_one or names_in(function) & {"solve", "evaluate", "stock"})
 
 
 def obeyed_names(kind: type) -> set[str]:
@@ -214,7 +220,8 @@ def _meant(kind: type, name: str, member: object) -> str:
         return f"{meant} to read self.{name}"
 
     if not _is_a_rate(function):
-        if name in RESULTS:  # such as `revenue(self, policy)`, which is for the user's own tables
+        reports = name in RESULTS or _reports_on_a_policy(function)
+        if reports and meant != "constraints":  # as `holding_cost(self, policy)` does, for a user's table
             return ""
         return meant
     if meant or not name.endswith(RATE_ENDINGS):

@@ -42,7 +42,7 @@ LACKING_IN_RATES = {
 
 def meant_by(name: str, obeyed: Collection[str]) -> str:
     """Which of the names that a model `obeyed` is probably meant by `name`, or the way on; or else ""."""
-    meanings = {}
+    meanings: dict[str, str] = {}
     for line in SYNONYMS:
         words = line.split()
         known = [word for word in words if word in obeyed]

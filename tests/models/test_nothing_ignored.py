@@ -360,6 +360,9 @@ def test_other_right_programs_are_neither_refused_nor_warned_of():
         def revenue(self, policy):
             return 3 * policy.quantity
 
+        def holding_cost(self, policy):
+            return policy.holding
+
         def total_cost(self, quantity):
             return self.evaluate(cycle=quantity / 100).cost
 

@@ -68,6 +68,11 @@ class Taxed(Cramped):
         return super().evaluate(lot=lot).cost + 1
 
 
+class Rechecked(Lots):
+    def constraints(self, policy):
+        return [30 - 2 * self.evaluate(lot=policy.lot).space]
+
+
 class Shelved(RateModel):
     demand_rate, holding_cost_rate = 100, "stock"
     room: float
@@ -80,6 +85,7 @@ class Shelved(RateModel):
     "evaluate",
     [
         lambda lot: pickle.loads(pickle.dumps(Cramped(demand=100))).evaluate(lot=lot),
+        lambda lot: Rechecked(demand=100).evaluate(lot=lot),
         lambda lot: Taxed(demand=100).evaluate(lot),
         lambda lot: Shelved(order_cost=8, room=Choose(0, 99)).evaluate(cycle=lot / 100, room=30),
         lambda lot: formula(lambda Q: {"cost": Q, "constraints": [30 - Q]}, Q=Choose(0, 99)).evaluate(Q=lot),
