@@ -31,7 +31,7 @@ NO_DIGITS = (
 )
 
 
-class Pair(NamedTuple):
+class BothValues(NamedTuple):
     """A term by the printed formula and by the stated model. Both are NaN where either does not hold."""
 
     printed: float
@@ -43,7 +43,7 @@ class Pair(NamedTuple):
         return self.printed - self.stated
 
 
-Sample = Callable[[float, float], Pair]
+Sample = Callable[[float, float], BothValues]
 """A term at one point, given the scale of what is small, and a jitter."""
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from fuzzyinv.models.solving.space import without
-from fuzzyinv.referee.derivation_gaps import SOUND, Pair
+from fuzzyinv.referee.derivation_gaps import SOUND, BothValues
 from fuzzyinv.referee.derivation_terms import Comparison, Finding
 from fuzzyinv.referee.words import listed, with_values
 
@@ -80,7 +80,7 @@ def _why_unclear(comparison: Comparison, term: str, found: Finding) -> str:
     return text
 
 
-def _told_apart(pair: Pair) -> tuple[str, str]:
+def _told_apart(pair: BothValues) -> tuple[str, str]:
     """Two values, to five digits, or to as many more as show that they differ."""
     for digits in range(5, 12):
         printed, stated = f"{pair.printed:.{digits}g}", f"{pair.stated:.{digits}g}"

@@ -19,8 +19,8 @@ from fuzzyinv.referee.derivation_gaps import (
     GRAVEST_FIRST,
     NO_DIGITS,
     SOUND,
+    BothValues,
     Judged,
-    Pair,
     Sample,
     has_gap,
     judge,
@@ -78,7 +78,7 @@ class Comparison:
         self.ranges = formula.decision_ranges()
         numbers = {name: value for name, value in translation.inputs.items() if is_number(value)}
         self.optimum = formula.decisions_of(policy) | numbers  # the decisions come first, and move furthest
-        self._known: dict[str, dict[str, Pair]] = {}
+        self._known: dict[str, dict[str, BothValues]] = {}
 
         model = translation.model_at({})
         self.stated_policy = translation.evaluate(model, translation.inputs | policy.to_dict())
@@ -105,7 +105,7 @@ class Comparison:
             return None
         return policy
 
-    def pairs(self, point: Point) -> dict[str, Pair]:
+    def pairs(self, point: Point) -> dict[str, BothValues]:
         """Each term by both models. It is empty where either does not hold."""
         key = repr(point)
         if key not in self._known:
@@ -116,23 +116,23 @@ class Comparison:
                 self._known[key] = {}
         return self._known[key]
 
-    def _compare(self, point: Point) -> dict[str, Pair]:
+    def _compare(self, point: Point) -> dict[str, BothValues]:
         policy = self.printed_at(point)
         if policy is None:
             return {}
         printed = policy.to_dict()
         stated = self.translation.reported(*self.stated_at(point | printed))
         both = [term for term in self.terms if term in printed and term in stated]
-        return {term: Pair(float(printed[term]), float(stated[term])) for term in both}
+        return {term: BothValues(float(printed[term]), float(stated[term])) for term in both}
 
     def stated_at(self, values: Point) -> tuple[Model, Result]:
         """The stated model and its policy, for the formula's inputs and for its results at those."""
         model = self.translation.model_at({name: values[name] for name in self.optimum})
         return model, self.translation.evaluate(model, self.translation.inputs | values)
 
-    def pair(self, term: str, point: Point) -> Pair:
+    def pair(self, term: str, point: Point) -> BothValues:
         """One term by both models."""
-        return self.pairs(point).get(term, Pair(math.nan, math.nan))
+        return self.pairs(point).get(term, BothValues(math.nan, math.nan))
 
     def _size(self, term: str, point: Point) -> float:
         """What a gap is measured against. A term that is 0 in one case borrows a little of the objective."""
@@ -148,7 +148,7 @@ class Comparison:
         """The term round `point`, as the values that are `shrinking` are scaled."""
         continuous = self._continuous(point)
 
-        def sample(scale: float, jitter: float) -> Pair:
+        def sample(scale: float, jitter: float) -> BothValues:
             return self.pair(term, scaled(scaled(point, shrinking, scale), continuous, jitter))
 
         return sample
