@@ -335,6 +335,26 @@ def _frozen(equation: Equation, time: float, width: float, first: float) -> Piec
     return _solve(lambda t: equation(0 * t + time), 0, width, first)
 
 
+def breaks_of(function: Callable[[float], float], low: float, high: float) -> list[float]:
+    """Where a function jumps or has a kink, in order. They are what integrating it has to look for."""
+    return sorted(follow(partial(_Integrand, function), low, high, scale=0, plain=True).breaks)
+
+
+class _Integrand:
+    """The terms of a function's plain integral, at the points `x`."""
+
+    loss = _ZEROS
+
+    def __init__(self, function: Callable[[float], float], x: Array) -> None:
+        self.values = np.array([function(point) for point in x.tolist()], float)
+
+    def gain(self, level: Array) -> Array:
+        return self.values
+
+    def flows(self) -> Mapping[str, Array]:
+        return {}
+
+
 def probe(function: Callable[[Array], Array], start: float, end: float, fineness: int = 1) -> Array:
     """Where the rows of a function are not smooth, among 400 times `fineness` points from `start` to `end`.
 

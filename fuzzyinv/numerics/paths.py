@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 Times = tuple[float, ...]
 StepCost = Callable[[Times, float], float]
 """The cost of going on from the last of some times to the next one."""
 
-OFFSETS = range(-3, 4)
+OFFSETS = range(-3, 4)  # of a grid round a time, in spacings
+COARSEST, FINEST = 1 / 8, 1e-3  # spacings, in usual steps
+SLIGHT = 0.01  # times the square of the spacing; a grid that gains a smaller share of the cost is made finer
 
 
 class Path(NamedTuple):
@@ -20,34 +20,45 @@ class Path(NamedTuple):
     times: Times
 
 
+NO_PATH = Path(math.inf, ())
+
+
 def cheapest(cost: StepCost, moments: Sequence[float], sources: Sequence[range], keep: int = 1) -> list[Path]:
     """The best paths from the first of `moments` to the last, with `keep` different numbers of steps.
 
     Each moment can be reached from those whose places are in its entry of `sources`.
     """
-    paths = [[Path(0.0, (moments[0],))]]
+    paths = [[Path(0.0, (moments[0],))]]  # the best to each moment
     for end, places in zip(moments[1:], sources[1:], strict=True):
-        before = (path for place in places for path in paths[place])
-        ways = [Path(path.total + cost(path.times, end), (*path.times, end)) for path in before]
-        by_steps = {len(way.times): way for way in sorted(ways, reverse=True) if way.total < math.inf}
+        by_steps: dict[int, Path] = {}
+        for place in places:
+            for path in paths[place]:
+                total, steps = path.total + cost(path.times, end), len(path.times)
+                if total < by_steps.get(steps, NO_PATH).total:
+                    by_steps[steps] = Path(total, (*path.times, end))
         paths.append(sorted(by_steps.values())[:keep])
     return paths[-1]
 
 
-def refined(cost: StepCost, times: Times, pace: Callable[[float], float], noise: float) -> Times:
-    """Move all the inner times at once, over ever finer grids round them.
+def through_layers(cost: StepCost, start: float, layers: Sequence[Sequence[float]]) -> Path:
+    """The best path from `start` through one moment of each layer. The last layer has only one."""
+    moments, sources = [start], [range(0)]
+    before = range(1)  # the places of the last layer's moments
+    for layer in layers:
+        moments += layer
+        sources += [before] * len(layer)
+        before = range(before.stop, len(moments))
+    return min(cheapest(cost, moments, sources), default=NO_PATH)
 
-    At each time the grid's spacing is in proportion to `pace`.
-    """
-    best, spacing = Path(math.inf, times), 1 / 8
-    while spacing > 1e-8:
-        moments, sources, layer = [times[0]], [range(0)], range(1)
-        for time in best.times[1:-1]:
-            moments += (time + spacing * pace(time) * np.array(OFFSETS)).tolist()
-            sources += [layer] * len(OFFSETS)
-            layer = range(layer.stop, len(moments))
-        found = min([best, *cheapest(cost, [*moments, times[-1]], [*sources, layer])])
-        if not found.total < best.total - max(noise, spacing**2 / 100) * abs(found.total):
+
+def refined(cost: StepCost, times: Times, usual_step: float) -> Times:
+    """Move all the inner times at once, over ever finer grids round them."""
+    best, spacing = Path(math.inf, times), COARSEST
+    while spacing > FINEST:
+        layers = [[time + spacing * usual_step * offset for offset in OFFSETS] for time in best.times[1:-1]]
+        found = through_layers(cost, times[0], [*layers, [times[-1]]])
+        if not found.total < best.total - SLIGHT * spacing**2 * abs(found.total):
             spacing /= 3
-        best = found
+        if found.total < best.total:
+            best = found
     return best.times

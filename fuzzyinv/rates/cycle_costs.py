@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache, partial
-from statistics import fmean
 
 import numpy as np
 
@@ -12,7 +10,7 @@ from fuzzyinv.models.errors import ItemError, is_infeasible, locate
 from fuzzyinv.models.solving.evaluator import Evaluator
 from fuzzyinv.models.solving.schedule_space import Neighbourhood, Season
 from fuzzyinv.models.solving.space import Decisions
-from fuzzyinv.numerics.paths import StepCost, Times, cheapest, refined
+from fuzzyinv.numerics.paths import StepCost, Times, cheapest
 from fuzzyinv.numerics.progress import tick
 from fuzzyinv.numerics.sums import Sum, Summand
 from fuzzyinv.rates.cycles import Cycles
@@ -23,7 +21,6 @@ REACH = 2.5  # the longest cycle on a grid, in cycles of the season that the gri
 LEAST_PARTS, LEAST_POINTS = 4, 24  # of each cycle, and of the whole grid, that lays out a season
 MOST_GRIDS = 6  # each can change the cycles' length fourfold, as demand with sharp peaks needs
 RIVALS = 3  # a grid can miscount the orders by one either way, as under a narrow peak of demand
-SLACK = 20  # demand counts as at least its mean over this, so that a lull gives no huge step
 
 
 class CycleCosts:
@@ -48,7 +45,7 @@ class CycleCosts:
         length = end - start
         if end >= self.horizon:
             return CycleTimes(start, length, length)
-        # Rounded as in `Season.decisions`, so that the stretches that are kept serve `evaluate` too.
+        # Rounded as in `Season.stockouts`, so that the stretches that are kept serve `evaluate` too.
         stockout = end - (1 - share) * length
         return CycleTimes(start, max(stockout - start, 0.0), length)
 
@@ -87,19 +84,21 @@ class CycleCosts:
             terms.append(Summand(near.read_by(first, k), partial(loss_of, k)))
         return Sum(terms, near.axes, self.model.noise)
 
-    def on_grid(self, season: Season, parts: int) -> list[Season]:
-        """The best few seasons, each with its own number of orders, on a grid of `parts` to each cycle."""
-        grid = season.resampled(parts * season.orders).times.tolist()
-        sources = [range(max(place - int(REACH * parts), 0), place) for place in range(len(grid))]
-        paths = cheapest(self._step_cost(season.at(season.times)), grid, sources, RIVALS)
-        return [season.at(path.times) for path in paths]
-
     def laid_out(self, season: Season, most: int) -> list[Season]:
         """The best seasons on a grid that divides its cycles, again until the grid limits none of them."""
+        share = season.shares.item(0)
+
+        @cache  # several paths take the same step
+        def loss(start: float, end: float) -> float:
+            cycle = self.times(start, end, share)
+            return self.loss(season.fields, cycle, before=cycle)
+
         for _ in range(MOST_GRIDS):
             divided = season
             parts = max(LEAST_PARTS, math.ceil(LEAST_POINTS / divided.orders))
-            rivals = self.on_grid(divided, parts) or [divided]
+            grid = divided.resampled(parts * divided.orders).times.tolist()
+            paths = cheapest_on_grid(lambda path, end: loss(path[-1], end), grid, int(REACH * parts))
+            rivals = [divided.at(times) for times in paths] or [divided]
             season = rivals[0]
             places = parts * np.interp(season.times, divided.times, range(divided.orders + 1))
             steps = np.diff(places).round()
@@ -120,35 +119,8 @@ class CycleCosts:
         except ItemError:
             return False
 
-    def retimed(self, season: Season) -> Season:
-        """The best times near those of `season`, with the same shares and fields."""
-        rates, horizon = self.cycles(season.fields).rates, self.horizon
 
-        def demand(time: float) -> float:
-            rates.enter(CycleTimes(time, horizon, horizon))
-            return rates.call("demand_rate", 1e-9 * horizon, 1.0)
-
-        times = tuple(season.times.tolist())
-        usual = fmean(map(demand, times[:-1])) or 1.0
-
-        def pace(time: float) -> float:
-            """In these spans equally much is sold, so a row of orders can shift and keep their sizes."""
-            return horizon / season.orders / max(demand(time) / usual, 1 / SLACK)
-
-        found = refined(self._step_cost(season), times, pace, self.model.noise)
-        return replace(season, times=np.array(found))
-
-    def _step_cost(self, season: Season) -> StepCost:
-        """The loss of the cycle that extends a path of times, with the shares and fields of `season`."""
-        shares = season.shares.tolist()
-        reads_before = self.cycles(season.fields).has_order_costs and min(shares) < 1
-        loss = cache(partial(self.loss, season.fields))  # several paths take the same step
-
-        def cost(path: Times, end: float) -> float:
-            k = min(len(path), season.orders) - 1
-            before = None
-            if reads_before and len(path) > 1:
-                before = self.times(path[-2], path[-1], shares[max(k - 1, 0)])
-            return loss(self.times(path[-1], end, shares[k]), before)
-
-        return cost
+def cheapest_on_grid(cost: StepCost, grid: Sequence[float], reach: int) -> list[Times]:
+    """The best few paths along `grid`, each with its own number of steps of at most `reach` places."""
+    sources = [range(max(place - reach, 0), place) for place in range(len(grid))]
+    return [path.times for path in cheapest(cost, grid, sources, RIVALS)]

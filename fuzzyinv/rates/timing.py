@@ -6,8 +6,7 @@
    work grows in proportion to the number of orders.
 4. That is repeated for more and for fewer orders, for as long as it gains.
 
-If an order's cost jumps with its size, as with a discount, many orders may lie on the jump at once, and
-Newton's method cannot move them. Ever finer grids then take the place of steps 3 and 4.
+If an order's cost jumps with its size, as with a discount, `price_breaks.py` does steps 3 and 4.
 """
 
 import math
@@ -25,6 +24,7 @@ from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.errors import NotConvergedError
 from fuzzyinv.numerics.optimize import LEAN, LOCAL, Effort, Outcome, minimise
 from fuzzyinv.rates.cycle_costs import CycleCosts
+from fuzzyinv.rates.price_breaks import OrderPaths, WithinBrackets
 from fuzzyinv.rates.rate_model import RateModel
 from fuzzyinv.rates.sampling import CycleTimes
 from fuzzyinv.rates.schedule_request import MOST_ORDERS, ScheduleRequest
@@ -33,7 +33,6 @@ from fuzzyinv.rates.schedule_request import MOST_ORDERS, ScheduleRequest
 SLIGHT = 0.01  # so the descent for a number of orders ends there, until that number is known to be the best
 TIED = 0.001  # numbers of orders whose costs differ by less are all taken to the end
 EVEN_COUNTS = 20  # on each side of the usual number; a peak or a price break can suit any one of them
-FINE_PARTS, FINE_POINTS = 24, 120  # of each cycle, and of the whole grid, that places orders on a price break
 MOST_TURNS = 5  # between the times on grids and the other decisions
 NO_GAIN = 1e-6  # a turn that gains less than this share is the last
 
@@ -43,8 +42,8 @@ UNSETTLED = (
     "with several of them. Use equal_cycles=True, or fix the times with solve(times=…)"
 )
 ON_JUMPS = (
-    "an order's cost jumps with its size. With {what} the search cannot try every choice of the orders that "
-    "lie on the jump, so a slightly better schedule may exist"
+    "an order's cost jumps with its size. With {what}, the search cannot try every choice of the orders that "
+    "reach the jump, so a better schedule may exist"
 )
 SOME_CASES = (
     "the search tried {tried} of the {count:,} combinations of listed fields, so a better one may exist. It "
@@ -90,7 +89,7 @@ class Timing:
             if orders == found.season.orders:
                 return found.season
             if on_jumps:
-                return self._improved_on_grids(found.season.resampled(orders)).season
+                return self._improved_over_jumps(found.season.resampled(orders)).season
             return self._improved(found.season.resampled(orders)).season
 
         space = bent_seasons(
@@ -166,14 +165,22 @@ class Timing:
         single = Season(np.array([0, self.horizon]), np.array([share]), without(typical, "cycle", "stockout"))
         season = single.resampled(min(round(orders), MOST_ORDERS))
 
-        if self.request.given:
-            return self._improved(season.at([*self.request.given["times"], self.horizon]))
         if "times" not in self.free:
-            return self._over_counts(self._best_equal_cycles(season))
+            return self._with_set_times(season)
         season, *rivals = self.costs.laid_out(season, MOST_ORDERS)
         if self.costs.jumps(season):
             return self._over_jumps(season)
         return self._over_counts(season, rivals)
+
+    def _with_set_times(self, season: Season) -> Found:
+        """The best season like this one whose times are given, or equally far apart."""
+        if self.request.given:
+            found = self._improved(season.at([*self.request.given["times"], self.horizon]))
+        else:
+            found = self._over_counts(self._best_equal_cycles(season))
+        if self.free and self.costs.jumps(found.season):
+            found.caveat = ON_JUMPS.format(what="set times, and stock-outs or fields to choose")
+        return found
 
     def _best_equal_cycles(self, season: Season) -> Season:
         """The best number of equal cycles near that of `season`, with its share and its fields."""
@@ -257,28 +264,41 @@ class Timing:
 
     def _over_jumps(self, season: Season) -> Found:
         """The best of a fine grid's seasons, each improved."""
-        if not self.by_cycles:
-            return replace(self._over_counts(season), caveat=ON_JUMPS.format(what="an evaluate of your own"))
         season = season.resampled(self._nearest_count(season))
-        on_grid = self.costs.on_grid(season, max(FINE_PARTS, FINE_POINTS // season.orders))
-        starts = [start for start in on_grid if start.orders in self.counts]
-        found = sorted(map(self._improved_on_grids, starts or [season]))
-        if found[-1].violation:  # a grid does not see the constraints
-            return replace(self._over_counts(season), caveat=ON_JUMPS.format(what="a constraint that binds"))
-        if not starts:
-            return replace(found[0], caveat=ON_JUMPS.format(what="so many orders, or so few,"))
-        if not found[0].converged:
-            return replace(found[0], caveat=ON_JUMPS.format(what="stock-outs or fields to choose"))
-        return found[0]
+        starts = OrderPaths(self.costs, season.fields).on_fine_grid(season, self.counts)
+        found = sorted(map(self._improved_over_jumps, starts or [season]))
+        if found[-1].violation:  # a constraint may call for more orders than a grid has
+            found.append(self._over_counts(season))
+        best = min(found)
+        if unseen := self._unseen_by_grids():
+            best.caveat = ON_JUMPS.format(what=unseen)
+        return best
 
-    def _improved_on_grids(self, season: Season) -> Found:
-        """The best season near this one: in turns its times on grids, and then all else by a descent."""
-        if self.free.keys() == {"times"}:
-            return self._as_it_is(self.costs.retimed(season))
-        value = math.inf
+    def _unseen_by_grids(self) -> str:
+        """What may make other brackets the best than those that a shortest path chooses; or nothing."""
+        if not self.by_cycles:
+            return "an evaluate of your own"
+        if self.model.has_constraints:
+            return "constraints"
+        if without(self.free, "times", "stockouts"):
+            return "fields to choose"
+        return ""
+
+    def _improved_over_jumps(self, season: Season) -> Found:
+        """The best season near this one: in turns all else within its brackets, and those on grids."""
+        best = self._within_brackets(season)
         for _ in range(MOST_TURNS):
-            found = self._descended(self.costs.retimed(season), self.free, replace(LOCAL, depth=0))
-            if math.isclose(found.value, value, rel_tol=NO_GAIN):
+            retimed = OrderPaths(self.costs, best.season.fields).retimed(best.season)
+            if self._as_it_is(retimed) >= replace(best, value=best.value - NO_GAIN * abs(best.value)):
                 break
-            season, value = found.season, found.value
-        return found
+            best = min(best, self._within_brackets(retimed))
+        return best
+
+    def _within_brackets(self, season: Season) -> Found:
+        """The best season whose orders have their sizes in the same brackets."""
+        if (as_it_is := self._as_it_is(season)).value == math.inf:
+            return as_it_is
+        near, within = Neighbourhood(season, self.free), WithinBrackets(self.costs, season)
+        outcome = partial(or_no_value, lambda x: within.outcome(near.at(x)))
+        reached = minimise(outcome, near.axes, self.model.noise, LOCAL, [near.start])[0]
+        return replace(self._as_it_is(near.at(reached.point)), converged=reached.converged)

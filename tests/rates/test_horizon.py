@@ -1,13 +1,13 @@
 from dataclasses import asdict, replace
 from itertools import count
-from math import cos, exp, inf, pi, sin
+from math import cos, exp, inf, pi
 
 import numpy as np
 import pytest
 from examples import SEASON
 from pytest import approx
 from scipy.integrate import quad
-from scipy.optimize import brentq, minimize, minimize_scalar
+from scipy.optimize import minimize, minimize_scalar
 from stated import SUMMER, Summer
 
 from fuzzyinv import Choose, FuzzyModel, HorizonModel, Perishable, Seasonal
@@ -231,18 +231,42 @@ class Rebated(HorizonModel):
         return {"rebate": -0.3 * quantity if quantity >= self.threshold else 0}
 
 
-def test_many_orders_on_a_price_break_against_every_plan_in_whole_units():
-    threshold, units = 160, np.arange(1001)
-    t = np.array([brentq(lambda t, q=q: 1000 * t + 300 / pi * sin(2 * pi * t) - q, -1, 2) for q in units])
-    area = 500 * t**2 - 150 / pi**2 * np.cos(2 * pi * t)  # under the units sold so far
-    least = np.zeros(len(units))
-    for j in units[1:]:
-        holding = 8 * (j * (t[j] - t[:j]) - area[j] + area[:j])
-        size = j - units[:j]
-        least[j] = np.min(least[:j] + 60 + holding - 0.3 * size * (size >= threshold))
-    best = Rebated(threshold=threshold, order_cost=60, horizon=1).solve()
-    assert least[-1] - 0.01 < best.total_cost <= least[-1] + 1e-4
-    assert np.isclose(best.quantities, threshold).sum() >= 3
+def least_in_whole_units(model):
+    """For each number of orders, the least cost of a year's plans whose orders are whole units."""
+    calendar = np.linspace(0, 1, 20001)
+    units = np.arange(1001)
+    b = model.backlog_cost
+
+    def time(sold):
+        return np.interp(sold, 1000 * calendar + 300 / pi * np.sin(2 * pi * calendar), calendar)
+
+    def area(t):
+        """Under the units sold so far."""
+        return 500 * t**2 - 150 / pi**2 * np.cos(2 * pi * t)
+
+    least = np.full((len(units), 12), inf)
+    least[0, 0] = 0
+    for last in units[1:]:
+        first, size = units[:last], last - units[:last]
+        arrival = time(first + size * 8 / (8 + b) * (first > 0))
+        cost = 8 * (last * (time(last) - arrival) - area(time(last)) + area(arrival))
+        if b < inf:
+            cost += b * (area(arrival) - area(time(first)) - first * (arrival - time(first)))
+        cost += model.order_cost - 0.3 * size * (size >= model.threshold)
+        least[last, 1:] = np.min(least[:last, :-1] + cost[:, None], axis=0)
+    return least[-1]
+
+
+@pytest.mark.parametrize(
+    ("threshold", "backlog_cost", "orders"), [(160, inf, None), (400, 10, None), (230, inf, 3)]
+)
+def test_orders_on_a_price_break_against_every_plan_in_whole_units(threshold, backlog_cost, orders):
+    model = Rebated(threshold=threshold, order_cost=100, horizon=1, backlog_cost=backlog_cost)
+    by_count = least_in_whole_units(model)
+    least = by_count[orders] if orders else by_count.min()
+    best = model.solve(orders=orders)
+    assert least - 0.01 < best.total_cost <= least + 1e-4
+    assert not best.caveat
 
 
 @pytest.mark.parametrize("threshold", [160, 190])
@@ -252,9 +276,23 @@ def test_equal_cycles_beside_a_price_break_against_every_number_of_them(threshol
     assert model.solve().total_cost == approx(least)
 
 
-def test_stock_outs_beside_a_price_break_are_not_passed_off_as_the_best():
+def test_set_times_with_stock_outs_beside_a_price_break_are_not_passed_off_as_the_best():
     with pytest.warns(UserWarning, match="better schedule may exist"):
-        Rebated(threshold=280, order_cost=60, horizon=0.3, backlog_cost=20).solve()
+        best = Rebated(threshold=280, order_cost=60, horizon=0.3, backlog_cost=20).solve(cycle=0.15)
+    assert "jumps with its size" in best.caveat
+
+
+def test_every_case_of_a_listed_field_gets_a_whole_search():
+    class Supplied(HorizonModel):
+        """In mid-season the suppliers rank by their numbers, but over the season the last is cheapest."""
+
+        supplier: int
+        demand_rate = "100"
+        holding_cost_rate = "stock"
+        other_cost_rates = {"fee": "supplier * (1 - 10 * (start + t - 1)^2)"}
+
+    best = Supplied(supplier=Choose(range(14)), order_cost=8, horizon=2, equal_cycles=True).solve()
+    assert (best.supplier, best.total_cost) == approx((13, 80 + 13 * (2 - 20 / 3)))
 
 
 def test_a_constraint_that_does_not_bind_changes_nothing():

@@ -43,6 +43,13 @@ class Season:
         """How many orders there are."""
         return len(self.shares)
 
+    @property
+    def stockouts(self) -> Array:
+        """When each order runs out, on the calendar."""
+        stockouts = self.times[1:] - (1 - self.shares) * np.diff(self.times)
+        stockouts[-1] = self.times[-1]
+        return stockouts
+
     def at(self, times: Sequence[float] | Array) -> "Season":
         """The season with other times, in which every cycle has the first one's share."""
         return Season(np.array(times), np.full(len(times) - 1, self.shares[0]), self.fields)
@@ -59,9 +66,7 @@ class Season:
         """The `times`, the fields and, if there is a shortage, the `stockouts`, as `evaluate` takes them."""
         decisions = {"times": self.times[:-1], **self.fields}
         if (self.shares[:-1] < 1).any():
-            stockouts = self.times[1:] - (1 - self.shares) * np.diff(self.times)
-            stockouts[-1] = self.times[-1]
-            decisions["stockouts"] = stockouts
+            decisions["stockouts"] = self.stockouts
         return decisions
 
 
