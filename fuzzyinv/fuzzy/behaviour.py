@@ -47,7 +47,7 @@ def survey(function: Function, box: Array, sampling: Sampling, names: Sequence[o
         second = find_jumps(function, box, argument, np.where(earlier, highest, lowest), sampling)
         rises = np.array([jump.rise for jump in first.jumps + second.jumps])
         if not (first.complete and second.complete):
-            raise _refusal(names[argument], "more often than can be followed", rises)
+            raise _refusal(names[argument], "more often than can be followed (or rounding swamps it)", rises)
         if _same_jumps(first, second):
             jumping.append(argument)
         elif (rises * trend <= 0).any():

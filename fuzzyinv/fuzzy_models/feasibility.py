@@ -12,6 +12,7 @@ from fuzzyinv.models.spelling import spelt
 
 SLACK = 1e-8  # by which, relative to its size, rounding may break a constraint that binds
 LEAST_SIZE = 0.1  # of a constraint that no fuzzy input moves
+OFFSET = 1.0  # a constraint that binds at all inputs is mere rounding error, which beside 0 looks like jumps
 
 
 class Failure(NamedTuple):
@@ -50,7 +51,8 @@ def breaches(objective: FuzzyObjective, decisions: Decisions) -> list[Failure]:
             read=partial(_constraint, place),
         )
         low, high = constraint.number(decisions).support  # which searches the support for its extremes
-        point, least = constraint.least(decisions)
+        point, raised = constraint.least(decisions)
+        least = raised - OFFSET
         if least < -SLACK * (high - low + LEAST_SIZE):
             found.append(Failure(point, f"constraint {place + 1} is {least:.6g}"))
     return found
@@ -66,7 +68,7 @@ def warn_of_breaches(objective: FuzzyObjective, decisions: Decisions) -> bool:
 
 
 def _constraint(place: int, result: Result) -> float:
-    """One of the constraints; 0 if the model states fewer at these inputs."""
+    """One of the constraints, raised by `OFFSET`. It is 0 if the model states fewer at these inputs."""
     if place < len(result.constraints):
-        return result.constraints[place]
-    return 0.0
+        return OFFSET + result.constraints[place]
+    return OFFSET
