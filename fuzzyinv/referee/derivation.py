@@ -350,6 +350,8 @@ def check_derivation(
     """
     if not isinstance(printed, Model):
         raise ValueError("check_derivation takes a model first, as in formula(objective, T=Choose(0, 5))")
+    if not issubclass(stated if isinstance(stated, type) else type(stated), Model):
+        raise ValueError("the assumptions must be a model or its class, such as a subclass of RateModel")
     if not isinstance(order, int) or order < 0:
         raise ValueError(f"order is {order!r}; it is the highest power that the paper keeps: 0, 1, 2, …")
     return Derivation(printed, Settings(stated, names or {}, _as_list(small), order, _as_list(per_cycle)))

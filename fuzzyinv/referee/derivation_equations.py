@@ -33,12 +33,12 @@ def stated_rates(translation: Translation) -> str:
 
 def right_formulas(comparison: Comparison, differing: Mapping[str, Finding]) -> list[str]:
     """For the terms that differ, what the assumptions give in the case where they do, as Markdown."""
-    terms = [term for term in differing if term != comparison.goal] or list(differing)
-    by_point: dict[str, list[str]] = {}
-    for term in terms:
-        by_point.setdefault(repr(differing[term].point), []).append(term)
+    groups: dict[str, list[str]] = {}  # terms that are off at one point share their forms
+    for term in comparison.worth_showing(list(differing)):
+        key = term if term == comparison.goal else repr(differing[term].point)
+        groups.setdefault(key, []).append(term)
     paragraphs = []
-    for together in by_point.values():
+    for together in groups.values():
         try:
             formulas = _formulas(comparison, together, differing[together[0]])
         except ValueError as reason:
@@ -110,11 +110,13 @@ def _in_two_roles(translation: Translation) -> dict[str, str]:
 
 
 def _symbols(translation: Translation) -> dict[str, str]:
-    """The paper's name for each input and decision of the stated model."""
+    """The paper's name for each input and decision of the stated model, and for its order."""
     own = [
-        name for name in (*translation.values, *translation.ranges) if name not in _in_two_roles(translation)
+        name for name in (*translation.values, *translation.results) if name not in _in_two_roles(translation)
     ]
-    return translation.translated({name: name for name in own}, {*translation.fields, *translation.decisions})
+    return translation.translated(
+        {name: name for name in own}, {*translation.fields, *translation.decisions, "quantity"}
+    )
 
 
 def _plain(text: str) -> str:

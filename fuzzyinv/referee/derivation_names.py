@@ -47,6 +47,8 @@ class Translation:
         check_names(given, self.names, "an input, a decision or a result of the formula")
         check_names(per_cycle, without(self.names, *self.values), "a result of the formula")
         for name, theirs in given.items():
+            if theirs is None and name in ("cost", "profit"):
+                raise ValueError(f"the {name} is what is compared, so names cannot map it to None")
             if callable(theirs) and name not in results:
                 raise ValueError(f"names gives the input {name} a function; only a result can have one")
 
@@ -175,6 +177,10 @@ class Translation:
             return theirs(policy, replace(model, **chosen))
         if theirs == "cycle" and self.counts_orders:
             return policy.horizon / policy.orders
+        if theirs == "quantity" and self.counts_orders:  # a paper's Q is one order, if they are all alike
+            if np.allclose(policy.quantities, policy.quantities[0], rtol=1e-9):
+                return policy.quantities[0]
+            return None
         value = getattr(policy, theirs, None)
         if value is None:
             value = policy.summary().get(theirs)

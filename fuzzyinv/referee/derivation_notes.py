@@ -26,8 +26,7 @@ CLOCK = (
 def notes_on(comparison: Comparison, findings: Mapping[str, Finding], per_cycle: Sequence[str]) -> list[str]:
     """The notes on these `findings`. `per_cycle` has the terms that would agree if they were per cycle."""
     differing = [term for term, found in findings.items() if found.verdict == "differs"]
-    # The objective goes without saying, where one of its terms can show the slip.
-    shown = [term for term in differing if term != comparison.goal] or differing
+    shown = comparison.worth_showing(differing)
     notes = [_where_it_is_off(comparison, term, findings[term]) for term in shown]
     for term, found in findings.items():
         if found.verdict == "unclear":

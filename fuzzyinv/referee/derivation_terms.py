@@ -94,6 +94,15 @@ class Comparison:
         """The values in which `point` departs from the formula's optimum."""
         return {name: value for name, value in point.items() if value != self.optimum[name]}
 
+    def worth_showing(self, differing: Sequence[str]) -> list[str]:
+        """Of the terms that differ, all but the objective, if one of them is money and so shows its slip."""
+        money = (*self.stated_policy.parts, "revenue", "backlog", "lost_sales")
+        terms = [term for term in differing if term != self.goal]
+        counterparts = [self.translation.names[term] for term in terms]
+        if any(callable(theirs) or theirs in money for theirs in counterparts):
+            return terms
+        return list(differing)
+
     # The two models at one point
 
     def printed_at(self, point: Point) -> Result | None:

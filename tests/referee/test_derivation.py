@@ -391,6 +391,8 @@ def test_what_has_no_counterpart_is_named_and_cannot_be_changed_in_the_exact_mod
         ({"names": BASIC | {"HC": "holdng"}}, "'holdng' is not a field or a result.*Did you mean holding"),
         ({"names": {"A": "order_cost"}}, "the formula decides.*T.*Say in names="),
         ({"stated": Shop(a=1, h=1, order_cost=1, backlog_cost=3)}, "stockout.*Say in names="),
+        ({"stated": plain}, "the assumptions must be a model"),
+        ({"names": BASIC | {"cost": None}}, "the cost is what is compared"),
         ({"small": ["thetta"]}, "'thetta' is not an input.*Did you mean theta"),
     ],
 )

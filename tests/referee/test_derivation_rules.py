@@ -178,12 +178,12 @@ def test_a_discounted_horizon_of_equal_cycles(half, verdict):
     def printed(N, A=50, D=400, h=1, H=2, r=0.1):
         T = H / N
         held = 2 * half * h * D * (T / r + math.expm1(-r * T) / r**2)
-        return {"cost": (A + held) * math.expm1(-r * H) / math.expm1(-r * T), "T": T}
+        return {"cost": (A + held) * math.expm1(-r * H) / math.expm1(-r * T), "T": T, "Q": D * T}
 
     names = {"N": "orders", "cost": "total_cost", "H": "horizon", "r": "discount_rate"}
     paper = formula(printed, N=Choose(range(1, 13)))
-    found = check_derivation(paper, Season, names=names | NAMES)
-    assert found.verdicts == {"T": "exact", "cost": verdict}
+    found = check_derivation(paper, Season, names=names | NAMES | {"Q": "quantity"})
+    assert found.verdicts == {"T": "exact", "Q": "exact", "cost": verdict}
     right = [printed(N)["cost"] if half == 1 / 2 else None for N in range(1, 13)]
     if verdict == "exact":
         assert found.exact.solve().cost == approx(min(right))
