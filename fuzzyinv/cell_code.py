@@ -12,11 +12,11 @@ TYPES = r"(float|int|str|bool|list|tuple|set|dict)\b.*"
 
 
 def parse(code: str) -> ast.Module:
-    """A cell's syntax tree, in which a line for IPython, such as `%matplotlib inline`, is a `pass`."""
+    """A cell's syntax tree, in which a line for IPython, such as `%matplotlib inline`, is `None`."""
     try:
         return ast.parse(code)
     except SyntaxError:
-        return ast.parse(re.sub(r"(?m)^([ \t]*)[%!].*", r"\1pass", code))
+        return ast.parse(re.sub(r"(?m)^([ \t]*(?:\w+ *= *)?)[%!].*", r"\1None", code))
 
 
 def statements(code: str) -> list[ast.stmt]:

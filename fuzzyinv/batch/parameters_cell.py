@@ -6,7 +6,7 @@ stale, and a reader's later edit would be undone. So we write each value in the 
 
 import ast
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -97,16 +97,32 @@ class Step:
 
 def steps_of(cells: Sequence[str]) -> list[Step]:
     """The statements of these cells, in order."""
-    steps = []
-    for code in cells:
-        for statement in statements(code):
-            reads = names_read(statement)
-            if isinstance(statement, ast.For):
-                reads -= set(names_set(statement.target)) - names_read(statement.iter)
-            is_definition = isinstance(statement, ast.FunctionDef | ast.ClassDef)
-            line = ast.unparse(statement).splitlines()[0]
-            steps.append(Step(line, reads, names_defined(statement), is_definition))
-    return steps
+    return [_step(part) for code in cells for statement in statements(code) for part in _parts(statement)]
+
+
+def _parts(statement: ast.stmt) -> Iterator[ast.stmt]:
+    """The statements of a block, one by one. One that fills a gap, as `if a is None:`, stays whole."""
+    match statement:
+        case ast.With(items, body):
+            inner = [*(ast.Expr(item.context_expr) for item in items), *body]
+        case ast.If(test, body, otherwise) if not names_read(test) & names_defined(statement):
+            inner = [ast.Expr(test), *body, *otherwise]
+        case _:
+            yield statement
+            return
+    for child in inner:
+        yield from _parts(child)
+
+
+def _step(statement: ast.stmt) -> Step:
+    reads = names_read(statement)
+    defines = names_defined(statement)
+    if isinstance(statement, ast.For):
+        reads -= set(names_set(statement.target)) - names_read(statement.iter)
+    elif isinstance(statement, ast.Import | ast.ImportFrom):
+        defines = {alias.asname or alias.name for alias in statement.names}
+    is_definition = isinstance(statement, ast.FunctionDef | ast.ClassDef)
+    return Step(ast.unparse(statement).splitlines()[0], reads, defines, is_definition)
 
 
 def overriding_line(name: str, steps: Sequence[Step]) -> str:

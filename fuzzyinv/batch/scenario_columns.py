@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import pandas as pd
 
-from fuzzyinv.batch.parameter_text import BRACKETS
+from fuzzyinv.batch.parameter_text import BRACKETS, takes_number
 from fuzzyinv.inventory.catalogue import MODELS
 from fuzzyinv.models.fields import check_names, specs
 from fuzzyinv.tables.headers import find_columns, header_key, header_words, misspelt, split_header
@@ -13,17 +13,20 @@ from fuzzyinv.tables.numbers import CURRENCY, is_numeric
 
 LABELS = ("scenario", "name")
 _REMARK = re.compile(
-    r"(note|comment|remark|description|label|author|owner|reference)s?|id|no|nr|index|run|case|row|unnamed|date"
+    r"(.* )?(note|comment|remark|description|label|author|owner|reference|name|id)s?( \d+)?"
+    r"|date|(scenario|run|case|row)?( ?(no|nr|number|index))?|unnamed \d+"
 )
-"""A word that ends the heading of a column which only describes or numbers the rows."""
+"""The words of a heading whose column only describes or numbers the rows. `#` has none."""
 _UNIT_LETTERS = "smhdwyakKMglt"
 """In brackets, these may stand for a time, thousands, millions or a weight."""
 
 
-def is_remark(header: str) -> bool:
-    """Whether this heading, such as `Notes`, `Run no` or `#`, plainly names no parameter."""
-    words = [word for word in header_words(header) if not word.isdecimal()]
-    return not words or bool(_REMARK.fullmatch(words[-1])) or header_key(header) in LABELS
+def _is_remark(header: str, column: pd.Series) -> bool:
+    """Whether a column, such as `Notes` or `Run no`, is plainly no parameter. With no words it must count."""
+    words = " ".join(header_words(header))
+    if not words and not all(str(cell).isdecimal() or not is_numeric(cell) for cell in column):
+        return False
+    return bool(_REMARK.fullmatch(words))
 
 
 def parameter_places(
@@ -34,15 +37,18 @@ def parameter_places(
     check_names(ignore, headers, "a column to --ignore")
     places = _match(["" if header in ignore else header for header in headers], defaults)
     unset = {name: default for name, default in defaults.items() if name not in places}
-    others = [h for i, h in enumerate(headers) if i not in places.values() and h not in ignore]
-    others = [header for header in others if not is_remark(header)]
-    if slips := misspelt(others, unset):
+    others = {}
+    for place, header in enumerate(headers):
+        column = cells.iloc[:, place]
+        if place not in places.values() and header not in ignore and not _is_remark(header, column):
+            others[header] = column
+    if slips := misspelt(list(others), unset):
         header, name = slips.popitem()
         raise ValueError(f"{_not_a_parameter(header, notebook)} Did you mean {name}? {_way_on(header)}")
     if not places:
         raise ValueError(f"no column is a parameter of {notebook}; choose from: {', '.join(defaults)}")
-    for header in others:
-        if _may_set(cells.iloc[:, headers.index(header)], unset):
+    for header, column in others.items():
+        if _may_set(column, unset):
             choices = ", ".join(unset) or ", ".join(defaults)
             raise ValueError(
                 f"{_not_a_parameter(header, notebook)} Choose from: {choices}. {_way_on(header)}"
@@ -86,7 +92,9 @@ def _may_set(column: pd.Series, unset: Mapping[str, object]) -> bool:
     texts = [text for cell in column if (text := str(cell).strip())]
     if any(is_numeric(text.split()[0]) or text.startswith(BRACKETS) or text == "inf" for text in texts):
         return True
-    takes_words = any(isinstance(default, str | bool) for default in unset.values())
+    takes_words = any(
+        isinstance(default, str | bool) and not takes_number(default) for default in unset.values()
+    )
     return bool(texts) and takes_words
 
 

@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any
 
 from IPython import get_ipython
-from IPython.core.interactiveshell import ExecutionInfo, ExecutionResult, InteractiveShell
+from IPython.core.interactiveshell import ExecutionResult, InteractiveShell
 from IPython.display import clear_output
 
 from fuzzyinv.cell_code import idle_line, parse
@@ -52,7 +52,7 @@ class Guard:
                 results |= cell.names
         self.remove(results - self.inputs)
 
-    def before_cell(self, info: ExecutionInfo) -> None:
+    def before_cell(self, info: Any) -> None:
         """Note the cell that is about to run."""
         metadata = getattr(info, "cell_meta", None)  # only a recent IPython passes this on
         self.cells.append(RunCell(info.raw_cell, tagged="'parameters'" in str(metadata)))
@@ -61,8 +61,9 @@ class Guard:
         """Stop if the parameters cell failed, and in place of Python's error show what to mend."""
         if result is None or result.success:
             return
-        if not self.cells or self.cells[-1].code != result.info.raw_cell:
-            self.before_cell(result.info)  # IPython announces no cell whose indentation it cannot follow
+        info: Any = result.info  # IPython does not declare its type
+        if not self.cells or self.cells[-1].code != info.raw_cell:
+            self.before_cell(info)  # IPython announces no cell whose indentation it cannot follow
         error = result.error_before_exec or result.error_in_exec
         cell = self.cells[-1]
         cell.failed = True

@@ -64,6 +64,8 @@ def test_two_parameters_cells_are_refused(run):
         (["a = 1", "print(a)", "a = 2\nbest = 3 * a", "save(best, output_dir)"], "sets a again"),
         (["a = 1", "b = a\ndef cost(): return a", "a = 2", "save(cost(), output_dir)"], "sets a again"),
         (["a = 1", "b = a", "for a in (1, 2): pass", "save(a, output_dir)"], "sets a again"),
+        (["a = 1", "with check(globals()):\n    a = 7\n    m = a", "save(m, output_dir)"], "in `a = 7`"),
+        (["a = 1", "files = !ls\nfrom math import e as a"], "sets a again"),
         (["a = 1", "output_dir = 'mine'"], "sets output_dir again"),
     ],
 )

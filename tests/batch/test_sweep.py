@@ -114,6 +114,7 @@ def test_a_policy_that_cannot_be_joined_is_refused(content):
         ("own.ipynb", "colour\nred", "no column is a parameter"),
         ("own.ipynb", "demand,theta\n1,0.1", '--ignore "theta"'),
         ("own.ipynb", "demand,setup\n1,1~2~3", "'setup' is not a parameter"),
+        ("own.ipynb", "demand,cost per run\n1,5", "'cost per run' is not a parameter"),
         ("own.ipynb", "demand,Demand\n1,2", "both give demand"),
         *(
             ("own.ipynb", f"{header}\n5", "a sweep converts none")
