@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import fields, replace
 from operator import attrgetter
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from fuzzyinv.fuzzy_models.optimum import FuzzyOptimum
 from fuzzyinv.fuzzy_models.warm_start import WarmStart
 from fuzzyinv.models.fields import Spec, check_names, specs
 from fuzzyinv.models.model import Model
+from fuzzyinv.models.policy import Policy, Schedule
 from fuzzyinv.models.result import Result
 from fuzzyinv.models.spelling import spelt
 from fuzzyinv.numerics.choose import Choose
@@ -147,7 +148,7 @@ class FuzzyModel:
         cycle: float | Choose | None = None,
         arithmetic: str = "exact",
         **decisions: object,
-    ) -> Any:
+    ) -> Policy | Schedule:
         """Find the policy with the least defuzzified cost, or the greatest defuzzified profit.
 
         Parameters
@@ -170,7 +171,8 @@ class FuzzyModel:
             attributes are those at the defuzzified inputs.
         """
         objective = FuzzyObjective(self.model, self.inputs, method, arithmetic)
-        return solve_fuzzy(objective, {"cycle": cycle, **decisions}, WarmStart())
+        best = solve_fuzzy(objective, {"cycle": cycle, **decisions}, WarmStart())
+        return cast(Policy | Schedule, best)
 
     def optimum(
         self, name: str = "cost", *, cycle: float | Choose | None = None, **decisions: object

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from fuzzyinv.fuzzy.behaviour import Behaviour, find_trends, survey, with_polynomial
+from fuzzyinv.fuzzy.behaviour import TURNS, Behaviour, find_trends, survey, with_polynomial
 from fuzzyinv.fuzzy.extension import Image
 from fuzzyinv.fuzzy.number import FuzzyNumber
+from fuzzyinv.fuzzy.polynomial import LEEWAY, Polynomial, interpolate
 from fuzzyinv.fuzzy.sampling import DENSE, SPARSE
 from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, takes_arrays
 from fuzzyinv.fuzzy_models.warm_start import WarmStart, local_optima, takes_starts
@@ -21,6 +23,8 @@ from fuzzyinv.numerics.values import Array, is_number
 
 NEAR = 0.13  # of each support; a little over the spacing of the first sample
 ROOT_NOISE, SEARCH_NOISE = 10, 1e4  # times the model's: a search fixes fewer digits of a decision
+ALL_LEVELS = np.array([[0.0], [1.0]])
+SIDE_DEGREE = 8  # that of the defuzzifiers' first rule, so that if it is too low no solve is wasted
 
 Row = tuple[float, ...]
 """The value of each fuzzy input."""
@@ -67,9 +71,14 @@ class FuzzyOptimum:
             behaviour = Behaviour(find_trends(self._values, objective.box, sampling), jumping=())
         else:
             behaviour = survey(self._values, objective.box, sampling, list(objective.inputs))
-        if not self._by_arrays:
-            behaviour = with_polynomial(behaviour, self._values, objective.box, sampling)
-        return Image(self._values, list(objective.inputs.values()), behaviour, sampling)
+        numbers = list(objective.inputs.values())
+        if self._by_arrays:
+            return Image(self._values, numbers, behaviour, sampling)
+        behaviour = with_polynomial(behaviour, self._values, objective.box, sampling)
+        image = Image(self._values, numbers, behaviour, sampling)
+        if behaviour.jumping or TURNS in behaviour.trends:
+            return image
+        return _interpolated(image) or image  # each cut takes two solves, and a plot has a hundred
 
     def _values(self, points: Array) -> Array:
         """The attribute at each row of values for the inputs."""
@@ -120,3 +129,22 @@ class FuzzyOptimum:
         widths = np.ptp(self._objective.box, axis=0)
         distances = np.abs(np.subtract(rows, row)) / np.where(widths > 0, widths, 1)
         return rows[distances.sum(axis=1).argmin()]
+
+
+def _interpolated(number: FuzzyNumber) -> FuzzyNumber | None:
+    """`number` with a polynomial in the level for each side, if those fit."""
+
+    def side(which: int, levels: Array) -> Array:
+        return number.sides(levels[:, 0])[which]
+
+    tolerance = number.tolerance / LEEWAY
+    low = interpolate(partial(side, 0), ALL_LEVELS, [SIDE_DEGREE], tolerance)
+    high = interpolate(partial(side, 1), ALL_LEVELS, [SIDE_DEGREE], tolerance)
+    if low is None or high is None:
+        return None
+    return FuzzyNumber(partial(_sides, low, high), number.height, number.tolerance)
+
+
+def _sides(low: Polynomial, high: Polynomial, level: Array) -> tuple[Array, Array]:
+    ends = low(level[:, None]), high(level[:, None])
+    return np.minimum(*ends), np.maximum(*ends)  # at a peak, rounding may swap them

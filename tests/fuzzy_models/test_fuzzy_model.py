@@ -33,6 +33,13 @@ def test_the_optimum_as_a_fuzzy_number():
     assert vague.optimum("cost").cut(0.5) == approx((1149.464149, 1915.773581))
 
 
+def test_the_optimum_of_a_model_stated_by_its_rates_agrees_with_its_closed_form():
+    inputs, levels = {"order_cost": "6~8~11", "spoilage_cost": "0.5~0.75~1"}, np.linspace(0, 1, 101)
+    found = FuzzyModel(as_rates(PERISHABLE), **inputs).optimum("quantity").cut(levels)
+    exact = FuzzyModel(PERISHABLE, **inputs).optimum("quantity").cut(levels)
+    assert np.array(found) == approx(np.array(exact))
+
+
 def test_the_cost_of_a_policy_finds_an_extreme_inside_the_box():
     policy = AGING.evaluate(quantity=100)  # at a fixed Q, the cost is least at one demand
     cost = FuzzyModel(AGING, demand="50~200~600").cost(policy)

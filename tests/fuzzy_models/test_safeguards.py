@@ -191,3 +191,11 @@ def test_never_stopping_production_may_be_cheapest_beyond_the_searchs_reach():
     )
     with pytest.raises(NoOptimumError, match="keeps falling"):
         FuzzyModel(plant, decay="0.0005~0.001~0.002").solve()
+
+
+def test_a_constraint_that_binds_at_every_input_is_not_taken_for_jumps():
+    def cost(T, D=100):
+        return {"cost": 50 / T + D * T / 2, "constraints": [0.6 * D - (D * T / 3) * 3]}
+
+    vague = FuzzyModel(formula(cost, T=Choose(0, np.inf)), D="70~100~130")
+    assert vague.cost(vague.model.evaluate(T=0.6)).graded_mean() == approx(50 / 0.6 + 30)
