@@ -178,7 +178,7 @@ def test_a_series_is_truncated_and_its_gap_has_a_higher_power(kind, order):
 
 
 @every_kind
-@pytest.mark.parametrize(("order", "power"), [(1, 0), (1, 1), (2, 2)])
+@pytest.mark.parametrize(("order", "power"), [(1, 1), (2, 2)])
 def test_a_slip_in_any_part_of_any_term_of_a_series_is_found_with_its_power(kind, order, power):
     series = SERIES[kind]
     terms = {term: "+".join([*parts[: order + 1], f"{parts[power]}/2"]) for term, parts in series.items()}

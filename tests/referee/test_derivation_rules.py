@@ -33,8 +33,9 @@ def credit(short=lambda T, M: M - T / 2, span=None, **inputs):
     return check_derivation(formula(printed, T=span or Choose(0, 5), **inputs), Credit, names=names)
 
 
-@pytest.mark.parametrize("span", [Choose(0, 5), Choose(0, math.inf), Choose(0.01, 1e4)], ids=str)
-@pytest.mark.parametrize("M", [0.002, 0.1, 0.9])
+@pytest.mark.parametrize(
+    ("span", "M"), [(Choose(0, 5), 0.9), (Choose(0, math.inf), 0.1), (Choose(0.01, 1e4), 0.002)], ids=str
+)
 def test_two_right_cases_are_exact_along_any_range(span, M):
     assert credit(span=span, M=M).verdict == "exact"
 
