@@ -61,13 +61,20 @@ def test_a_negative_order_that_is_not_reported_is_refused_with_the_real_optimum(
     [
         (lambda T: 50 / T + 50 * T - T**3, Choose(0, 100), r"against 98\.9.*T = 1\.03"),
         (lambda T: 50 / T + 50 * T - T**3, Choose(1, 8), r"against 98\.9"),
-        (lambda T: 50 / T + 50 * T - 200 * T**2, Choose(0, 5), "where the range of T ends"),
-        (lambda T: 50 / T + 200 * T * (1 - 1.2), Choose(0.1, 30), "where the range of T ends"),
+        (lambda T: 50 / T + 50 * T - 200 * T**2, Choose(0, 5), "until a range"),
+        (lambda T: 50 / T + 200 * T * (1 - 1.2), Choose(0.1, 30), "until a range"),
+        (lambda T: 50 / T + 50 * T - T**3, Choose(range(1, 50)), "against 99 "),
+        (lambda T: {"cost": 50 / T + 50 * T - T**3, "constraints": [40 - T]}, ANY, r"against 98\.9"),
     ],
 )
 def test_a_cost_that_runs_off_below_zero_is_refused(series, cycles, message):
     with pytest.raises(NoOptimumError, match=f"runs off below zero.*{message}"):
         formula(series, T=cycles).solve()
+
+
+def test_so_is_a_profit_that_such_a_cost_carries_off():
+    with pytest.raises(NoOptimumError, match=r"profit runs off.*against 801\.0"):
+        formula(lambda T: {"profit": 900 - 50 / T - 50 * T + T**3}, T=Choose(0, 100)).solve()
 
 
 @pytest.mark.parametrize(
@@ -77,6 +84,7 @@ def test_a_cost_that_runs_off_below_zero_is_refused(series, cycles, message):
         (lambda x: 300 - (x - 20) * (1000 - x), Choose(20, 22), 22),  # and with a ceiling on the price
         (lambda x: 50 / x + 50 * x - 400 * (x >= 4), Choose(0, 4.02), 4),  # a rebate
         (lambda x: 50 / x + 50 * x - 400 * (x >= 4), Choose(0, 4), 4),
+        (lambda x: {"profit": x**1.5 - 5 / x}, Choose(0, 50), 50),  # stock draws demand, up to a full shelf
         (lambda x: 10 - 3 * x, Choose(0, 5), 5),
         (lambda x: -exp(x), Choose(0, 5), 5),
     ],

@@ -3,20 +3,23 @@
 A formula can be computed far beyond where it means anything, and a search is drawn to just those places.
 """
 
+import math
 import re
 from collections.abc import Callable, Collection
-from typing import NamedTuple
+from itertools import pairwise
 
 from fuzzyinv.models.result import Result
+from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import is_number
 
 ORDER = re.compile(r"(?i:q|quantity|order|lot|(order|lot)[_ ](size|quantity)|demand)_?\d*|D_?\d*|Q_\w+")
 """The names under which a formula reports an order, or the demand that it meets."""
 
 ROUNDING = 1e-6  # an order that a constraint holds at 0 may miss it by this much
-STEP = 0.01  # of a range; the last two such steps show how the objective arrives at its end
+STEP = 0.01  # of a range; the last three such steps show how the objective arrives at its end
 STRAIGHT = 1e-8  # if they differ by less than this share, it is a straight line, and so no series
 STEADY = 1e-3  # if by less than this, it is like K/T - cT: a long cycle is paid for its stock
+SUDDEN = 1.0  # if by more than this, there is a jump between them
 WIDE = 10  # the ratio of its ends at which a range is too wide to be a real limit, such as a price's
 HALVINGS = 20  # of the way back through the range, in search of a positive value
 
@@ -29,29 +32,33 @@ def negative_order(result: Result, decisions: Collection[str]) -> str | None:
     return None
 
 
-class Arrival(NamedTuple):
-    """How a loss that began above 0 arrives below it, at the end of a range, with no sign of levelling."""
+def runs_off(loss: Callable[[float], float], choice: Choose, end: float) -> bool:
+    """Whether `loss` falls from above 0 to below it along a range, and is not levelling off at `end`.
 
-    steady: bool  # as a negative holding cost makes it; otherwise ever faster, as a truncated series does
-
-
-def run_off(loss: Callable[[float], float], start: float, end: float) -> Arrival | None:
-    """How `loss` runs off below 0 between the two ends of a range. None if it does not.
-
-    A profit that is written as a negative cost levels off towards its optimum, and so does not.
+    A truncated series falls ever faster, and a negative holding cost at a steady rate. A profit that is
+    written as a negative cost levels off, and a rebate comes all at once.
     """
+    low, high = choice.ends
+    start = high if end == low else low
+    if not math.isfinite(start):
+        return False
+    step = STEP * (end - start)
+    if choice.options:
+        step = round(step) or (1 if end > start else -1)
+    if not 0 < 3 * abs(step) < abs(end - start):
+        return False
 
-    def at(share: float) -> float:
-        return loss(start + share * (end - start))
+    last = [loss(end - steps * step) for steps in (3, 2, 1, 0)]
+    gains = [before - after for before, after in pairwise(last)]
+    if not (last[-1] < 0 < min(gains) and all(map(math.isfinite, gains))):
+        return False
+    quickening = [after / before - 1 for before, after in pairwise(gains)]
+    faster = all(STRAIGHT < share < SUDDEN for share in quickening)
+    steady = all(-STEADY < share < -STRAIGHT for share in quickening) and abs(end) >= WIDE * abs(start)
+    if not (faster or steady):
+        return False
 
-    last = at(1 - STEP) - loss(end)
-    before = at(1 - 2 * STEP) - at(1 - STEP)
-    if not (loss(end) < 0 < last and 0 < before):
-        return None
-    quickening = last / before - 1
-    steady = -STEADY < quickening < -STRAIGHT and abs(end) >= WIDE * abs(start)
-    if not (steady or quickening > STRAIGHT):
-        return None
-    if not any(0 < at(0.5**k) < float("inf") for k in range(1, HALVINGS)):
-        return None
-    return Arrival(steady)
+    earlier = [start + (end - start) / 2**k for k in range(1, HALVINGS)]
+    if choice.options:
+        earlier = [round(at) for at in earlier]
+    return any(0 < loss(at) < math.inf for at in earlier)

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
-from fuzzyinv.models.errors import locate
+from fuzzyinv.models.errors import attempt, locate
 from fuzzyinv.models.fields import field_values
 from fuzzyinv.models.policy import as_result, with_constraints, with_decisions
 from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.searchable import Searchable
 from fuzzyinv.models.solving.space import Decisions, without
-from fuzzyinv.numerics.optimize import Outcome
+from fuzzyinv.numerics.optimize import NO_VALUE, Outcome
 from fuzzyinv.numerics.progress import tick
+
+T = TypeVar("T")
+Objective = Callable[[Decisions], Outcome]
+"""What a search minimises, with the constraints, as a function of the decisions."""
 
 MOST_COPIES = 4096  # bounds the memory of a search in which a field is a continuous decision
 
@@ -24,7 +28,8 @@ class Evaluator:
     """
 
     def __init__(self, model: Searchable, remember: bool = False) -> None:
-        self.model, self.remember = model, remember
+        self.model = model
+        self.remember = remember
         self._copies: dict[tuple[Any, ...], tuple[Searchable, Callable[..., Any]]] = {}
         self._hints: dict[Any, Any] = {}
 
@@ -73,3 +78,13 @@ class Evaluator:
         """What a search minimises, and the constraints."""
         result = self(decisions)
         return Outcome(result.sense * getattr(result, result.goal), result.constraints)
+
+
+def or_no_value(function: Callable[[T], Outcome], at: T, refusals: list[Exception] | None = None) -> Outcome:
+    """`function(at)`, or no value if that is not feasible. The first reason why not joins `refusals`."""
+    found = attempt(function, at)
+    if not isinstance(found, Exception):
+        return found
+    if refusals == []:
+        refusals.append(found)
+    return NO_VALUE

@@ -1,6 +1,9 @@
-"""All that a search knows of a model. `Model` has a default for each member, which a subclass may replace."""
+"""What the general search, in this folder, asks of a model. `Model` has a default for each member.
 
-from collections.abc import Callable, Sequence
+The fuzzy search and the analyses ask for more, which `Model` lists under a heading of its own.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import Field
 from typing import Any, ClassVar, Protocol, Self
 
@@ -21,7 +24,7 @@ class Searchable(Protocol):
     """The relative error of an evaluation. The search takes smaller differences for ties."""
 
     slow_to_evaluate: ClassVar[bool]
-    """Whether an evaluation takes as long as a numerical integration. The search then tries fewer points."""
+    """Whether an evaluation integrates rates. The search then tries fewer points, and suspects no series."""
 
     # What may be decided.
 
@@ -37,7 +40,7 @@ class Searchable(Protocol):
 
     # What a decision comes to.
 
-    def cached_evaluate(self, hints: dict[Any, Any]) -> Callable[..., Any]:
+    def cached_evaluate(self, hints: dict[Any, Any]) -> Callable[..., object]:
         """A function like `evaluate`, which may keep what it computes. It lives only as long as the search.
 
         The search passes the same `hints` to every copy of the model, for guesses that they can share.
@@ -47,7 +50,7 @@ class Searchable(Protocol):
     def has_constraints(self) -> bool:
         """Whether `constraints` need be called."""
 
-    def constraints(self, policy: Any) -> Any:
+    def constraints(self, policy: Result) -> Iterable[float]:
         """Values that must be at least 0 under `policy`."""
 
     # What the model can say of the search's result.
@@ -55,7 +58,11 @@ class Searchable(Protocol):
     def is_rough_near(self, decisions: Decisions) -> bool:
         """Whether jumps or kinks near these decisions may hide a narrow local minimum from the usual scan."""
 
-    def why_unbounded(self, far: Any) -> str:
+    @property
+    def reports_jumps(self) -> bool:
+        """Whether `is_rough_near` sees all that could make the cost jump. The first scan is then coarser."""
+
+    def why_unbounded(self, far: Result) -> str:
         """Words to follow "the cost keeps falling as the cycle grows", given a policy `far` out."""
 
     def check_optimum(self, best: Result) -> None:

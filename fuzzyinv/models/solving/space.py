@@ -5,7 +5,7 @@ A search wants a box, so a model may describe its policies in other terms.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +13,8 @@ from fuzzyinv.models.errors import refuse
 from fuzzyinv.numerics.choose import Choose
 
 Decisions = dict[str, Any]
+"""By name: a number, an array of times, or a listed choice of any type."""
+
 Ranges = Mapping[str, Choose]
 ANY_TIME = Choose(0, math.inf)
 SHARE = Choose(0, 1)
@@ -29,6 +31,10 @@ class Space:
     start: Decisions | None = None  # if the axes are built round these decisions, and serve only near them
     caveat: str = ""  # why a policy that these axes cannot reach may be better
 
+    def decisions(self, point: Sequence[Any]) -> Decisions:
+        """The decisions at a point, which has an entry for each axis."""
+        return self.decode(dict(zip(self.axes, point, strict=True)))
+
 
 def without(values: Mapping[str, Any], *names: str) -> dict[str, Any]:
     """`values`, less these names."""
@@ -37,7 +43,9 @@ def without(values: Mapping[str, Any], *names: str) -> dict[str, Any]:
 
 def between(low: float, high: float) -> Choose:
     """The numbers from `low` to `high`. A fixed decision is a list of one."""
-    return Choose([low]) if low == high else Choose(low, high)
+    if low == high:
+        return Choose([low])
+    return Choose(low, high)
 
 
 @dataclass(frozen=True)
@@ -50,20 +58,22 @@ class StockPhase:
 
     def space(self, ranges: Ranges, shortage: bool) -> Space:
         """Coordinates for this decision and the cycle, in which stock runs out by the cycle's end."""
-        own, cycle = ranges.get(self.name, ANY_TIME), ranges.get("cycle", ANY_TIME)
+        own = ranges.get(self.name, ANY_TIME)
+        cycle = ranges.get("cycle", ANY_TIME)
         rest = without(ranges, self.name, "cycle")
         if cycle == ANY_TIME or (own.options and not shortage and not cycle.options):
-            return self._with_wait(own, cycle, ANY_TIME if shortage else Choose([0.0]), rest)
+            return self._with_wait(own, cycle, shortage, rest)
         if own.options:
             return Space({self.name: own, "cycle": self._at_least(cycle, min(own.options)), **rest})
-        return self._with_share(own, self._at_least(cycle, own.low), SHARE if shortage else None, rest)
+        return self._with_share(own, self._at_least(cycle, own.low), shortage, rest)
 
     def _at_least(self, cycle: Choose, own: float) -> Choose:
+        """The cycles that are no shorter than the stock lasts, if this decision is `own`."""
         if cycle.options:
             return cycle
         return between(min(max(cycle.low, self.lasts(own)), cycle.high), cycle.high)
 
-    def _with_wait(self, own: Choose, cycle: Choose, wait: Choose, rest: Ranges) -> Space:
+    def _with_wait(self, own: Choose, cycle: Choose, shortage: bool, rest: Ranges) -> Space:
         """The cycle is as long as the stock lasts, and then the wait."""
 
         def decode(x: Decisions) -> Decisions:
@@ -72,13 +82,15 @@ class StockPhase:
             return {"cycle": T, **without(x, "the wait")}
 
         def encode(decisions: Decisions) -> Decisions:
-            waits = 0.0 if wait.options else decisions["cycle"] - self.lasts(decisions[self.name])
-            return {**decisions, "the wait": waits}
+            if not shortage:
+                return {**decisions, "the wait": 0.0}
+            return {**decisions, "the wait": decisions["cycle"] - self.lasts(decisions[self.name])}
 
+        wait = ANY_TIME if shortage else Choose([0.0])
         stands_for = {"the wait": "cycle", self.name: "cycle"}
         return Space({self.name: own, "the wait": wait, **rest}, decode, encode, stands_for)
 
-    def _with_share(self, own: Choose, cycle: Choose, share: Choose | None, rest: Ranges) -> Space:
+    def _with_share(self, own: Choose, cycle: Choose, shortage: bool, rest: Ranges) -> Space:
         """The decision lies a share of the way to the most that the cycle allows; with no shortage, there."""
 
         def reach(T: float) -> float:
@@ -89,10 +101,10 @@ class StockPhase:
             return {self.name: value, **without(x, "the share")}
 
         def encode(decisions: Decisions) -> Decisions:
-            return {
-                **decisions,
-                "the share": (decisions[self.name] - own.low) / (reach(decisions["cycle"]) or 1),
-            }
+            share = (decisions[self.name] - own.low) / (reach(decisions["cycle"]) or 1)
+            return {**decisions, "the share": share}
 
-        axes = {"cycle": cycle, **({"the share": share} if share else {}), **rest}
-        return Space(axes, decode, encode, {"the share": self.name})
+        axes = {"cycle": cycle}
+        if shortage:
+            axes["the share"] = SHARE
+        return Space({**axes, **rest}, decode, encode, {"the share": self.name})

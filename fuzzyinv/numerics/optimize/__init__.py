@@ -13,7 +13,7 @@
 """
 
 from fuzzyinv.numerics.optimize.cases import is_sampled, most_tried
-from fuzzyinv.numerics.optimize.effort import LEAN, LOCAL, MEDIUM, WIDE, Effort
+from fuzzyinv.numerics.optimize.effort import LEAN, LOCAL, MEDIUM, SMOOTH, WIDE, Effort
 from fuzzyinv.numerics.optimize.newton import Slopes, differences, newton_step
 from fuzzyinv.numerics.optimize.objective import NO_VALUE, TIE, Outcome, moved
 from fuzzyinv.numerics.optimize.ranges import Minimum
@@ -26,6 +26,7 @@ __all__ = [
     "LOCAL",
     "MEDIUM",
     "NO_VALUE",
+    "SMOOTH",
     "TIE",
     "WIDE",
     "Effort",

@@ -67,7 +67,8 @@ class CaseSearch:
 
     def search_from(self, starts: Sequence[Point]) -> None:
         """Search the cases of `starts` from them, and then the neighbours of the best."""
-        self._improve(min(self._explore_from([start], self.effort) for start in starts))
+        best = min(self._explore_from([start], self.effort) for start in starts)
+        self._improve(self._share_out(best))
 
     def search_afresh(self) -> None:
         """Search every case, or a sample of them if they are too many."""

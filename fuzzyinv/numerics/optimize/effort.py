@@ -68,6 +68,9 @@ LEAN = Effort(
 )
 """For one that integrates a differential equation."""
 
+SMOOTH = replace(LEAN, steps=(1.3, 1.7, 2.5, 5, *FAR_STEPS), rays=0)
+"""For such a one that can tell whether it has a jump. If so, the search goes on `closer`."""
+
 MEDIUM = replace(LEAN, checks_rounding=True)
 """For one that evaluates a formula many times, as a fuzzy cost does."""
 

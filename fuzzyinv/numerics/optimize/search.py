@@ -36,7 +36,7 @@ def minimise(
     noise
         The relative error of the function's values.
     effort
-        How widely to search: `WIDE`, `MEDIUM`, `LEAN` or `LOCAL`.
+        How widely to search: one of those in effort.py.
     starts
         If there are any, the descents begin at these points and not afresh.
 
