@@ -35,30 +35,41 @@ class Choose:
         if high is None:
             vars(self).update(low=math.nan, high=math.nan, options=_listed(low))
             return
-        ends: Any = (low, high)
-        if not (all(map(is_number, ends)) and ends[0] <= high and ends[0] < math.inf and high > -math.inf):
+        if isinstance(low, Iterable) or not _are_ends(low, high):
             raise ValueError(f"Choose({low!r}, {high!r}) needs two numbers, the lower one first")
-        vars(self).update(low=float(ends[0]), high=float(high), options=())
+        vars(self).update(low=float(low), high=float(high), options=())
 
     @property
     def ends(self) -> tuple[float, ...]:
         """The ends of a range, of numbers or of whole numbers. A list has none."""
         if isinstance(self.options, range):
             return self.options[0], self.options[-1]
-        return () if self.options else (self.low, self.high)
+        if self.options:
+            return ()
+        return self.low, self.high
 
     def __repr__(self) -> str:
         if not self.options:
             return f"Choose({self.low:.12g}, {self.high:.12g})"
-        return f"Choose({self.options if isinstance(self.options, range) else list(self.options)})"
+        if isinstance(self.options, range):
+            return f"Choose({self.options})"
+        return f"Choose({list(self.options)})"
 
 
-def _listed(options: Any) -> Sequence[Any]:
+def _are_ends(low: float, high: float) -> bool:
+    return is_number(low) and is_number(high) and low <= high and low < math.inf and high > -math.inf
+
+
+def _listed(options: object) -> Sequence[Any]:
     if isinstance(options, str | Mapping | set | frozenset) or not isinstance(options, Iterable):
         raise ValueError(f"Choose({options!r}) needs a list, or two ends as in Choose(0, inf)")
-    if isinstance(options, np.ndarray):
-        options = options.tolist()
-    listed = options if isinstance(options, range) else tuple(options)
+    listed: Sequence[Any]
+    if isinstance(options, range):
+        listed = options
+    elif isinstance(options, np.ndarray):
+        listed = tuple(options.tolist())
+    else:
+        listed = tuple(options)
     if not listed:
         raise ValueError(f"Choose({options!r}) has nothing to choose from")
     return listed

@@ -16,6 +16,10 @@ Equation = Callable[..., tuple[Values, Values]]
 NOT_CONVERGED = "the search for the optimum did not converge{at}; check the inputs' sizes and units"
 MOST_STEPS = 300
 LONGEST_STEP = 8.0  # in ln x
+BLOCK = 8192  # items whose arrays stay in the processor's cache
+SETTLED = 1e-8  # after a step this short, in ln x, Newton's next would be beyond a float's digits
+CLOSED = 1e-13  # a bracket this narrow, in ln x, holds the root
+TRUSTED_TURNS = 12  # Newton's method has nearly always settled by then
 
 
 def root_between(function: Callable[[float], float], low: float, high: float, **tolerances: float) -> float:
@@ -69,7 +73,7 @@ def rising_root(
     finder needs a bracket and takes no slope, which costs several times as many evaluations.
     """
     with np.errstate(all="ignore"):
-        roots = in_blocks(partial(_roots_of_block, function, secant), 8192, guess, low, high, *arguments)
+        roots = in_blocks(partial(_roots_of_block, function, secant), BLOCK, guess, low, high, *arguments)
     return roots, ~np.isnan(roots)
 
 
@@ -99,7 +103,8 @@ class _Brackets:
         negative = value < 0
         self.below = np.where(negative, self.u, self.below)
         self.above = np.where(negative, self.above, self.u)
-        self.last_u, self.last_value = self.u, value
+        self.last_u = self.u
+        self.last_value = value
         self.u = self.u + step
 
     def bisect(self, which: Array) -> None:
@@ -113,23 +118,31 @@ def _roots_of_block(
     function: Equation, secant: bool, guess: Array, low: Array, high: Array, *arguments: Values
 ) -> Array:
     """The roots, with NaN for those that were not found. An item leaves the search once it is done."""
-    roots, start = np.full(len(guess), np.nan), np.log(guess)
-    search = _Brackets(np.arange(len(guess)), start, np.log(low), np.log(high), start, start)
+    roots = np.full(len(guess), np.nan)
+    start = np.log(guess)
+    search = _Brackets(
+        items=np.arange(len(guess)),
+        u=start,
+        below=np.log(low),
+        above=np.log(high),
+        last_u=start,
+        last_value=start,
+    )
     for turn in range(MOST_STEPS):
         value, slope = map(np.asarray, function(np.exp(search.u), *arguments))
         if secant and turn > 0:
             slope = search.chord(value, otherwise=slope)
         step = np.clip(-value / slope, -LONGEST_STEP, LONGEST_STEP)
 
-        done = (np.abs(step) < 1e-8) & (slope < np.inf)  # an infinite slope makes every step small
+        done = (np.abs(step) < SETTLED) & (slope < np.inf)  # an infinite slope makes every step small
         search.advance(value, step)
 
         # If Newton's method is slow to settle, every second step bisects, so that the bracket must shrink.
-        trusted = turn < 12 or turn % 2 == 0
+        trusted = turn < TRUSTED_TURNS or turn % 2 == 0
         astray = ~(done | (trusted & (search.below < search.u) & (search.u < search.above)))
         if astray.any():
             search.bisect(astray)
-            closed = astray & (search.above - search.below < 1e-13)
+            closed = astray & (search.above - search.below < CLOSED)
             if closed.any():
                 # The bracket may have closed on the point where the function overflows, which is no root.
                 at_top, _ = function(np.exp(search.above), *arguments)

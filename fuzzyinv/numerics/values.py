@@ -13,6 +13,6 @@ Values: TypeAlias = float | Array
 """One number, or an array of them with an entry for each item."""
 
 
-def is_number(value: Any) -> bool:
+def is_number(value: object) -> bool:
     """Whether `value` is one real number. True and False are not."""
     return isinstance(value, Real | Decimal) and not isinstance(value, bool)

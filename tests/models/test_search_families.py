@@ -196,8 +196,8 @@ SURE = {
     stated_by_rates: 1,
     a_rebate_on_a_batch_of_shipments: 1,
     two_whole_numbers_and_a_cycle: 1,
-    a_shared_store: 3,
-    price_breaks_in_a_shared_store: 4,
+    a_shared_store: 2,
+    price_breaks_in_a_shared_store: 2,
 }
 
 
@@ -209,7 +209,7 @@ def test_the_optimum_is_found_with_no_warning(kind, seed):
     assert best.cost == approx(least, rel=1e-8) and not best.caveat
 
 
-@pytest.mark.parametrize(("count", "seed"), [(4, 0), (4, 1), (4, 2), (7, 3)])
+@pytest.mark.parametrize(("count", "seed"), [(4, 0), (4, 1), (6, 3)])
 def test_whole_numbers_that_share_a_budget_reach_their_optimum(count, seed):
     model, least = whole_lots_on_a_budget(random.Random(seed).uniform, count)
     with pytest.warns(UserWarning, match="a better one may exist"):

@@ -3,10 +3,9 @@
 import sys
 import tracemalloc
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import nbformat
 
@@ -19,12 +18,15 @@ from tools.bench.work import (
     DECAYING,
     ITEMS,
     STOCK_DEPENDENT,
+    Race,
     draw,
     python,
     series,
     timed,
     write_items,
 )
+
+MOST_MEGABYTES = 750  # for `fuzzyinv solve` on a million rows
 
 RUN = """
 import sys
@@ -42,7 +44,7 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
-def notebooks(folder: Path) -> tuple[float, float]:
+def notebooks(folder: Path) -> Race:
     """The times of `fuzzyinv reproduce`, and of its notebooks cut down to their imports."""
     paths = [folder / f"{name}.ipynb" for name in PAPERS]
     for path, paper in zip(paths, PAPERS.values(), strict=True):
@@ -52,10 +54,9 @@ def notebooks(folder: Path) -> tuple[float, float]:
     for _ in range(3):  # in turns, so that a busy spell slows both
         whole.append(timed(lambda: python("-m", "fuzzyinv", "reproduce", "--output", folder / "out"), 1)[0])
         bare.append(timed(lambda: python("-c", RUN, *paths), 1)[0])
-    return min(whole), min(bare)
+    return Race(min(whole), min(bare))
 
 
-@dataclass(frozen=True, kw_only=True)
 class Ramp(RateModel):
     """The first model of notebook 06."""
 
@@ -82,16 +83,23 @@ def rate_model() -> tuple[float, float]:
     return crisp, timed(lambda: FuzzyModel(model(), peak="70~100~160", decay="0.05~0.1~0.2").solve())[0]
 
 
-def _measure(work: Callable[[], Any]) -> tuple[float, float]:
+class Usage(NamedTuple):
+    """What some work takes."""
+
+    seconds: float
+    megabytes: float
+
+
+def _measure(work: Callable[[], Any]) -> Usage:
     seconds = timed(work)[0]
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return seconds, peak / 1e6
+    return Usage(seconds, peak / 1e6)
 
 
-def growth(folder: Path) -> Iterator[tuple[str, list[tuple[float, float]]]]:
+def growth() -> Iterator[tuple[str, list[Usage]]]:
     """Seconds and megabytes, at the races' sizes and at ten times those."""
 
     def solve(kind: Any, items: dict[str, Any]) -> Any:
@@ -106,10 +114,15 @@ def growth(folder: Path) -> Iterator[tuple[str, list[tuple[float, float]]]]:
         yield name, [_measure(partial(solve, kind, draw(ranges, size))) for size in sizes]
     plan = partial(plan_orders, order_cost=500, holding_cost=2, decay=0.05)
     yield "A plan with decay", [_measure(partial(plan, series(size))) for size in (500, 5000)]
-    found, per_megabyte = [], 1e6 if sys.platform == "darwin" else 1e3
-    for size in sizes:
+
+
+def command_growth(folder: Path) -> list[Usage]:
+    """The same for the whole process of `fuzzyinv solve`."""
+    per_megabyte = 1e6 if sys.platform == "darwin" else 1e3
+    found = []
+    for size in (ITEMS, 10 * ITEMS):
         write_items(folder / "i.csv", size)
         command = partial(python, "-c", PEAK, "solve", folder / "i.csv", "--output", folder / "s.csv")
         seconds, peak = timed(command, 1)
-        found.append((seconds, int(peak) / per_megabyte))
-    yield "`fuzzyinv solve`, whole process", found
+        found.append(Usage(seconds, int(peak) / per_megabyte))
+    return found

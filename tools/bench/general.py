@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from math import exp
 from typing import Any
 
@@ -11,12 +10,12 @@ from scipy.integrate import quad, solve_ivp
 from scipy.optimize import differential_evolution, minimize
 
 from fuzzyinv import Choose, FuzzyModel, HorizonModel, RateModel, formula
+from fuzzyinv.numerics.values import Values
 from tools.bench.work import Race, gap, in_turns, timed
 
 Rate = Callable[[float], float]
 
 
-@dataclass(frozen=True, kw_only=True)
 class Growing(RateModel):
     """Demand a(1 + bt), with full backlog."""
 
@@ -35,7 +34,6 @@ class Growing(RateModel):
         return self.h * stock
 
 
-@dataclass(frozen=True, kw_only=True)
 class Grocer(RateModel):
     """A price and cooling to choose, with partial backlog."""
 
@@ -89,7 +87,8 @@ def the_grocer() -> Grocer:
     )
 
 
-def _summer(order_cost: float = 150) -> Summer:
+def summer(order_cost: float = 150) -> Summer:
+    """A season of four years. The cheaper an order, the more of them are best."""
     return Summer(
         order_cost=order_cost, unit_cost=5, backlog_cost=6, lost_sale_cost=12, discount_rate=0.08, horizon=4
     )
@@ -115,11 +114,11 @@ def growing() -> Race:
     (ours, best), (theirs, found) = in_turns(
         lambda: _growing().solve(), lambda: differential_evolution(cost, [(0.01, 5), (0.01, 1)], rng=1), 15
     )
-    return ours, theirs, gap(best.cost, found.fun, 1e-8)
+    return Race(ours, theirs, gap(best.cost, found.fun, 1e-8))
 
 
-def grocer() -> Race:
-    """Likewise."""
+def grocer_script() -> float:
+    """The grocer's greatest profit, by SciPy alone. Its time is the unit of goals for the slowest calls."""
 
     def loss(x: Sequence[float]) -> float:
         price, cooling, T, s = x[0], x[1], x[2], x[2] * x[3]
@@ -131,20 +130,23 @@ def grocer() -> Race:
         return (cost - price * (D * s + owed)) / T + cooling
 
     bounds = [(20, 50), (0, 500), (0.01, 10), (0.01, 1)]
-    (ours, best), (theirs, found) = in_turns(
-        lambda: the_grocer().solve(), lambda: differential_evolution(loss, bounds, rng=1), 5
-    )
-    return ours, theirs, gap(best.profit, -found.fun, 1e-7)
+    return -differential_evolution(loss, bounds, rng=1).fun
 
 
-def fuzzy(arithmetic: str) -> tuple[float, float]:
+def grocer() -> Race:
+    """The script has SciPy's defaults here too."""
+    (ours, best), (theirs, profit) = in_turns(lambda: the_grocer().solve(), grocer_script, 5)
+    return Race(ours, theirs, gap(best.profit, profit, 1e-7))
+
+
+def fuzzy(arithmetic: str) -> Race:
     """The times of a solve with six fuzzy inputs, and of the crisp one."""
     inputs = {"a": "60~100~140", "b": "0.06~0.1~0.14", "theta": "0.006~0.01~0.014", "h": "3~5~7"}
     inputs |= {"spoilage_cost": "16~20~24", "backlog_cost": "12~15~18"}
     (vague, _), (crisp, _) = in_turns(
         lambda: FuzzyModel(_growing(), **inputs).solve(arithmetic=arithmetic), lambda: _growing().solve(), 15
     )
-    return vague, crisp
+    return Race(vague, crisp)
 
 
 def yang() -> Race:
@@ -157,7 +159,7 @@ def yang() -> Race:
     base = {"A": 50, "beta": 25, "c": 10, "h0": 13, "h": 8}
     rows = [base | {name: base[name] * factor} for name in base for factor in (0.6, 0.8, 1, 1.2, 1.4)]
 
-    def by_formula() -> list[float]:
+    def by_formula() -> list[Values]:
         return [formula(cost, T=Choose(0, math.inf), theta=Choose(0, 1), **row).solve().cost for row in rows]
 
     def by_script() -> list[float]:
@@ -169,12 +171,12 @@ def yang() -> Race:
         return [found.fun for found in searches]
 
     (ours, costs), (theirs, found) = in_turns(by_formula, by_script, 3)
-    return ours, theirs, gap(costs, found, 1e-8)
+    return Race(ours, theirs, gap(costs, found, 1e-8))
 
 
 def horizon() -> Race:
     """The script calls our own `evaluate`, from equal cycles, for each of 3 to 6 orders."""
-    model = _summer()
+    model = summer()
 
     def least(n: int) -> float:
         def cost(x: Any) -> float:
@@ -186,13 +188,13 @@ def horizon() -> Race:
         return minimize(cost, [1] * (n - 1) + [0.8] * (n - 1), method="L-BFGS-B", bounds=bounds).fun
 
     (ours, best), (theirs, found) = in_turns(
-        lambda: _summer().solve(), lambda: min(map(least, range(3, 7))), 5
+        lambda: summer().solve(), lambda: min(map(least, range(3, 7))), 5
     )
-    return ours, theirs, gap(best.total_cost, found, 1e-8)
+    return Race(ours, theirs, gap(best.total_cost, found, 1e-8))
 
 
 def long_horizons() -> Iterator[tuple[int, float]]:
     """The same season as orders get cheaper: their number, and the time to find them."""
-    for order_cost in (150, 1.5, 0.1):
-        seconds, best = timed(_summer(order_cost).solve, 1 if order_cost < 1 else 3)
+    for order_cost in (150, 1.5):
+        seconds, best = timed(summer(order_cost).solve)
         yield best.orders, seconds

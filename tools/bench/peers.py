@@ -35,7 +35,7 @@ def _against_loop(kind: Any, ranges: Any, one: Any, sample: int, repeats: int) -
     rows = np.column_stack(list(items.values()))[:sample].tolist()
     ours, policy = timed(lambda: kind(**items).solve(), repeats)
     theirs, costs = timed(lambda: [one(*row) for row in rows])
-    return ours, theirs * ITEMS / sample, gap(policy.cost[:sample], costs, 1e-8)
+    return Race(ours, theirs * ITEMS / sample, gap(policy.cost[:sample], costs, 1e-8))
 
 
 def stock_dependent(basis: str) -> Race:
@@ -84,7 +84,7 @@ def plan() -> Race:
     demand = series(500)
     ours, schedule = timed(lambda: plan_orders(demand, order_cost=500, holding_cost=2), 30)
     theirs, found = timed(lambda: wagner_whitin(500, 2, 500, demand), 1)
-    return ours, theirs, gap(schedule.total_cost, found[1], 1e-12)
+    return Race(ours, theirs, gap(schedule.total_cost, found[1], 1e-12))
 
 
 def centroid() -> Race:
@@ -107,7 +107,7 @@ def centroid() -> Race:
     low, high = side(0, 1), side(3, 2)
     gap(found, (high**2 - low**2).integ()(1) / 2 / (high - low).integ()(1), 1e-10)
     theirs, rough = timed(peer, 10)
-    return ours, theirs, gap(found, rough, 2e-2)
+    return Race(ours, theirs, gap(found, rough, 2e-2))
 
 
 COPY = """
@@ -128,4 +128,4 @@ def command(folder: Path) -> Race:
     np.savez(results, **columns)
     theirs, _ = timed(lambda: python("-c", COPY, items, results, copied), 5)
     expected = Perishable(**pd.read_csv(items, index_col="item")).solve().cost
-    return ours, theirs, gap(columns["optimal_cost"], expected, 1e-10)
+    return Race(ours, theirs, gap(columns["optimal_cost"], expected, 1e-10))

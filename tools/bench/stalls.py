@@ -4,7 +4,6 @@ Run alone, with `python -m tools.bench.stalls`, it prints the times and rewrites
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import exp, pi, sin
 from typing import Any
 
@@ -24,7 +23,6 @@ def stated(base: type = RateModel, **methods: Any) -> Any:
     return type("Stated", (base,), usual | methods)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Discounted(RateModel):
     """A rebate on all the units of a large order."""
 
@@ -44,7 +42,6 @@ class Discounted(RateModel):
         return {"rebate": -0.2 * quantity if quantity >= self.least else 0}
 
 
-@dataclass(frozen=True, kw_only=True)
 class Credit(Discounted):
     """Interest is earned until the supplier is due, and paid from then on."""
 

@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,8 +25,12 @@ STOCK_DEPENDENT = {
 }
 
 
-Race = tuple[float, float, float]
-"""Our time, the peer's time, and the gap between the answers."""
+class Race(NamedTuple):
+    """Our time, the peer's time, and the relative gap between the answers."""
+
+    ours: float
+    theirs: float
+    gap: float = 0.0
 
 
 def gap(ours: Any, theirs: Any, most: float) -> float:

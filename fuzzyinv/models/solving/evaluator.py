@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from fuzzyinv.models.errors import attempt, locate
 from fuzzyinv.models.fields import field_values
@@ -14,30 +14,38 @@ from fuzzyinv.numerics.optimize import NO_VALUE, Outcome
 from fuzzyinv.numerics.progress import tick
 
 T = TypeVar("T")
+M = TypeVar("M", bound=Searchable)
 Objective = Callable[[Decisions], Outcome]
 """What a search minimises, with the constraints, as a function of the decisions."""
 
 MOST_COPIES = 4096  # bounds the memory of a search in which a field is a continuous decision
 
 
-class Evaluator:
+class Prepared(NamedTuple):
+    """A copy of a model, and its `cached_evaluate`."""
+
+    model: Searchable
+    evaluate: Callable[..., object]
+
+
+class Evaluator(Generic[M]):
     """Evaluates decisions in `model`, through the model's own `evaluate` and `constraints`.
 
     With `remember`, it keeps what has been computed. A user's rate may read a global variable that changes
     later, so such an evaluator must not outlive its search.
     """
 
-    def __init__(self, model: Searchable, remember: bool = False) -> None:
+    def __init__(self, model: M, remember: bool = False) -> None:
         self.model = model
         self.remember = remember
-        self._copies: dict[tuple[Any, ...], tuple[Searchable, Callable[..., Any]]] = {}
+        self._copies: dict[tuple[Any, ...], Prepared] = {}
         self._hints: dict[Any, Any] = {}
 
-    def variant(self, changes: Mapping[str, Any]) -> Any:
+    def variant(self, changes: Mapping[str, Any]) -> M:
         """The model with these fields changed."""
-        return self.prepared(changes)[0]
+        return cast(M, self.prepared(changes).model)
 
-    def prepared(self, changes: Mapping[str, Any]) -> tuple[Any, Any]:
+    def prepared(self, changes: Mapping[str, Any]) -> Prepared:
         """The model with these fields changed, and its `cached_evaluate`."""
         key = (*changes, *changes.values())
         try:
@@ -47,7 +55,7 @@ class Evaluator:
         except TypeError:  # an array, or a listed choice that has no hash
             keep = False
         model = replace(self.model, **changes) if changes else self.model
-        found = model, model.cached_evaluate(self._hints)
+        found = Prepared(model, model.cached_evaluate(self._hints))
         if keep:
             if len(self._copies) > MOST_COPIES:
                 self._copies.clear()

@@ -18,7 +18,6 @@ from fuzzyinv.numerics.errors import NotConvergedError
 from fuzzyinv.numerics.optimize import (
     LEAN,
     LOCAL,
-    SMOOTH,
     TIE,
     WIDE,
     Effort,
@@ -57,8 +56,6 @@ class Problem:
         space = model.search_space(asked, corners or [model])
         if space.start is not None:
             effort = LOCAL
-        elif model.reports_jumps:
-            effort = SMOOTH
         elif model.slow_to_evaluate:
             effort = LEAN
         else:

@@ -20,6 +20,7 @@ from fuzzyinv.numerics.optimize.starts import scatter
 # In the time of one case that is searched afresh, so many can be tried in these cheaper ways.
 DESCENDED = 10  # by a descent from a neighbour's minimum
 EVALUATED = 1000  # by one evaluation, where there is no range
+EVALUATED_IN_A_LINE = 200  # fewer along one long range of whole numbers, which a scan searches as well
 
 SAMPLED_ONE_IN = 8  # of the cases that could all be scanned; the rest of that time goes to the neighbours
 POINTS_A_CASE = 100  # with no range, the sample is this many times as large
@@ -34,9 +35,11 @@ def _sizes(axes: Sequence[Choose]) -> list[int]:
 
 def most_tried(axes: Sequence[Choose], effort: Effort) -> int:
     """Up to this many cases, all are tried."""
-    if all(choice.options for choice in axes):
-        return EVALUATED * effort.cases
-    return DESCENDED * effort.cases
+    if not all(choice.options for choice in axes):
+        return DESCENDED * effort.cases
+    if _is_one_line(_sizes(axes)):
+        return EVALUATED_IN_A_LINE * effort.cases
+    return EVALUATED * effort.cases
 
 
 def _is_one_line(sizes: Sequence[int]) -> bool:

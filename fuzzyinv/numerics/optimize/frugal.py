@@ -1,14 +1,30 @@
 """Derivatives for one descent by Newton's method, from as few values as each of its steps needs."""
 
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyinv.numerics.optimize.newton import STEP, Function, Slopes, differences, newton_step
+from fuzzyinv.numerics.optimize.newton import (
+    OFFSETS,
+    STEP,
+    Function,
+    Slopes,
+    differences,
+    newton_step,
+    offsets_at,
+)
 from fuzzyinv.numerics.values import Array
 
 MOST_PARABOLAS = 6  # a descent that needs more steps is in a narrow valley, and needs a better Hessian
 CLOSE = 2 * STEP  # within this distance, `differences` has seen that the function is smooth
+
+
+class Parabolas(NamedTuple):
+    """The first and the second derivative along each axis."""
+
+    slope: Array
+    curvature: Array
 
 
 class FrugalSlopes:
@@ -32,7 +48,7 @@ class FrugalSlopes:
             there, slopes = self.last
             self.last = None
             # Two parabolas so near each other err alike, so their difference has all its digits.
-            change = self._parabolas(x[0])[0] - self._parabolas(there[0])[0]
+            change = self._parabolas(x[0]).slope - self._parabolas(there[0]).slope
             if np.isfinite(change).all() and np.array_equal(self._offsets(x[0]), self._offsets(there[0])):
                 gradient = np.where(slopes.gradient == 0, 0, slopes.gradient + change)
                 return slopes._replace(gradient=gradient)
@@ -46,10 +62,7 @@ class FrugalSlopes:
 
     def _offsets(self, x: Array) -> Array:
         """In steps, two rows of points along each axis: on both sides, or on the inner side of a bound."""
-        near_low = x < self.low + 2 * STEP
-        near_high = x > self.high - 2 * STEP
-        first = np.where(near_high, -1, 1)
-        return np.array([first, np.where(near_low | near_high, 2 * first, -1)])
+        return OFFSETS[offsets_at(x, self.low, self.high), :2].T
 
     def _changes(self, x: Array, moves: Array) -> Array:
         """How the value changes with each row of `moves`, in steps. A change within the noise is none."""
@@ -59,13 +72,12 @@ class FrugalSlopes:
         return np.where(np.abs(changes) <= self.noise * abs(values[0]) / 10, 0, changes)
 
     @np.errstate(invalid="ignore", over="ignore")
-    def _parabolas(self, x: Array) -> tuple[Array, Array]:
-        """The first and the second derivative along each axis."""
+    def _parabolas(self, x: Array) -> Parabolas:
         a, b = self._offsets(x)
         chord_a = self._changes(x, np.diag(a)) / a
         chord_b = self._changes(x, np.diag(b)) / b
         square = (chord_a - chord_b) / (a - b)
-        return (chord_a - square * a) / STEP, 2 * square / STEP**2
+        return Parabolas(slope=(chord_a - square * a) / STEP, curvature=2 * square / STEP**2)
 
     @np.errstate(invalid="ignore", over="ignore")
     def _from_afar(self, x: Array) -> Slopes | None:
