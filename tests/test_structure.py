@@ -103,8 +103,8 @@ def test_a_papers_notebook_does_not_load_planning():
 
 def public():
     """What users call: the package's names, the notebooks' helpers, the plots, and the main methods."""
-    yield from (getattr(fuzzyinv, name) for name in fuzzyinv.__all__)
-    yield from (getattr(notebook, name) for name in notebook.__all__)
+    for module in (fuzzyinv, notebook):
+        yield from filter(callable, (getattr(module, name) for name in module.__all__))
     names = ("stock", "cost_curve", "surface", "membership", "tornado", "pareto")
     yield from (getattr(plots, name) for name in names)
     for kind in (fuzzyinv.FuzzyModel, fuzzyinv.FuzzyNumber, fuzzyinv.Run):
