@@ -70,8 +70,8 @@ class Calculator:
             with np.errstate(all="ignore", divide="raise"):
                 value, size = self._run(values, long=False)
         except FloatingPointError:
-            nudged = {name: NUDGE * math.pi**k for k, name in enumerate(values)}
-            return self._in_long_numbers(values, nudged, LIMIT_DIGITS)
+            nudges = {name: NUDGE * (math.pi / 2) ** k for k, name in enumerate(values)}
+            return self._in_long_numbers(values, nudges, LIMIT_DIGITS)
         if not math.isfinite(size):
             return math.nan
         cancelling = size / max(abs(value), scale)
@@ -85,9 +85,8 @@ class Calculator:
         if self.integrands:
             raise OutOfRangeError("a form loses its digits here; name in small the input by which it divides")
         with mpmath.workdps(digits):
-            value, _ = self._run(
-                {name: mpmath.mpf(x) + nudges.get(name, 0) for name, x in values.items()}, long=True
-            )
+            nudged = {name: mpmath.mpf(x) + nudges.get(name, 0) for name, x in values.items()}
+            value, _ = self._run(nudged, long=True)
         if abs(value.imag) > math.sqrt(NUDGE):  # more than a nudge below 0 gives a power
             return math.nan
         return float(value.real)
@@ -114,6 +113,10 @@ class Calculator:
             else:
                 value = _elementary(part, operands, long)
                 size = abs(value)
+                if part.func is sp.log:  # log(1 + δw) has only the digits of δw that survive the sum
+                    size = size + sizes[places[0]] / abs(operands[0])
+                elif part.is_Pow and part.base.is_Add and part.exp.is_Integer and part.exp.p < 0:
+                    size = size * sizes[places[0]] / abs(operands[0])
             results.append(value)
             sizes.append(size)
         return results[-1], sizes[-1]

@@ -1,18 +1,19 @@
 """The closed forms of a model, as a user gets them."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 
 import sympy as sp
 
 from fuzzyinv.algebra.agreement import check_forms
+from fuzzyinv.algebra.calculator import Calculator
 from fuzzyinv.algebra.cases import Case, Ties
 from fuzzyinv.algebra.cycle_algebra import CycleAlgebra
 from fuzzyinv.algebra.form_model import FormModel, form_model
 from fuzzyinv.algebra.form_values import FormValues
 from fuzzyinv.algebra.integrals import ZeroDivisorError
 from fuzzyinv.algebra.notation import notation, symbol_latex
-from fuzzyinv.algebra.remarks import Remark, causes_of_integrals, divisors_in, listing
+from fuzzyinv.algebra.remarks import Remark, causes_of_integrals, divisors_in, listing, together
 from fuzzyinv.algebra.request import Request
 from fuzzyinv.algebra.statement import Statement, sides
 from fuzzyinv.algebra.terms import t
@@ -38,7 +39,7 @@ def derive(request: Request) -> "ClosedForms":
             ties = _tied(ties, error.divisor, request)
     numbers = FormValues(statement, request.policy)
     if max(calculator.depth for calculator in numbers.results.values()) > DEEPEST_INTEGRAL:
-        rates = " together with ".join(causes_of_integrals(statement))
+        rates = together(causes_of_integrals(statement))
         raise ValueError(f"{rates} would leave triple integrals in the forms; name more inputs in small")
     check_forms(numbers, request)
     return ClosedForms(request, numbers, ties)
@@ -83,7 +84,7 @@ class ClosedForms(Mapping[str, sp.Expr]):
             *(sp.Ge(*sides(margin), evaluate=False) for margin in statement.margins),
             *(sp.Eq(symbol, value, evaluate=False) for symbol, value in ties.items()),
         )
-        self.divisors = divisors_in(numbers, request.inputs)
+        self.divisors = self._divisors(statement.results.values())
         self.causes = causes_of_integrals(statement)
 
     def __getitem__(self, name: str) -> sp.Expr:
@@ -107,7 +108,7 @@ class ClosedForms(Mapping[str, sp.Expr]):
     @property
     def notes(self) -> list[str]:
         """What a reader must know to use the forms: their order, their case, their divisors and integrals."""
-        return [remark.as_text() for remark in self._remarks()]
+        return [remark.as_text() for remark in self._remarks(None)]
 
     def tidy(self, expression: sp.Expr) -> sp.Expr:
         """An `expression` that was made from the forms, such as a derivative, with its terms gathered."""
@@ -143,14 +144,14 @@ class ClosedForms(Mapping[str, sp.Expr]):
         """
         printer = self._printer(names)
         blocks = [aligned(rows, "align", r"\notag \\") for rows in self._equation_rows(keys, printer)]
-        sentences = [remark.typeset(printer, escape) for remark in self._remarks()]
+        sentences = [remark.typeset(printer, escape) for remark in self._remarks(keys)]
         return "\n".join([*blocks, *sentences]) + "\n"
 
     def to_markdown(self, keys: Keys = None, names: Names = None) -> str:
         """The same as `to_latex`, and with the same arguments, as a notebook shows it."""
         printer = self._printer(names)
         blocks = [aligned(rows, "aligned", r"\\") for rows in self._equation_rows(keys, printer)]
-        sentences = [remark.typeset(printer, str) for remark in self._remarks()]
+        sentences = [remark.typeset(printer, str) for remark in self._remarks(keys)]
         return "".join(f"$$\n{block}\n$$\n\n" for block in blocks) + " ".join(sentences)
 
     def _repr_markdown_(self) -> str:
@@ -166,13 +167,9 @@ class ClosedForms(Mapping[str, sp.Expr]):
 
     def _equation_rows(self, keys: Keys, printer: FormPrinter) -> Iterator[list[str]]:
         """The rows of each equation, aligned at an &."""
-        if keys is None:
-            keys = [name for name, form in self.items() if form != 0]
-        elif isinstance(keys, str):
-            keys = [keys]
-        for name in keys:
+        for name, form in self._shown(keys).items():
             if isinstance(keys, Mapping):
-                lines = printer.lines(sp.sympify(keys[name], strict=True), PAGE_WIDTH - 2 * len(name))
+                lines = printer.lines(form, PAGE_WIDTH - 2 * len(name))
                 yield _rows(f"{symbol_latex(name)} &=", lines)
             else:
                 for lines in self._right_sides(name, printer):
@@ -198,7 +195,21 @@ class ClosedForms(Mapping[str, sp.Expr]):
         else:
             yield printer.lines(form, width)
 
-    def _remarks(self) -> Iterator[Remark]:
+    def _divisors(self, forms: Iterable[sp.Expr]) -> tuple[sp.Expr, ...]:
+        halves = [side for equation in self.equations.values() for side in equation.args]
+        return divisors_in([*forms, *halves], self._statement.algebra.case.values, self._request.inputs)
+
+    def _shown(self, keys: Keys) -> dict[str, sp.Expr]:
+        if keys is None:
+            return {name: form for name, form in self.items() if form != 0}
+        if isinstance(keys, Mapping):
+            return {name: sp.sympify(form, strict=True) for name, form in keys.items()}
+        if isinstance(keys, str):
+            keys = [keys]
+        return {name: self[name] for name in keys}
+
+    def _remarks(self, keys: Keys) -> Iterator[Remark]:
+        shown = self._shown(keys).values()
         if self.small:
             small = [sp.Symbol(name) for name in self.small]
             yield listing(f"Terms beyond order {self.order} in ", small, " are left out.")
@@ -210,10 +221,10 @@ class ClosedForms(Mapping[str, sp.Expr]):
                 yield listing(f"The last {len(times)} equations fix ", times, ".")
         if self.conditions:
             yield listing("The forms are for the case in which ", self.conditions, ".")
-        if self.divisors:
-            yield listing("The forms divide by ", self.divisors, ". Where a divisor is 0, other forms hold.")
-        if self.causes:
-            rates = " together with ".join(self.causes)
+        if divisors := self._divisors(shown):
+            yield listing("The forms divide by ", divisors, ". Where a divisor is 0, other forms hold.")
+        if self.causes and any(Calculator(form).depth for form in [*shown, *self.equations.values()]):
+            rates = together(self.causes)
             yield Remark(f"An integral stays, since it has no quick closed form with this {rates}.")
 
 

@@ -1,12 +1,11 @@
 """What a reader is told beside the forms: by what they divide, and why an integral stays."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 import sympy as sp
 
-from fuzzyinv.algebra.calculator import value_of
+from fuzzyinv.algebra.calculator import Calculator, value_of
 from fuzzyinv.algebra.cases import stock
-from fuzzyinv.algebra.form_values import FormValues
 from fuzzyinv.algebra.integrals import BUDGET
 from fuzzyinv.algebra.statement import Statement
 from fuzzyinv.algebra.terms import Multiplier, t
@@ -38,11 +37,20 @@ def listing(before: str, formulas: Sequence[sp.Basic], after: str) -> Remark:
     return Remark(*pieces, after)
 
 
-def divisors_in(numbers: FormValues, inputs: Collection[str]) -> tuple[sp.Expr, ...]:
-    """The factors with an input by which the forms divide. One such as β + 1 is far from 0, and left out."""
-    values = numbers.statement.algebra.case.values
+def together(rates: Sequence[str]) -> str:
+    """The names of rates that are a cause jointly."""
+    *others, last = rates
+    if not others:
+        return last
+    return f"{', '.join(others)} and {last} together"
+
+
+def divisors_in(
+    forms: Iterable[sp.Expr], values: Mapping[str, float], inputs: Collection[str]
+) -> tuple[sp.Expr, ...]:
+    """The factors with an input by which `forms` divide. One such as β + 1 is far from 0, and left out."""
     multiplier = Multiplier(values.keys(), values, BUDGET)
-    parts = {part for calculator in numbers.results.values() for part in calculator.parts()}
+    parts = {part for form in forms for part in Calculator(form).parts()}
     divisors = set()
     for part in parts:
         is_divisor = part.is_Pow and part.exp.is_Integer and part.exp < 0

@@ -75,7 +75,10 @@ class Statement:
         return tidied(form, self.times, values)
 
     def _flow(self, money: Series) -> sp.Expr:
-        return self._tidy(self.algebra.per_unit_time(money))
+        form = self.algebra.per_unit_time(money)
+        if value_of(form, self.algebra.case.values) < 0:  # as for interest that is earned
+            return -self._tidy(-form)
+        return self._tidy(form)
 
     def _units(self, name: str) -> Series:
         if name not in PEAK_SIGNS:

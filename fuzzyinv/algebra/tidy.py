@@ -29,8 +29,6 @@ def tidied(form: sp.Expr, times: Collection[str], values: Mapping[str, float]) -
     common = _common_factor(terms, times)
     without = [(base, -exponent) for base, exponent in common]
     inner = [number * _product(merged(shape, without), multiplier) for shape, number in terms.items()]
-    if all(number < 0 for number in terms.values()):
-        return -product_of(common) * -sp.Add(*inner)
     return product_of(common) * sp.Add(*inner)
 
 

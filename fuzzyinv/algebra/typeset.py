@@ -11,6 +11,7 @@ from fuzzyinv.algebra.notation import symbol_latex
 
 TIMES = ("cycle", "restart", "stockout", "stop", "t")  # in a product, these follow the inputs
 PAGE_WIDTH = 54  # characters of a formula and its name on one line of an article, beside its number
+WORD_SPACING = 6  # characters, for the dots between the factors of a product that holds a word
 LONGEST_NUMERATOR = 14  # characters; a longer sum follows its fraction
 
 
@@ -57,18 +58,30 @@ class FormPrinter(LatexPrinter):
             )
         if expression.args:
             return 2 + sum(map(self._width, expression.args))
-        return len(re.sub(r"\\textit|[_{}]", "", re.sub(r"\\(?!textit)\w+", "x", self._print(expression))))
+        text = self._print(expression)
+        if text.startswith(r"\textit"):
+            return len(expression.name) + WORD_SPACING
+        return len(re.sub(r"[_{}]", "", re.sub(r"\\\w+", "x", text)))
 
     def _ordered(self, total: sp.Expr) -> list[sp.Expr]:
-        """The terms of a sum: by their order in the small inputs, and then with a positive one first."""
+        """The terms of a sum: by their order in the small inputs, and then by the inputs in them."""
+        terms = sorted(total.args, key=self._place_in_sum)
+        is_linear = all(term.as_coeff_Mul()[1].is_Atom for term in terms)
+        if is_linear and terms[0].is_Number:  # β + 1, but 1 + θT
+            terms.append(terms.pop(0))
+        order = min(self._place_in_sum(term)[0] for term in terms)
+        for term in terms:  # begin with a positive one, if there is one of the lowest order
+            if self._place_in_sum(term)[0] == order and not _is_negative(term):
+                terms.remove(term)
+                return [term, *terms]
+        return terms
 
-        def rank(term: sp.Expr) -> tuple[int, bool, bool, int, str]:
-            number, factors = term.as_coeff_mul()
-            powers = [factor.as_base_exp() for factor in factors]
-            order = sum(int(k) for base, k in powers if base in self.small and k.is_Integer)
-            return order, bool(number < 0), term.is_number, len(powers), self._print(term)
-
-        return sorted(total.args, key=rank)
+    def _place_in_sum(self, term: sp.Expr) -> tuple[int, int, list[str], bool, bool, str]:
+        powers = [factor.as_base_exp() for factor in sp.Mul.make_args(term)]
+        symbols = {base: int(k) for base, k in powers if base.is_Symbol and k.is_Integer and k > 0}
+        order = sum(k for symbol, k in symbols.items() if symbol in self.small)
+        inputs = sorted(symbol.name for symbol in symbols if symbol.name not in TIMES)
+        return order, len(inputs), inputs, _is_negative(term), not term.is_Symbol, self._print(term)
 
     def _signed(self, term: sp.Expr, first: bool) -> str:
         text = self._print(term)
@@ -90,20 +103,21 @@ class FormPrinter(LatexPrinter):
 
     def _print_Mul(self, product: sp.Expr) -> str:
         above, below = _fraction(product)
-        sign = "-" if product.as_coeff_Mul()[0] < 0 else ""
+        sign = "-" if _is_negative(product) else ""
         if not below:
             return sign + self._product(above, alone=not sign)
-        # A long sum, or an integral, follows the fraction.
-        after = [
-            x
-            for x in above
-            if isinstance(x, sp.Integral) or (x.is_Add and self._width(x) > LONGEST_NUMERATOR)
-        ]
+        after = [factor for factor in above if self._follows_fraction(factor)]
         above = [factor for factor in above if factor not in after]
         fraction = rf"{sign}\frac{{{self._product(above)}}}{{{self._product(below)}}}"
         if after:
             return f"{fraction} {self._product(after, alone=False)}"
         return fraction
+
+    def _follows_fraction(self, factor: sp.Expr) -> bool:
+        """Whether `factor` is too long or too tall for a numerator."""
+        if factor.is_Add:
+            return self._width(factor) > LONGEST_NUMERATOR or r"\frac" in self._print(factor)
+        return isinstance(factor, sp.Integral)
 
     def _product(self, factors: list[sp.Expr], alone: bool = True) -> str:
         if len(factors) == 1 and alone:
@@ -144,6 +158,11 @@ def aligned(rows: list[str], environment: str, newline: str) -> str:
     """The `rows` of one equation, in an environment of amsmath."""
     body = f" {newline}\n".join(rows)
     return f"\\begin{{{environment}}}\n{body}\n\\end{{{environment}}}"
+
+
+def _is_negative(term: sp.Expr) -> bool:
+    number, _ = term.as_coeff_Mul()
+    return bool(number < 0)
 
 
 def _fraction(product: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:

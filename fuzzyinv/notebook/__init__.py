@@ -2,7 +2,8 @@
 
 from fuzzyinv.notebook.display import claims, setup, show
 from fuzzyinv.notebook.guard import checked
+from fuzzyinv.notebook.manuscript import Manuscript
 from fuzzyinv.notebook.run import Run, save_policy, verdicts
 from fuzzyinv.notebook.widgets import sliders
 
-__all__ = ["Run", "checked", "claims", "save_policy", "setup", "show", "sliders", "verdicts"]
+__all__ = ["Manuscript", "Run", "checked", "claims", "save_policy", "setup", "show", "sliders", "verdicts"]

@@ -140,6 +140,7 @@ def test_a_divisor_is_named_and_its_zero_has_forms_of_its_own():
     model = stated(demand_rate="D*exp(-b*t)", decay_rate="theta", b=0.3, theta=0.1)
     general, tied = closed_forms(model), closed_forms(replace(model, b=0.1))
     assert "divide by b, b - theta and theta" in general.notes[-1]
+    assert "divide by $b - \\theta$." in general.to_latex(["quantity"])
     assert tied["quantity"] == D * T and tied.conditions == (sp.Eq(b, theta),)
     with pytest.raises(ValueError, match="only for b = theta"):
         replace(tied.model, b=0.3).evaluate(cycle=1)
@@ -147,6 +148,23 @@ def test_a_divisor_is_named_and_its_zero_has_forms_of_its_own():
     for near in (0.1, 0.1 + 1e-12):  # in floats the general forms give nan, and then noise
         holding = replace(general.model, b=near).evaluate(cycle=1).holding
         assert holding == approx(quad(lambda t: 100 * (1 - t) * math.exp(-0.1 * t), 0, 1)[0], rel=1e-10)
+
+
+def test_a_tiny_input_costs_the_forms_model_no_digits():
+    model = stated(backlog_fraction="1/(1 + delta*wait)", delta=1e-13, backlog_cost=2)
+    policy = closed_forms(model).model.evaluate(cycle=1.5, stockout=1)
+    assert (policy.quantity, policy.shortage) == approx((150, 25 / 1.5), rel=1e-10)
+    policy = closed_forms(stated(discount_rate=1e-13)).model.evaluate(cycle=1.5)
+    assert (policy.ordering, policy.holding) == approx((50 / 1.5, 75), rel=1e-10)
+
+
+def test_the_further_results_are_those_of_a_policy():
+    model = stated(decay_rate="g", g=0.2, backlog_fraction="exp(-wait)", backlog_cost=2, lost_sale_cost=3)
+    further = ["peak_stock", "peak_backlog", "sold", "spoiled", "grown", "lost", "backlog", "lost_sales"]
+    forms, policy = closed_forms(model, also=further), model.evaluate(cycle=1.5, stockout=1)
+    for name in further:
+        assert number(forms[name], model, cycle=1.5, stockout=1) == approx(getattr(policy, name)), name
+    assert forms.model.evaluate(cycle=1.5, stockout=1).spoiled == approx(policy.spoiled)
 
 
 def test_an_integral_that_stays_names_its_cause_and_is_still_solved():
