@@ -51,7 +51,9 @@ def find_factors(
     stated = {}
     for name, header in headers.items():
         is_per_period = name == "demand" and period is not None
-        stated[name] = _Heading(name, specs[name], headers, is_per_period).units(split_unit(header)[1], notes)
+        stated[name] = _UnitReader(name, specs[name], headers, is_per_period).units(
+            split_unit(header)[1], notes
+        )
 
     factors = dict.fromkeys(headers, Fraction(1))
     for kind in ("time", "amount", "money", "percent"):
@@ -84,8 +86,8 @@ def find_factors(
     return factors
 
 
-class _Heading:
-    """The heading of the field `name`, among the `headers` of all. It may be known to be `per_period`."""
+class _UnitReader:
+    """Reads the heading of the field `name`, among the `headers` of all. A plan's demand is `per_period`."""
 
     def __init__(self, name: str, spec: Spec, headers: Mapping[str, str], per_period: bool) -> None:
         self.name, self.spec, self.per_period = name, spec, per_period

@@ -25,7 +25,7 @@ def text_of(cell: object) -> str:
     return str(cell).strip()
 
 
-class Rank(NamedTuple):
+class HeaderRank(NamedTuple):
     """How much a row looks like a header: by its `known` names, then its `filled` cells, then its `words`."""
 
     known: int
@@ -44,16 +44,16 @@ class HeaderSearch:
     keys: set[str]
     is_heading: Callable[[str], object]
 
-    def rank(self, row: Sequence[object]) -> Rank:
+    def rank(self, row: Sequence[object]) -> HeaderRank:
         """How much one row looks like the header."""
         filled = list(filter(None, map(text_of, row)))
         words = {text for text in filled if not text[0].isdigit()}
         merged_title = words and len(set(filled)) == 1
-        return Rank(
+        return HeaderRank(
             len(self.keys & set(map(header_key, filled))), 1 if merged_title else len(filled), len(words)
         )
 
-    def best_rank(self, rows: Rows) -> Rank:
+    def best_rank(self, rows: Rows) -> HeaderRank:
         """The rank of the row that looks most like a header."""
         return max(map(self.rank, rows[:TITLE_ROWS]))
 
