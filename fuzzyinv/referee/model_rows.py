@@ -91,10 +91,10 @@ def as_decisions(printed: Mapping[str, str], model: Model) -> dict[str, float]:
     return decisions
 
 
-def input_names(compute: object) -> list[str]:
-    """The inputs of `compute`, if it is a model."""
+def input_names(compute: object) -> list[str] | None:
+    """The inputs of `compute` if it is a model, and else None."""
     if not isinstance(compute, Model):
-        return []
+        return None
     return [name for name in field_values(compute) if name not in compute.decisions]
 
 

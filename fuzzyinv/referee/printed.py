@@ -27,7 +27,7 @@ def printed_cells(
     printed: Printed,
     labels: int | None = None,
     *,
-    inputs: Collection[str] = (),
+    inputs: Collection[str] | None = None,
     columns: Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Read a printed table into one row for each value, which stays text so that it keeps its digits.
@@ -69,7 +69,7 @@ def printed_cells(
     skipped: list[str] = []
     if isinstance(printed, str):
         pasted = read_pasted(printed, columns)
-        rows = full_rows(pasted.headings, pasted.rows, labels, inputs)
+        rows = full_rows(pasted.headings, pasted.rows, labels, inputs or ())
         frame = pd.DataFrame(rows, columns=pasted.headings, dtype=object)
         skipped = pasted.skipped
     else:

@@ -23,7 +23,7 @@ _REMARKS = re.compile("(?i)remark|comment|note|observation|status|case|regime|re
 
 
 def from_wide(
-    frame: pd.DataFrame, labels: int | None, inputs: Collection[str], skipped: list[str]
+    frame: pd.DataFrame, labels: int | None, inputs: Collection[str] | None, skipped: list[str]
 ) -> pd.DataFrame:
     """The cells of a table in its printed shape. `skipped` names what has been left out of it so far."""
     header = with_index_as_labels(frame).columns
@@ -40,11 +40,14 @@ def from_wide(
     starts_with_number = as_decimal(str(columns[0][0])) is not None and not COUNTER.fullmatch(first)
     is_lone_row = len(frame) == 1 and starts_with_number
     if labels is None:
-        starts_with_result = find_name(first, inputs) not in inputs and (inputs or "*" in first)
+        if inputs is None:
+            starts_with_result = "*" in first
+        else:
+            starts_with_result = find_name(first, inputs) not in inputs
         if is_lone_row and starts_with_result:
             labels = 0
         else:
-            labels = _count_labels(headings, columns, least, inputs)
+            labels = _count_labels(headings, columns, least, inputs or ())
     if not (isinstance(labels, int) and 0 <= labels < len(columns)):
         raise ValueError(f"labels is {labels!r}; it counts columns, and must be from 0 to {len(columns) - 1}")
 
@@ -62,7 +65,7 @@ def from_wide(
     names = [headings[i] for i in kept]
     texts = frame.iloc[:, kept].to_numpy(dtype=object).ravel()
     cells = pd.DataFrame(product(rows, names), columns=["row", "column"]).assign(printed=texts)
-    if is_lone_row and labels and not inputs:  # with `inputs`, the label is known to be one
+    if is_lone_row and labels and inputs is None:  # with `inputs`, the label is known to be one
         skipped.append(f"{first} = {columns[0][0]}, the row's label")
     if skipped:
         cells.attrs["reading"] = f"These parts of the table get no verdict: “{'”; “'.join(skipped)}”."
@@ -75,10 +78,14 @@ def from_wide(
 def _label_heading(heading: Hashable, cells: list[object]) -> str:
     """The heading of some labels. If they show that they are changes in percent, it comes to say so."""
     text = str(heading)
-    printed = " ".join(_joined([cell]) for cell in cells)
+    settings = [_joined([cell]) for cell in cells if re.search(r"\d", str(cell))]
+    is_in_percent = "%" in "".join(settings) and all(cell == "0" or cell.endswith("%") for cell in settings)
+    if re.fullmatch(r"(?i)\W*(%|percent(age)?)\W*", text):
+        is_in_percent = True
+    printed = " ".join(settings)
     has_both_signs = re.search(r"(?<!\S)-\d", printed) and re.search(r"(?<!\S)\d", printed)
-    is_in_percent = "%" in printed or re.fullmatch(r"(?i)\W*(%|percent(age)?)\W*", text)
-    if has_both_signs and is_in_percent and not re.search("(?i)change|variation|value", text):
+    says_so = re.search("(?i)change|variation|value", text)
+    if has_both_signs and is_in_percent and "=" not in printed and not says_so:
         return f"{text} change".strip()
     return text
 

@@ -176,6 +176,14 @@ def test_steps_beside_values_and_without_signs(printed):
     assert verdicts(printed) == ["reproduced"] * 4
 
 
+def test_values_beside_steps_in_one_column_stay_values():
+    assert verdicts("case | T\nA = 72 | 0.600\nA -28% | 0.424\nh +44% | 0.417") == ["reproduced"] * 3
+
+
+def test_a_lone_row_has_no_label_though_the_model_has_no_inputs():
+    assert printed_cells("T | TC\n2.000 | 425.00", inputs=[])["column"].tolist() == ["T", "TC"]
+
+
 def test_a_result_that_repeats_in_each_group_is_no_label():
     values = printed_values(
         "Parameter Change T TC\nA -20% 0.4 1.0\n+20% 0.6 2.0\nh -20% 0.4 3.0\n+20% 0.6 4.0"
