@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from functools import cache, partial
+from itertools import pairwise
+from statistics import fmean
 
 import numpy as np
 
@@ -19,6 +21,8 @@ from fuzzyinv.rates.sampling import CycleTimes
 
 REACH = 2.5  # the longest cycle on a grid, in cycles of the season that the grid divides
 LEAST_PARTS, LEAST_POINTS = 4, 24  # of each cycle, and of the whole grid, that lays out a season
+BENT = 0.05  # of the mean demand, as a second difference over those parts; a wave of six cycles has that
+PARTS_IF_BENT = 12  # a coarser grid misjudges how many orders belong before a peak, and how many after
 MOST_GRIDS = 6  # each can change the cycles' length fourfold, as demand with sharp peaks needs
 RIVALS = 3  # a grid can miscount the orders by one either way, as under a narrow peak of demand
 
@@ -86,26 +90,25 @@ class CycleCosts:
 
     def laid_out(self, season: Season, most: int) -> list[Season]:
         """The best seasons on a grid that divides its cycles, again until the grid limits none of them."""
-        share = season.shares.item(0)
-
-        @cache  # several paths take the same step
-        def loss(start: float, end: float) -> float:
-            cycle = self.times(start, end, share)
-            return self.loss(season.fields, cycle, before=cycle)
-
         for _ in range(MOST_GRIDS):
             divided = season
             parts = max(LEAST_PARTS, math.ceil(LEAST_POINTS / divided.orders))
-            grid = divided.resampled(parts * divided.orders).times.tolist()
-            paths = cheapest_on_grid(lambda path, end: loss(path[-1], end), grid, int(REACH * parts))
-            rivals = [divided.at(times) for times in paths] or [divided]
+            rivals = self._on_grid(divided, parts)
             season = rivals[0]
             places = parts * np.interp(season.times, divided.times, range(divided.orders + 1))
             steps = np.diff(places).round()
             is_limited = steps.min() <= 1 or steps.max() >= int(REACH * parts)
             if not is_limited or season.orders > most:
                 break
+        if season.orders <= most and parts < PARTS_IF_BENT and self._demand_bends(season):
+            return self._on_grid(season, PARTS_IF_BENT)
         return rivals
+
+    def demand(self, fields: Decisions, start: float, length: float) -> float:
+        """The demand rate half-way through a cycle, with 1 unit in stock."""
+        rates = self.cycles(fields).rates
+        rates.enter(CycleTimes(start, length, length))
+        return rates.call("demand_rate", length / 2, 1.0)
 
     def jumps(self, season: Season) -> bool:
         """Whether an order's cost has a jump or a kink, at sizes like those of the `season`'s orders."""
@@ -118,6 +121,28 @@ class CycleCosts:
             return cycles.order_costs_jump(first, float(np.median(schedule.quantities)))
         except ItemError:
             return False
+
+    def _on_grid(self, season: Season, parts: int) -> list[Season]:
+        """The best few seasons, each with its own number of orders, on a grid of `parts` to each cycle."""
+        share = season.shares.item(0)
+
+        @cache  # several paths take the same step
+        def loss(start: float, end: float) -> float:
+            cycle = self.times(start, end, share)
+            return self.loss(season.fields, cycle, before=cycle)
+
+        grid = season.resampled(parts * season.orders).times.tolist()
+        paths = cheapest_on_grid(lambda path, end: loss(path[-1], end), grid, int(REACH * parts))
+        return [season.at(times) for times in paths] or [season]
+
+    def _demand_bends(self, season: Season) -> bool:
+        """Whether demand is far from a straight line within a cycle. Several patterns may then be close."""
+        times = season.resampled(LEAST_PARTS * season.orders).times.tolist()
+        try:
+            demands = [self.demand(season.fields, start, end - start) for start, end in pairwise(times)]
+        except ItemError:
+            return False
+        return bool(np.abs(np.diff(demands, 2)).max() > BENT * fmean(demands))
 
 
 def cheapest_on_grid(cost: StepCost, grid: Sequence[float], reach: int) -> list[Times]:

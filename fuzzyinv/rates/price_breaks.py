@@ -41,11 +41,7 @@ class OrderPaths:
         self.costs, self.fields = costs, fields
         self.times = np.linspace(0, costs.horizon, STEPS + 1)
         length = costs.horizon / STEPS
-        rates = costs.cycles(fields).rates
-        demands = []
-        for start in self.times[:-1].tolist():
-            rates.enter(CycleTimes(start, length, length))
-            demands.append(rates.call("demand_rate", length / 2, 1.0))
+        demands = [costs.demand(fields, start, length) for start in self.times[:-1].tolist()]
         least = (fmean(demands) or 1.0) / SLACK
         self.units = np.append(0, length * np.maximum(demands, least).cumsum())  # by each of the times
         self.total: float = self.units.item(-1)

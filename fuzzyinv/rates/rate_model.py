@@ -21,6 +21,7 @@ from fuzzyinv.rates.cycles import Cycles
 from fuzzyinv.rates.sampling import CycleTimes
 from fuzzyinv.rates.stated import StatedRates
 
+DECISIONS = ("cycle", "stockout")
 PRICES = ("order_cost", "unit_cost", "spoilage_cost", "backlog_cost", "lost_sale_cost")
 AGREEMENT = 1e-7  # of a search with `evaluate`. A singular rate within the cycle leaves eight digits
 NEAR = 5  # cycles; a break in a rate within so many may hide a narrow local minimum
@@ -72,7 +73,7 @@ class RateModel(StatedRates, built_in=True):
     Policy(cycle=0.4, quantity=40, stockout=0.4, cost=40)
     """
 
-    decisions = ("cycle", "stockout")
+    decisions = DECISIONS
     noise = 1e-10
     slow_to_evaluate = True
 
@@ -177,16 +178,12 @@ class RateModel(StatedRates, built_in=True):
     @property
     def reports_jumps(self) -> bool:
         """Whether `is_rough_near` sees all that could make the cost jump."""
-        return not (self.has_constraints or "evaluate" in user_members(type(self)))
+        return not self.chosen_fields and len(_unread(type(self), DECISIONS)) == len(DECISIONS)
 
     @property
     def linear_prices(self) -> list[str]:
-        """The prices that only we read. A constraint or a user's `evaluate` may read the cost itself."""
-        code = user_code(type(self))
-        reads_any_field = any(READ_ANY & names_in(member) for member in code)
-        if reads_any_field or self.has_constraints or "evaluate" in user_members(type(self)):
-            return []
-        return sorted(unmentioned(PRICES, code))
+        """The prices that only we read."""
+        return sorted(_unread(type(self), PRICES))
 
     def why_unbounded(self, far: Any) -> str:
         """Words to follow "the cost keeps falling as the cycle grows", given a policy `far` out."""
@@ -240,6 +237,15 @@ class RateModel(StatedRates, built_in=True):
 
     def _cycles_at(self, decisions: Decisions) -> Cycles:
         return self._cycles({name: decisions[name] for name in self.chosen_fields})
+
+
+def _unread(kind: type, names: tuple[str, ...]) -> set[str]:
+    """Those of `names` on which no code of a user's class depends. Code that sees a policy may on any."""
+    code = user_code(kind)
+    sees_policy = user_members(kind).keys() & {"evaluate", "constraints"}
+    if sees_policy or any(READ_ANY & names_in(member) for member in code):
+        return set()
+    return unmentioned(names, code)
 
 
 class CachedEvaluate:
