@@ -17,7 +17,7 @@ from fuzzyinv.referee.causes import CANNOT_SOLVE, Cause
 from fuzzyinv.referee.derivation import Derivation
 from fuzzyinv.referee.derivation_gaps import SOUND
 from fuzzyinv.referee.model_rows import percent_columns, result_in
-from fuzzyinv.referee.words import listed
+from fuzzyinv.referee.words import listed, with_values
 
 FEW = 3  # unexplained values of a table that the first answer names one by one
 OTHER_RUN = "At the paper's own inputs, not this run's: "
@@ -112,10 +112,18 @@ class Findings:
             if pd.notna(value):
                 whose = "the conjecture" if conjectured else "the formula"
                 sentences.append(
-                    f"In the row “{line.row}” of {self.titles[source]}, {line.column} is printed as "
+                    f"In {self._row_in_words(source, line.row)}, {line.column} is printed as "
                     f"{line.printed}, where {whose} gives {like_printed(value, line.printed)}."
                 )
         return sentences
+
+    def _row_in_words(self, source: str, row: str) -> str:
+        """A row and its table. A label such as "0.40" says little alone, so its inputs follow."""
+        words = f"the row “{row}” of {self.titles[source]}"
+        changes = self.model_tables[source].changes[row]
+        if changes and "=" not in row and "%" not in row:
+            return f"{words} ({with_values(changes)})"
+        return words
 
     def _lines(self, source: str) -> pd.DataFrame:
         return self.ledger[self.ledger["source"] == source]
@@ -210,7 +218,7 @@ class Findings:
         source, line = max(gaps, key=gaps.__getitem__)
         computed, exact = (like_printed(value, line.printed) for value in (line.computed, line.exact))
         return (
-            f"The formula is furthest off in the row “{line.row}” of {self.titles[source]}, where it gives "
+            f"The formula is furthest off in {self._row_in_words(source, line.row)}, where it gives "
             f"{line.column} = {computed} and the model {exact}."
         )
 

@@ -116,7 +116,7 @@ def fit_inputs(
     """
     table = printed_cells(printed, labels, inputs=input_names(compute), columns=columns)
     if isinstance(compute, Model):
-        check_names(start, input_names(compute), "an input of the model")
+        check_names(start, input_names(compute) or (), "an input of the model")
         compute = ModelRows(compute, table)
     fit_on = [fit_on] if isinstance(fit_on, str) else list(fit_on)
     check_names(fit_on, map(str, table["column"].unique()), "a column of the printed table")

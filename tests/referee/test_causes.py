@@ -119,8 +119,13 @@ def checked(model):
 
 
 def test_the_third_answer_is_the_loss_of_the_printed_decisions():
-    model = replace(MODEL, theta=0)
-    paper = paper_of({"base": [2, 800, 425]}, model, derivation=checked(model))
+    model = formula(lambda T: 50 / T + 200 * T, T=Choose(0, 9))
+    found = check_derivation(
+        model, Perishable(demand=400, order_cost=50, holding_cost=1), names={"T": "cycle"}
+    )
+    paper = Paper(
+        name="smith", model=model, derivation=found, sources={"table1": Table("T | TC\n2.000 | 425.00")}
+    )
     first, _, third = paper.answers()
     assert "follow at the printed decisions" in first
     assert third.startswith(
@@ -194,3 +199,8 @@ def test_another_input_is_found_where_it_changes_a_whole_decision():
     model = formula(joint, Q=Choose(1, 1e4), n=Choose(range(1, 30)))
     paper = Paper(name="smith", model=model, sources={"table1": Table("\n".join(lines))})
     assert "would follow with A = 4000 in place of 400" in paper.answers()[0]
+
+
+def test_a_bare_label_is_given_with_its_input():
+    paper = Paper(name="smith", model=MODEL, sources={"table2": Table("A | TC\n50 | 252.98\n72 | 330.58")})
+    assert "In the row “72” of Table 2 (A = 72), TC is printed as 330.58" in paper.summary()
