@@ -75,6 +75,18 @@ def inherited_fields(kind: type) -> dict[str, Field[Any]]:
     return found
 
 
+def check_default(kind: type, declared: Field[Any]) -> None:
+    """Refuse a default that was assigned to the class after its definition, since it would have no effect."""
+    value = getattr(kind, declared.name, declared.default)
+    if value is declared.default or declared.default is MISSING:
+        return
+    if not (isinstance(value, Field) or _is_method(value)):
+        raise ValueError(
+            f"{kind.__name__}.{declared.name} was assigned after the class was defined, which changes no "
+            f"default. Run the class's definition again, and give {declared.name} there or as a keyword"
+        )
+
+
 def _is_set_in_each_copy(kind: type, name: str) -> bool:
     """Whether a user's `__post_init__`, which runs again in a copy, mentions `name`."""
     return any(name in names_in(vars(base).get("__post_init__")) for base in user_classes(kind))

@@ -16,7 +16,7 @@ from fuzzyinv.models.decisions import (
     stated_ranges,
 )
 from fuzzyinv.models.fields import NON_NEGATIVE, POSITIVE, check_field, check_names, field_values, specs
-from fuzzyinv.models.frozen import Frozen
+from fuzzyinv.models.frozen import Frozen, check_default
 from fuzzyinv.models.names import check_class, wrong_keywords
 from fuzzyinv.models.policy import Policy, Schedule, as_result, with_constraints, with_decisions
 from fuzzyinv.models.result import Result
@@ -73,6 +73,7 @@ class Model(Frozen, built_in=True):
         kind = type(self)
         declared = specs(kind)
         for field in fields(self):
+            check_default(kind, field)
             value = check_field(field, declared.get(field.name), getattr(self, field.name))
             object.__setattr__(self, field.name, value)
         if self._shapes:

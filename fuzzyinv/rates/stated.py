@@ -8,6 +8,7 @@ from typing import ClassVar
 from fuzzyinv.models.fields import defaults, positive, price
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.solving.space import Decisions
+from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.rates.arguments import RATES
 from fuzzyinv.rates.slips import check_rates
 from fuzzyinv.rates.symbols import adopt_texts, advice_on_symbols
@@ -203,7 +204,12 @@ class StatedRates(Model, built_in=True):
             with suppress(Exception):  # a rate need not hold there, and the others are still to be tried
                 getattr(self, name)(*[0.5] * len(RATES[name]))
 
-    def _check(self) -> None:
+    def asked_ranges(self, given: Mapping[str, object]) -> dict[str, Choose]:
+        """The keywords of `solve` as ranges. Raises if the search would pass over a stated shortage."""
+        self._check_shortage()
+        return super().asked_ranges(given)
+
+    def _check_shortage(self) -> None:
         if self.backlog_cost is not NOT_GIVEN:
             return
         if self.lost_sale_cost != 0:

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fuzzyinv import Choose, HorizonModel, Model, Perishable, Policy, RateModel, formula
+from fuzzyinv import Choose, FuzzyModel, HorizonModel, Model, Perishable, Policy, RateModel, formula
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -121,8 +121,6 @@ def times_once(self):
         (Base, {"holding_cost_rate": lambda self, stock, t: stock}, r"Write .*\(self, t, stock\)"),
         (Base, {"revenue_rate": lambda self, t, stock: stock}, "stock of .* value of sales"),
         (Base, {"other_cost_rates": lambda self, t, sold, inventory: {}}, "sold of .* value of stock"),
-        (Base, {"backlog_fraction": lambda self, wait: 1 / (1 + 0.5 * wait)}, "Give a backlog_cost"),
-        (Base, {"lost_sale_cost": 1.5}, "lost_sale_cost would be ignored.*Give a backlog_cost"),
         (Seasons, {"__post_init__": times_once}, "__post_init__ reads self.start"),
         (Seasons, {"level": cache(lambda self: self.cycle)}, "level reads self.cycle"),
         (
@@ -330,6 +328,26 @@ def test_a_class_needs_no_source():
 )
 def test_the_arguments_of_a_rate_may_have_other_names(method):
     assert subclass(Base, other_cost_rates=method)(order_cost=8).evaluate(cycle=1).carbon == approx(25)
+
+
+@pytest.mark.parametrize("base", [Base, Seasons])
+@pytest.mark.parametrize("members", [{"backlog_fraction": "1 / (1 + 0.5*wait)"}, {"lost_sale_cost": 1.5}])
+def test_a_shortage_with_no_backlog_cost_is_not_solved(base, members):
+    model = subclass(base, **members)(order_cost=50)
+    for unsolved in (model, FuzzyModel(model, order_cost="40~50~70")):
+        with pytest.raises(ValueError, match=f"{next(iter(members))} would be ignored.*Give a backlog_cost"):
+            unsolved.solve()
+
+
+def test_such_a_model_still_evaluates_a_cycle_with_no_shortage():
+    assert subclass(Base, lost_sale_cost=1.5)(order_cost=50).evaluate(cycle=1).cost == approx(100)
+
+
+def test_a_default_assigned_to_the_class_later_is_refused():
+    kind = subclass(Base, order_cost=50)
+    kind.order_cost = 8
+    with pytest.raises(ValueError, match="assigned after the class was defined"):
+        kind()
 
 
 def test_shortage_may_be_forbidden_in_a_model_that_states_who_would_wait():
