@@ -11,9 +11,11 @@ import pytest
 from browsers import until
 from tiny import write_notebook
 
+from fuzzyinv import Run
 from fuzzyinv.batch.check import check_paper
 from fuzzyinv.batch.folder import checksum, files_under
-from fuzzyinv.batch.runner import read_notebook, tagged
+from fuzzyinv.batch.runner import tagged
+from fuzzyinv.batch.source import Source
 from fuzzyinv.bundled import NOTEBOOKS
 from fuzzyinv.papers import PAPERS
 
@@ -67,23 +69,20 @@ def test_rerunning_one_paper_keeps_edits_and_everything_else(cli, outputs, share
     }
 
 
-def test_parameters_go_to_their_own_folder_and_hide_the_printed_values(cli, outputs):
-    before = files_under(outputs)
-    values = "-p", "order_cost_values", "[1, 2]"
-    result = cli("reproduce", "misra", "-p", "demand", 800, "-p", "fuzzy_order_cost", "300~400~700", *values)
-    assert result.status == 0 and "warning:" not in result.err
-    custom = outputs / "custom" / "misra"
-    assert pd.read_csv(custom / "tables/policy.csv")["quantity"][0] == pytest.approx(
-        (3 * 400 * 800**2 / 40) ** (1 / 3)
-    )
+def test_parameters_reach_the_tables_but_not_the_ledger_and_hide_the_printed_values(five, tmp_path):
+    source, custom = Source("misra"), tmp_path / "custom"
+    given = {"demand": "800", "fuzzy_order_cost": "300~400~700", "order_cost_values": "[1, 2]"}
+    content = source.job(source.read(given), custom).content
+    assert len(content.cells) == len(source.notebook.cells)  # no later cell would undo a reader's edit
+    names = {}
+    exec(tagged(content, "parameters")[0].source, names)
+    Run(PAPERS["misra"], names).save()
+    best = (3 * 400 * 800**2 / 40) ** (1 / 3)
+    assert pd.read_csv(custom / "tables/policy.csv")["quantity"][0] == pytest.approx(best)
     assert pd.read_csv(custom / "tables/table1.csv")["row"].tolist()[-2:] == ["A=1", "A=2"]
-    assert all(b"188.2072" not in (custom / name).read_bytes() for name in ("index.html", "notebook.html"))
-    assert (custom / "ledger.csv").read_bytes() == before["misra/ledger.csv"]
-    assert before.items() <= files_under(outputs).items()
-    # One cell sets each value, so an edit of the downloaded notebook counts.
-    (cell,) = tagged(read_notebook(custom / "misra.ipynb"), "parameters")
-    assert cell.source.startswith("demand = 800\n") and cell.source.endswith("output_dir = ''")
-    assert (custom / "misra.ipynb").read_bytes().count(b"demand = 800") == 1
+    assert b"188.2072" in (five / "misra/paper.json").read_bytes()
+    assert b"188.2072" not in (custom / "paper.json").read_bytes()
+    assert (custom / "ledger.csv").read_bytes() == (five / "misra/ledger.csv").read_bytes()
 
 
 @pytest.mark.parametrize(
