@@ -25,7 +25,7 @@ from fuzzyinv.models.formula import formula
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Policy, Schedule
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.errors import NotConvergedError
+from fuzzyinv.numerics.convergence import NotConvergedError
 from fuzzyinv.papers.errata import Erratum
 from fuzzyinv.papers.paper import Paper
 from fuzzyinv.papers.table import Table

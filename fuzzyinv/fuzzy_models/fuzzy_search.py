@@ -21,7 +21,7 @@ from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.evaluator import Evaluator
 from fuzzyinv.models.solving.problem import Objective, Problem
 from fuzzyinv.models.solving.space import Decisions, Ranges
-from fuzzyinv.numerics.errors import NotConvergedError
+from fuzzyinv.numerics.convergence import NotConvergedError
 from fuzzyinv.numerics.optimize import LOCAL, MEDIUM, WIDE, Minimum, Outcome, moved
 from fuzzyinv.numerics.progress import progress
 

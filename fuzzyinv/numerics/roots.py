@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from fuzzyinv.numerics.errors import NotConvergedError
+from fuzzyinv.numerics.convergence import NotConvergedError
 from fuzzyinv.numerics.values import Array, Values
 
 Equation = Callable[..., tuple[Values, Values]]

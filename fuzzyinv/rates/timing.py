@@ -21,7 +21,7 @@ from fuzzyinv.models.solving.problem import Problem, or_no_value
 from fuzzyinv.models.solving.schedule_space import Neighbourhood, Season, bent_seasons
 from fuzzyinv.models.solving.space import Decisions, Ranges, Space, StockPhase, without
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.errors import NotConvergedError
+from fuzzyinv.numerics.convergence import NotConvergedError
 from fuzzyinv.numerics.optimize import LEAN, LOCAL, Effort, Outcome, minimise
 from fuzzyinv.rates.cycle_costs import CycleCosts
 from fuzzyinv.rates.price_breaks import OrderPaths, WithinBrackets

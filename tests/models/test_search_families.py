@@ -86,6 +86,34 @@ def stated_by_rates(draw):
     return Rebated(order_cost=shop.K, backlog_cost=shop.b), shop.best
 
 
+def a_rebate_and_a_store(draw, form="fee"):
+    """A fee is due, or the policy is forbidden, if the stock exceeds the store. Both jumps may bind."""
+    shop = Rebate(draw)
+    share = shop.b / (shop.h + shop.b)
+    store = shop.lot * share * draw(0.7, 1.5)
+    fee = shop.K * draw(0.02, 0.4) if form != "constraint" else 1e9
+    shop.rebate *= draw(1, 3)
+
+    def cost(Q, stock):
+        return shop.cost(Q, stock) + fee * shop.D / Q * (stock > store)
+
+    def stated(T, s):
+        Q = shop.D * T
+        if form == "constraint":
+            return {"cost": shop.cost(Q, s * Q), "constraints": [store - s * Q]}
+        return cost(Q, s * Q)
+
+    with_fee = shop.lot * sqrt(1 + fee / shop.K)
+    full = sqrt((2 * shop.K * shop.D + (shop.h + shop.b) * store**2) / shop.b)
+    lots = shop.lot, with_fee, full, shop.least
+    least = min(cost(Q, stock) for Q in lots for stock in (share * Q, min(store, Q)))
+    return formula(stated, T=ANY, s=Choose(0, 1)), least
+
+
+def a_rebate_and_a_full_store(draw):
+    return a_rebate_and_a_store(draw, "constraint")
+
+
 def a_rebate_on_a_batch_of_shipments(draw):
     """Most numbers of shipments are searched from the minima of the number before."""
     setup, growth, n = draw(200, 3000), draw(0.2, 0.8), np.arange(1, 31)
@@ -199,9 +227,11 @@ SURE = {
     a_shared_store: 2,
     price_breaks_in_a_shared_store: 2,
 }
+BEHIND_A_STORE = [(a_rebate_and_a_store, 6), (a_rebate_and_a_full_store, 16), (a_rebate_and_a_full_store, 29)]
+SEEDED = [(kind, seed) for kind, count in SURE.items() for seed in range(count)]
 
 
-@pytest.mark.parametrize(("kind", "seed"), [(kind, k) for kind, count in SURE.items() for k in range(count)])
+@pytest.mark.parametrize(("kind", "seed"), SEEDED + BEHIND_A_STORE)
 def test_the_optimum_is_found_with_no_warning(kind, seed):
     model, least = kind(random.Random(seed).uniform)
     with warnings.catch_warnings(action="error"):

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy.optimize import minimize_scalar
 
 from fuzzyinv import Choose, FuzzyModel, NoOptimumError, formula, sensitivity
-from fuzzyinv.numerics.errors import NotConvergedError
+from fuzzyinv.numerics.convergence import NotConvergedError
 from fuzzyinv.numerics.optimize import descent
 
 ANY = Choose(0, inf)

@@ -14,10 +14,11 @@ from fuzzyinv.models.solving.diagnosis import Diagnosis
 from fuzzyinv.models.solving.evaluator import Evaluator, Objective, or_no_value
 from fuzzyinv.models.solving.searchable import Searchable
 from fuzzyinv.models.solving.space import Decisions, Ranges, Space
-from fuzzyinv.numerics.errors import NotConvergedError
+from fuzzyinv.numerics.convergence import NotConvergedError
 from fuzzyinv.numerics.optimize import (
     LEAN,
     LOCAL,
+    SMOOTH,
     TIE,
     WIDE,
     Effort,
@@ -56,6 +57,8 @@ class Problem:
         space = model.search_space(asked, corners or [model])
         if space.start is not None:
             effort = LOCAL
+        elif model.reports_jumps:
+            effort = SMOOTH
         elif model.slow_to_evaluate:
             effort = LEAN
         else:

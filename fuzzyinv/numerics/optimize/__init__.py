@@ -3,16 +3,16 @@
 `minimise` is the way in. The files, in the order in which to read them:
 
 - `search`: `minimise` itself, and `effort`: how widely it looks.
-- `cases`: the search among the combinations of whole numbers and listed choices.
+- `choices`: the search among the combinations of whole numbers and listed choices.
 - `ranges`: the search over the ranges of one case, by descents from `starts` and by `scans` for other minima.
 - `descent`: from a start to a local minimum, by `newton` on `frugal` derivatives, by SciPy's `slsqp`, and
   by searches along a `line`.
-- `knapsack`: moving many coordinates at once, where they share a limit, and `breaks`: finding their jumps.
+- `blocked`: starts beyond a constraint, on the jumps that `kinks` locates, or picked as a `knapsack`.
 - `unbounded`: whether a descent found a minimum, or the values keep falling towards infinity or an edge.
 - `objective`: the function with its cache, and `coordinates` of order 1 for its arguments.
 """
 
-from fuzzyinv.numerics.optimize.cases import is_sampled, most_tried
+from fuzzyinv.numerics.optimize.choices import is_sampled, most_tried
 from fuzzyinv.numerics.optimize.effort import LEAN, LOCAL, MEDIUM, SMOOTH, WIDE, Effort
 from fuzzyinv.numerics.optimize.newton import Slopes, differences, newton_step
 from fuzzyinv.numerics.optimize.objective import NO_VALUE, TIE, Outcome, moved

@@ -15,6 +15,7 @@ class Effort:
     descents: int  # from the scatter; and as many minima of each line are located
     followed: int  # of those, from all the lines together, the best so many get a descent
     steps: tuple[float, ...]  # the ratios at which a line is scanned; with none, no line is
+    scanned: int  # the best so many minima have the lines through them scanned
     rays: int  # groups of coordinates that are scanned as they grow together
     cases: int  # up to this many, every case is scanned
     depth: int  # curved kinks or jumps that can be followed at once
@@ -45,6 +46,7 @@ WIDE = Effort(
         *(1.25 * 1.1**k for k in range(17)),
         *(7, 10, 15, 25, 50, 100, 300, 1e3, 1e4),
     ),
+    scanned=4,
     rays=3,
     cases=250,
     depth=2,
@@ -60,6 +62,7 @@ LEAN = Effort(
     descents=3,
     followed=2,
     steps=(1.04, 1.12, 1.3, 1.7, 2.5, 5, *FAR_STEPS),
+    scanned=2,
     rays=1,
     cases=32,
     depth=1,

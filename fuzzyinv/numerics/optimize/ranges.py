@@ -1,7 +1,7 @@
 """The search over the ranges, while the listed choices stay as they are.
 
-Descents start from a scatter of points. Then the lines through the best minimum are scanned for other
-minima, for as long as that gains.
+Descents start from a scatter of points. Then the lines through the best minima are scanned for
+others, for as long as that finds any.
 """
 
 import math
@@ -11,12 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyinv.numerics.optimize.breaks import beside_jumps
+from fuzzyinv.numerics.optimize.blocked import beyond_constraints
 from fuzzyinv.numerics.optimize.descent import descend, smooth_descent
 from fuzzyinv.numerics.optimize.effort import Effort
-from fuzzyinv.numerics.optimize.knapsack import recombined
-from fuzzyinv.numerics.optimize.line import line_minimum, scan
-from fuzzyinv.numerics.optimize.objective import UNBOUNDED, Objective, Point, Rank
+from fuzzyinv.numerics.optimize.line import line_minimum
+from fuzzyinv.numerics.optimize.objective import Objective, Point, Rank
 from fuzzyinv.numerics.optimize.scans import growing_together, other_minima, scaled_minima
 from fuzzyinv.numerics.optimize.starts import central, scattered
 from fuzzyinv.numerics.optimize.unbounded import Limit, limit_of
@@ -27,9 +26,7 @@ WIDER = 8  # times as many points are scattered if none has led to a minimum, as
 STARTS_A_DESCENT = 3  # so many are looked at for each descent, since most lead to a known minimum
 WAYPOINTS = (0.02, 0.25, 0.5, 0.75)  # shares of the way from a start to a known minimum, to see a ridge
 SAME = 1e-6  # points this near to each other, relatively, are one minimum
-SHARED_REACH = 3  # out to this many times its size, an item that shares a limit is tried in steps that are
-FINER = 6  # so many times as many as a scan's, since two ways to share it may differ by a hair
-NO_GAIN = 1000  # times the noise; a scan that gains less is the last
+NO_GAIN = 1000  # times the noise; minima that differ by less are scanned as one
 
 
 @dataclass(frozen=True)
@@ -101,18 +98,40 @@ class RangeSearch:
         self._scan(effort)
 
     def _scan(self, effort: Effort) -> None:
-        """Descend from what the scans through the best minimum show, until that no longer gains."""
+        """Descend from what the scans through the best minima show, until each of those has been scanned.
+
+        An order may earn a rebate only by overfilling the store. From there, though it is worse, one
+        decision leads to a policy that has the rebate and no rent.
+        """
         if not (effort.steps and self.objective.free):
             return
-        scanned = math.nan
+        objective = self.objective
+        most = effort.scanned if len(objective.free) > 1 else 1
+        done: list[Minimum] = []
         while True:
-            best = min(self.minima() or self.found)
-            if math.isclose(best.value, scanned, rel_tol=NO_GAIN * self.objective.noise):
+            leading = self._distinct(self.minima() or [self.best])[:most]
+            new = [one for one in leading if not any(self._is_level(one, other) for other in done)]
+            if not new:
                 return
-            scanned = best.value
-            self._share_out(best.point, effort)
-            starts = sorted(self._starts_in_sight(best.point, effort), key=self.objective.rank)
-            self._descend_if_new(starts, effort.followed, effort)
+            through = new[0]
+            done.append(through)
+            starts = self._starts_in_sight(through.point, effort)
+            if through is leading[0]:
+                starts += beyond_constraints(objective, through.point, effort.steps)
+            else:
+                starts = [start for start in starts if objective.rank(start) < through.rank]
+            self._descend_if_new(sorted(starts, key=objective.rank), effort.followed, effort)
+
+    def _is_level(self, one: Minimum, other: Minimum) -> bool:
+        return math.isclose(one.value, other.value, rel_tol=NO_GAIN * self.objective.noise)
+
+    def _distinct(self, minima: list[Minimum]) -> list[Minimum]:
+        """`minima`, the best first, less any that is level with a better one."""
+        kept: list[Minimum] = []
+        for minimum in sorted(minima):
+            if not (kept and self._is_level(minimum, kept[-1])):
+                kept.append(minimum)
+        return kept
 
     def _starts_in_sight(self, x: Point, effort: Effort) -> list[Point]:
         """The other minima on the lines through `x`, and on the rays along which several axes grow."""
@@ -125,25 +144,6 @@ class RangeSearch:
         for group in islice(growing_together(objective, x), effort.rays):
             starts += scaled_minima(objective, x, group, effort.steps)
         return starts
-
-    def _share_out(self, x: Point, effort: Effort) -> None:
-        """Under a shared limit, see whether other items than those at `x` should have their price breaks."""
-        objective = self.objective
-        if len(objective.free) < 2 or not objective.outcome(x).constraints or objective.value(x) < UNBOUNDED:
-            return
-        plain = objective.unconstrained()
-        lines = {axis: scan(plain, x, axis, effort.steps) for axis in objective.free}
-        jumps = {axis: beside_jumps(plain, x, axis, lines[axis]) for axis in lines}
-        if not any(jumps.values()):
-            return
-        factors = np.geomspace(1 / SHARED_REACH, SHARED_REACH, FINER * len(effort.steps)).tolist()
-        candidates = {}
-        for axis in objective.free:
-            finer = [objective.stretched(x, [axis], factor)[axis] for factor in factors]
-            candidates[axis] = [*lines[axis], *jumps[axis], *finer]
-        start = recombined(objective, x, candidates)
-        if start != x:
-            self._descend(start, effort)
 
     def _descend_if_new(self, starts: list[Point], most: int, effort: Effort) -> None:
         """Descend from the first few of `starts` that may lead to a new minimum."""

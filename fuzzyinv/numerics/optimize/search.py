@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.optimize.cases import CaseSearch
+from fuzzyinv.numerics.optimize.choices import CaseSearch
 from fuzzyinv.numerics.optimize.effort import Effort
 from fuzzyinv.numerics.optimize.objective import Objective, Outcome, Point, clipped
 from fuzzyinv.numerics.optimize.ranges import Minimum

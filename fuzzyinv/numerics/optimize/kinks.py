@@ -47,7 +47,7 @@ def located(objective: Objective, x: Point, axis: int, left: float, right: float
 
 
 def beside_jumps(objective: Objective, x: Point, axis: int, profile: Profile) -> list[float]:
-    """The numbers on both sides of each jump that shows in the `profile` of one line through `x`.
+    """The numbers on the lower side of each jump that shows in the `profile` of one line through `x`.
 
     Across a jump the slope is beyond those of both its neighbours.
     """
@@ -59,7 +59,7 @@ def beside_jumps(objective: Objective, x: Point, axis: int, profile: Profile) ->
         if here < min(before, after) or here > max(before, after):
             found = located(objective, x, axis, *gaps[k])
             if found.left < found.right:  # and so no mere inflection
-                numbers += found
+                numbers.append(min(found, key=lambda at: objective.value(moved(x, axis, at))))
     return numbers
 
 
