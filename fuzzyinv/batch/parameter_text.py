@@ -5,7 +5,7 @@ import math
 import re
 from contextlib import suppress
 
-from fuzzyinv.fuzzy.text import parse_fuzzy
+from fuzzyinv.fuzzy.parsing import parse_fuzzy
 
 YES, NO = r"(?i)true|yes|y|on|1", r"(?i)false|no|n|off|0"
 WORDS = {"inf": math.inf, "true": True, "false": False, "none": None, "null": None}

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fuzzyinv.fuzzy.grids import Function, Sampling, grid, points_in, unit_corners
 from fuzzyinv.fuzzy.jumps import Line, find_jumps
 from fuzzyinv.fuzzy.polynomial import interpolate, needed_degrees
-from fuzzyinv.fuzzy.sampling import Function, Sampling, grid, points_in, unit_corners
 from fuzzyinv.numerics.values import Array
 
 RISES, FALLS, TURNS = 1, -1, 0

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from fuzzyinv.fuzzy.grids import Function, Sampling, grid
 from fuzzyinv.fuzzy.poles import DISTANCES, is_pole, pole_at
-from fuzzyinv.fuzzy.sampling import Function, Sampling, grid
 from fuzzyinv.numerics.optimize import newton
 from fuzzyinv.numerics.values import Array
 

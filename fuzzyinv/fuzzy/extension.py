@@ -11,10 +11,10 @@ import numpy as np
 from fuzzyinv.fuzzy.behaviour import FALLS, RISES, TURNS, Behaviour, find_trends, pieces, survey
 from fuzzyinv.fuzzy.box import Boxes
 from fuzzyinv.fuzzy.cuts import common_height
+from fuzzyinv.fuzzy.grids import BATCHED, DENSE, Function, Sampling
 from fuzzyinv.fuzzy.levels import Sample, sample_by_gauss, sample_sides
 from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon, shared_levels
 from fuzzyinv.fuzzy.polynomial import Polynomial, interpolate, needed_degrees
-from fuzzyinv.fuzzy.sampling import BATCHED, DENSE, Function, Sampling
 from fuzzyinv.numerics.values import Array
 
 MOST_ARGUMENTS = 6

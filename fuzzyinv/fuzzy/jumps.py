@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fuzzyinv.fuzzy.grids import Function, Sampling, along
 from fuzzyinv.fuzzy.levels import clenshaw_curtis
 from fuzzyinv.fuzzy.poles import DISTANCES, is_pole, pole_at
-from fuzzyinv.fuzzy.sampling import Function, Sampling, along
 from fuzzyinv.numerics.values import Array
 
 SMOOTH = 1e-7  # a stretch is smooth if a polynomial fits so well; a jump of 20 times that is always seen

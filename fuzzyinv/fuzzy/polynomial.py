@@ -12,8 +12,8 @@ from itertools import product
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from fuzzyinv.fuzzy.grids import Function, along, points_in
 from fuzzyinv.fuzzy.levels import clenshaw_curtis
-from fuzzyinv.fuzzy.sampling import Function, along, points_in
 from fuzzyinv.numerics.optimize import scatter
 from fuzzyinv.numerics.values import Array
 

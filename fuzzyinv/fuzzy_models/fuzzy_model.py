@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzyinv.fuzzy.cuts import common_height
 from fuzzyinv.fuzzy.number import FuzzyNumber
-from fuzzyinv.fuzzy.text import parse_fuzzy
+from fuzzyinv.fuzzy.parsing import parse_fuzzy
 from fuzzyinv.fuzzy_models.arithmetic import OUT_OF_ORDER, Method, VertexValues
 from fuzzyinv.fuzzy_models.compromise import Compromise
 from fuzzyinv.fuzzy_models.feasibility import refusals, warn_of_breaches

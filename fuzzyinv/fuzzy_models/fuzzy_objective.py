@@ -8,8 +8,8 @@ import numpy as np
 
 from fuzzyinv.fuzzy.behaviour import TURNS, Behaviour, common_trends, survey, with_polynomial
 from fuzzyinv.fuzzy.extension import Image, supports
+from fuzzyinv.fuzzy.grids import BATCHED, DENSE, MODERATE, SPARSE, Sampling, unit_corners
 from fuzzyinv.fuzzy.number import FuzzyNumber, shared_levels
-from fuzzyinv.fuzzy.sampling import BATCHED, DENSE, MODERATE, SPARSE, Sampling, unit_corners
 from fuzzyinv.fuzzy_models.arithmetic import Method, Vertices, polygons_of, weights_of
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result

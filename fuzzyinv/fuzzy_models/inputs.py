@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from fuzzyinv.fuzzy.number import Polygon, Triangle
-from fuzzyinv.fuzzy.text import parse_fuzzy, read_number
+from fuzzyinv.fuzzy.parsing import parse_fuzzy, read_number
 from fuzzyinv.models.fields import Spec
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from fuzzyinv.fuzzy.behaviour import TURNS, Behaviour, find_trends, survey, with_polynomial
 from fuzzyinv.fuzzy.extension import Image
+from fuzzyinv.fuzzy.grids import DENSE, SPARSE
 from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.fuzzy.polynomial import LEEWAY, Polynomial, interpolate
-from fuzzyinv.fuzzy.sampling import DENSE, SPARSE
 from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, takes_arrays
 from fuzzyinv.fuzzy_models.warm_start import WarmStart, local_optima, takes_starts
 from fuzzyinv.models.fields import check_names

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from fuzzyinv.fuzzy.number import FuzzyNumber, Polygon
-from fuzzyinv.fuzzy.text import parse_fuzzy
+from fuzzyinv.fuzzy.parsing import parse_fuzzy
 from fuzzyinv.fuzzy_models.inputs import plain, read_fuzzy, read_value
 from fuzzyinv.models.fields import Spec, check_names, field_values, specs
 from fuzzyinv.models.model import Model

@@ -5,7 +5,7 @@ from scipy.integrate import quad
 
 from fuzzyinv import Trapezoid, Triangle
 from fuzzyinv.fuzzy.defuzzifiers import DEFUZZIFIERS
-from fuzzyinv.fuzzy.text import parse_fuzzy
+from fuzzyinv.fuzzy.parsing import parse_fuzzy
 
 
 def by_quadrature(cut, method, points=None):

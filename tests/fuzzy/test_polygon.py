@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from fuzzyinv import FuzzyNumber, Polygon, Trapezoid, Triangle, extend
 from fuzzyinv.fuzzy.defuzzifiers import DEFUZZIFIERS
 from fuzzyinv.fuzzy.number import shared_levels
-from fuzzyinv.fuzzy.text import parse_fuzzy
+from fuzzyinv.fuzzy.parsing import parse_fuzzy
 from fuzzyinv.fuzzy_models.inputs import plain, read_fuzzy
 from fuzzyinv.models.fields import Spec
 
