@@ -243,7 +243,7 @@ AT_ANY_PARAMETERS = {
     "01_misra": "costs 1533.492, 0.057% too much",
     "02_mahata": r"printed limits +differs.*right limits +truncated.*exponent +differs.*printed +truncated",
     "03_panda": r"(?s)Eq. 3: exact\nEq. 8: differs.*The cubic gives T = 0.8247. Eq. 3 is least at 0.8300",
-    "04_mandal": "holding, spoilage, cost follow exactly",
+    "04_mandal": "holding, spoilage and the cost follow exactly",
     "05_sarkar": "not the paper's, give 66.91 and 103.29",
 }
 """What each notebook's first run must say. That of 09 is in papers/test_yang.py."""

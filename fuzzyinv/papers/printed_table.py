@@ -20,8 +20,8 @@ class PrintedTable:
     advice: str = ""  # how to give it other headings
 
 
-def read_table(source: str, declared: Table, inputs: Collection[str]) -> PrintedTable:
-    """The printed values of the table `source`, whose model has these `inputs`."""
+def read_table(source: str, declared: Table, inputs: Collection[str] | None) -> PrintedTable:
+    """The printed values of the table `source`, whose model, if it has one, has these `inputs`."""
     if isinstance(declared.printed, Path):
         return _from_file(declared.printed, source)
     try:

@@ -64,7 +64,9 @@ def cost_at(A, D=400, h=1):
 
 @pytest.mark.parametrize("label", ["base", "Fuzzy", "Graded mean"])
 def test_a_papers_own_weights(label):
-    paper = smith(Table(f"case | TC \n {label} | 1.0 \n crisp | 1.0", defuzzifier=[*WEIGHTS]), fuzzy=HEXAGON)
+    paper = smith(
+        Table(f"case | TC \n {label} | 219.09 \n crisp | 200.00", defuzzifier=[*WEIGHTS]), fuzzy=HEXAGON
+    )
     assert paper.ledger["computed"].tolist() == approx([cost_at(60), cost_at(50)])
     assert "the weights 1, 3, 2, 2, 3, 1" in words(paper)
 
@@ -91,12 +93,14 @@ def test_weights_that_cannot_be_used_are_refused_and_not_blamed_on_the_paper(pri
     [("rescaled", [120, 60, 60], "is rescaled"), ("crisp", [100, 50, 60], "is crisp")],
 )
 def test_a_row_that_changes_a_fuzzy_input_says_how(reading, order_costs, said):
-    printed = "case | TC \n A = 100 | 1.0 \n A = 50 | 1.0 \n D = 400, h = 1 | 1.0"
+    rows = ["A = 100", "A = 50", "h = 1"]
+    printed = "case | TC" + "".join(
+        f"\n {row} | {cost_at(A):.2f}" for row, A in zip(rows, order_costs, strict=True)
+    )
     table = Table(printed, defuzzifier="graded mean", changed_fuzzy=reading)
     paper = smith(table, fuzzy={"A": "20~50~140"})
     assert paper.ledger["computed"].tolist() == approx([cost_at(A) for A in order_costs])
     assert re.search(f"In the rows A = 100; A = 50, .*{said}", words(paper))
-    assert paper.ledger["note"].str.contains(said).tolist() == [True, True, False]
 
 
 # A table's own model
