@@ -13,7 +13,8 @@ SYNONYMS = [
     "demand_rate demand demand_function",
     "holding_cost_rate holding_cost holding_rate carrying_cost",
     "decay_rate decay deterioration deterioration_rate deterioration_function decay_function theta "
-    "decay_fraction spoilage spoilage_rate perishing_rate",
+    "decay_fraction spoilage spoilage_rate perishing_rate perishability rot_rate waste_rate shrinkage "
+    "evaporation_rate obsolescence_rate",
     "backlog_fraction backlog backlogging backlog_rate backlogging_rate backorder backorder_rate "
     "backorder_fraction backlog_probability partial_backlog partial_backlogging",
     "production_rate production replenishment_rate supply_rate manufacturing_rate",
@@ -23,8 +24,9 @@ SYNONYMS = [
     "other_order_costs order_costs extra_order_costs",
     "order_cost ordering_cost setup_cost",
     "unit_cost purchase_cost purchasing_cost",
-    "spoilage_cost deterioration_cost decay_cost",
-    "backlog_cost shortage_cost shortage_cost_rate backorder_cost backlogging_cost backlog_cost_rate",
+    "spoilage_cost deterioration_cost decay_cost waste_cost disposal_cost",
+    "backlog_cost shortage_cost shortage_cost_rate backorder_cost backlogging_cost backlog_cost_rate "
+    "stockout_cost penalty_cost",
     "lost_sale_cost opportunity_cost goodwill_cost",
     "horizon planning_horizon time_horizon",
     "discount_rate discounting discount_factor",

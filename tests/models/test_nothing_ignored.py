@@ -64,6 +64,8 @@ def subclass(base, **members):
         (Base, "order_costs", rate, "other_order_costs"),
         (Base, "shortage_cost", 2, "backlog_cost"),
         (Base, "shortage_cost", property(rate), "backlog_cost"),
+        (Base, "stockout_cost", 2, "backlog_cost"),
+        (Base, "rot_rate", rate, "decay_rate"),
         (Base, "backlog_costs", 2, "backlog_cost"),
         (Base, "discount_rate", 0.1, "to subclass HorizonModel"),
         (Base, "shelf_life", 0.2, "decisions = "),
