@@ -86,7 +86,7 @@ def as_code(value: object) -> str:
 
 
 @dataclass(frozen=True)
-class Step:
+class LaterStatement:
     """A statement below the parameters: its first line, and the names that it reads and defines."""
 
     line: str
@@ -95,7 +95,7 @@ class Step:
     is_definition: bool  # a function reads its names only when it is called
 
 
-def steps_of(cells: Sequence[str]) -> list[Step]:
+def steps_of(cells: Sequence[str]) -> list[LaterStatement]:
     """The statements of these cells, in order."""
     return [_step(part) for code in cells for statement in statements(code) for part in _parts(statement)]
 
@@ -114,7 +114,7 @@ def _parts(statement: ast.stmt) -> Iterator[ast.stmt]:
         yield from _parts(child)
 
 
-def _step(statement: ast.stmt) -> Step:
+def _step(statement: ast.stmt) -> LaterStatement:
     reads = names_read(statement)
     defines = names_defined(statement)
     if isinstance(statement, ast.For):
@@ -122,10 +122,10 @@ def _step(statement: ast.stmt) -> Step:
     elif isinstance(statement, ast.Import | ast.ImportFrom):
         defines = {alias.asname or alias.name for alias in statement.names}
     is_definition = isinstance(statement, ast.FunctionDef | ast.ClassDef)
-    return Step(ast.unparse(statement).splitlines()[0], reads, defines, is_definition)
+    return LaterStatement(ast.unparse(statement).splitlines()[0], reads, defines, is_definition)
 
 
-def overriding_line(name: str, steps: Sequence[Step]) -> str:
+def overriding_line(name: str, steps: Sequence[LaterStatement]) -> str:
     """A later line that gives the parameter `name` another value, on which the saved results then rest.
 
     It is empty if there is none. A notebook may well convert a parameter, or go on to try other values.

@@ -14,7 +14,7 @@ from nbformat.v4 import new_code_cell
 
 from fuzzyinv.batch.folder import checksum, files_under
 from fuzzyinv.batch.parameter_text import read_parameter
-from fuzzyinv.batch.parameters_cell import ParametersCell, Step, as_code, overriding_line, steps_of
+from fuzzyinv.batch.parameters_cell import LaterStatement, ParametersCell, as_code, overriding_line, steps_of
 from fuzzyinv.batch.runner import Job, read_notebook, tagged
 from fuzzyinv.bundled import NOTEBOOKS, PACKAGE
 from fuzzyinv.models.fields import check_names
@@ -89,7 +89,7 @@ class Source:
         return checksum(json.dumps([*(cell.source for cell in self.notebook.cells), *code]).encode())
 
     @cached_property
-    def _steps(self) -> list[Step]:
+    def _steps(self) -> list[LaterStatement]:
         below = self.notebook.cells[self._place + 1 :]
         return steps_of([cell.source for cell in below if cell.cell_type == "code"])
 

@@ -31,7 +31,7 @@ BISECTIONS = 6
 """They bring a point to within a pixel of the edge of what is feasible."""
 
 
-class Curve(NamedTuple):
+class CostCurve(NamedTuple):
     """The objective `y` along `x`, where it is `feasible`, and the decisions at each place that has any."""
 
     x: Array
@@ -81,7 +81,7 @@ def cost_curve(
     else:
         against = against or next(iter(near.ranges), "")
         x = near.span(against, CURVE_POINTS, labels.get("xlim"))
-        curve = Curve(x, *near.profile([{against: value} for value in x.tolist()]))
+        curve = CostCurve(x, *near.profile([{against: value} for value in x.tolist()]))
     x, here = curve.x, getattr(policy, against)
     dots: dict[str, Any] = {}
     if _is_listed(near, against):
@@ -117,7 +117,7 @@ def _allows(choice: Choose | None, value: float) -> bool:
     return choice is None or not choice.ends or min(choice.ends) <= value <= max(choice.ends)
 
 
-def _scaled_curve(near: NearbyObjective) -> Curve:
+def _scaled_curve(near: NearbyObjective) -> CostCurve:
     """The objective against the quantity, as all the times of a cycle are scaled together."""
     changes = []
     for scale in SCALES:
@@ -128,7 +128,7 @@ def _scaled_curve(near: NearbyObjective) -> Curve:
     quantities = np.full(len(y), math.nan)
     for place, decisions in points.items():
         quantities[place] = cast(Policy, near.result(decisions)).quantity
-    return Curve(quantities, y, feasible, points)
+    return CostCurve(quantities, y, feasible, points)
 
 
 def surface(
