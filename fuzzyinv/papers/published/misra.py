@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -85,7 +86,8 @@ def example_exactly(row: str, inputs: Inputs) -> dict[str, Values]:
     """The crisp or the fuzzy example of §6, by our own models."""
     if row == "crisp":
         return in_symbols(inputs.model.solve())
-    return in_symbols(FuzzyModel(inputs.model, **inputs.fuzzy).solve())
+    best = FuzzyModel(inputs.model, **inputs.fuzzy).solve()
+    return in_symbols(cast(Policy, best))  # this model repeats its cycle, and has no schedule
 
 
 def example_recipe(row: str) -> str:
