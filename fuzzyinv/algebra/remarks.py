@@ -11,6 +11,8 @@ from fuzzyinv.algebra.statement import Statement
 from fuzzyinv.algebra.terms import Multiplier, t
 from fuzzyinv.algebra.typeset import FormPrinter
 
+SALES_RATES = ("revenue_rate", "other_cost_rates")
+
 
 class Remark:
     """A sentence, in pieces that are words or formulas."""
@@ -74,6 +76,9 @@ def causes_of_integrals(statement: Statement) -> tuple[str, ...]:
         inputs = [symbol for symbol in symbols if symbol.name not in statement.times]
         rates = piece.reader.rates | {"discount_rate": [algebra.case.symbols["discount_rate"]]}
         for name, expressions in rates.items():
+            if name in SALES_RATES:  # a factor `sales` is the demand's doing
+                sold = piece.flows.units["sold"]
+                expressions = [min(x, x / sold, key=sp.count_ops) for x in expressions]
             terms = [term for expression in expressions for term in algebra.series(expression)]
             if any(term.has(*inputs) or not term.is_polynomial(t, stock) for term in terms):
                 causes.append(name)

@@ -175,7 +175,9 @@ def test_an_integral_that_stays_names_its_cause_and_is_still_solved():
     assert number(forms["quantity"], model, cycle=1.5) == approx(needed)
     assert forms.model.solve().cost == approx(model.solve().cost, rel=1e-8)
 
-    both = stated(demand_rate="D*exp(b*t)", b=0.2, decay_rate=WEIBULL, theta=0.3, beta=1.5)
+    both = stated(
+        demand_rate="D*exp(b*t)", b=0.2, decay_rate=WEIBULL, theta=0.3, beta=1.5, revenue_rate="2*sales"
+    )
     assert closed_forms(both, ["theta"], 2).causes == ("demand_rate", "decay_rate")
 
 
