@@ -9,11 +9,10 @@ from fuzzyinv.fuzzy_models.arithmetic import Method
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective
 from fuzzyinv.fuzzy_models.fuzzy_search import solve_fuzzy
-from fuzzyinv.fuzzy_models.warm_start import WarmStart, local_optima, takes_starts
+from fuzzyinv.fuzzy_models.warm_start import WarmStart, local_optima
 from fuzzyinv.models.fields import Spec, check_names, field_values, specs
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result
-from fuzzyinv.models.solving.problem import Problem
 from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.progress import progress
@@ -81,7 +80,7 @@ def sensitivity(
     with progress("sensitivity"):
         unchanged = FuzzyObjective(vague.model, vague.inputs, method, arithmetic)
         best = solve_fuzzy(unchanged, given, WarmStart())
-        starts = _starts(crisp, given, best)
+        starts = local_optima(crisp, given, best)
         base = _results(best)
         numbers = [name for name, value in base.items() if is_number(value)]
         rows: dict[Step, dict[str, object]] = {}
@@ -131,13 +130,6 @@ def _steps(
         elif can_scale:
             steps += [Step(name, change, old * (1 + change)) for change in changes]
     return steps
-
-
-def _starts(crisp: Model, given: Decisions, best: Result) -> list[Decisions]:
-    """Where each row's search begins: at every local optimum of the unchanged model."""
-    if not takes_starts(crisp, best):
-        return []
-    return local_optima(Problem.of(crisp, crisp.asked_ranges(given)))
 
 
 def _sides(steps: list[Step], crisp: Model) -> Iterator[list[Step]]:

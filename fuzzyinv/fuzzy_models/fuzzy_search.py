@@ -11,26 +11,22 @@ import numpy as np
 from fuzzyinv.fuzzy.behaviour import JumpError
 from fuzzyinv.fuzzy.defuzzifiers import find_defuzzifier
 from fuzzyinv.fuzzy_models.feasibility import breaches, refusals
-from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, Point, objective_of, takes_arrays
-from fuzzyinv.fuzzy_models.warm_start import WarmStart, distinct, local_optima
-from fuzzyinv.models.cycle_checks import KEEPS_FALLING
-from fuzzyinv.models.errors import NoOptimumError
-from fuzzyinv.models.formula import formula
+from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, Point, takes_arrays
+from fuzzyinv.fuzzy_models.no_optimum import refuse_endless_cycle, refuse_if_unbounded
+from fuzzyinv.fuzzy_models.warm_start import WarmStart, distinct, fresh_minima, starts_among
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.evaluator import Evaluator
-from fuzzyinv.models.solving.problem import Objective, Problem
+from fuzzyinv.models.solving.problem import Problem
 from fuzzyinv.models.solving.space import Decisions, Ranges
 from fuzzyinv.numerics.convergence import NotConvergedError
-from fuzzyinv.numerics.optimize import LOCAL, MEDIUM, WIDE, Minimum, Outcome, moved
+from fuzzyinv.numerics.optimize import LOCAL, MEDIUM, WIDE, Outcome
 from fuzzyinv.numerics.progress import progress
 
 Loss = Callable[[Decisions], float]
 MOST_STARTS = 6  # a price break gives the estimate a local minimum for each of its three points
 MOST_ENFORCED = 100  # there may be 64 corners, and a curved constraint may bind at a dozen points in turn
 AGREEMENT = 1e-7  # if the quick value is so near the thorough one, their optima agree to six digits
-ON_THE_WAY = 1e4  # times nearer than where a search gives up: far out, and yet the costs differ
-ESTIMATED = "Each such value is a mean of those with the fuzzy inputs all low, all central and all high"
 
 
 def solve_fuzzy(objective: FuzzyObjective, given: Decisions, warm: WarmStart) -> Result:
@@ -42,7 +38,7 @@ def solve_fuzzy(objective: FuzzyObjective, given: Decisions, warm: WarmStart) ->
         best = search.best()
         value = objective.value(best)
         if not search.problem.asked:
-            _refuse_endless_cycle(objective, value)
+            refuse_endless_cycle(objective, value)
         policy = search.policy(best)
         defuzzified: dict[str, Any] = {policy.goal: value}
         return replace(policy, **defuzzified)
@@ -56,23 +52,6 @@ def _can_defuzzify_first(objective: FuzzyObjective) -> bool:
         return False
     only_prices = objective.inputs.keys() <= set(objective.model.linear_prices)
     return only_prices and find_defuzzifier(objective.method).linear
-
-
-def _refuse_endless_cycle(objective: FuzzyObjective, least: float) -> None:
-    """Raise if a cycle that never ends, which the search may not have reached, costs less than `least`."""
-
-    def endless(**point: float) -> float:
-        return objective.evaluate.variant(point).cost_of_endless_cycle()
-
-    if not all(math.isfinite(endless(**corner)) for corner in objective.corners):
-        return
-    model = formula(endless, **objective.typical)
-    limit = FuzzyObjective(model, objective.inputs, objective.method, objective.arithmetic).value({})
-    if limit < least:
-        raise NoOptimumError(
-            f"{KEEPS_FALLING}: it tends to {limit:.6g} per unit time, against {least:.6g} at the best local "
-            "minimum. To get that, narrow the ranges with Choose"
-        )
 
 
 class DecisionSearch:
@@ -116,7 +95,7 @@ class DecisionSearch:
 
 
 class FuzzySearch(DecisionSearch):
-    """The search for the best value of a fuzzy objective, afresh or from a `warm` start.
+    """The search for the best value of a fuzzy objective, from a `warm` start or from the crisp optima.
 
     It assumes that the objective behaves alike for all decisions, and that a policy is feasible everywhere
     if it is at a few `enforced` values of the inputs. It tests both at each result, and searches again if
@@ -133,6 +112,10 @@ class FuzzySearch(DecisionSearch):
         self._solves_itself = self.problem.space.start is not None or crisp.has_exact_solver
         self._sense = 0  # until the first result shows it
         self._least = math.inf  # of the losses so far
+        if not (warm.starts or self._solves_itself):
+            minima = fresh_minima(self.problem)
+            refuse_if_unbounded(objective, self.problem, minima)
+            self._warm = WarmStart(starts_among(self.problem, minima))
 
     def best(self) -> Decisions:
         """The decisions whose defuzzified objective is best."""
@@ -153,13 +136,10 @@ class FuzzySearch(DecisionSearch):
         return self.minimise(self._loss, [found], scan)
 
     def _best_by_vertices(self) -> Decisions:
-        """A value by vertices is cheap enough for the crisp search's scan. It begins at the crisp optima."""
+        """A value by vertices costs little more than the estimate, so it needs none."""
         objective = partial(self._outcome, self._loss)
-        warm = self._warm
-        if not warm.starts:
-            warm = WarmStart(local_optima(self.problem))
         while True:
-            found = warm.best(self.problem, objective)
+            found = self._warm.best(self.problem, objective)
             if not self._enforce(found):
                 return found
 
@@ -176,37 +156,11 @@ class FuzzySearch(DecisionSearch):
         usable = [minimum for minimum in found if not (minimum.violation or minimum.limit)]
         # Where the estimate falls for ever, the objective may too; the descent from there will say so.
         if found[0].limit:
-            self._refuse_if_unbounded(estimate, found, usable)
             usable.insert(0, found[0])
         starts = distinct(self.problem, usable)[:MOST_STARTS]
         if self._enforce(starts[0]):
             return self.starts()
         return starts
-
-    def _refuse_if_unbounded(self, estimate: Objective, found: list[Minimum], local: list[Minimum]) -> None:
-        """Raise if the estimate falls for ever, and far out beats its best rival whatever the inputs.
-
-        No defuzzifier can then prefer the rival, so the objective need not be followed so far. The rival is
-        the best of the `local` minima; with none, it is a point on the way out.
-        """
-        far = found[0]
-        if far.limit is None or math.isfinite(far.limit.end):
-            return
-        axis = far.limit.axis
-        rival = moved(far.point, axis, far.point[axis] / ON_THE_WAY)
-        if local:
-            rival = local[0].point
-        both = [self.problem.decisions(point) for point in (far.point, rival)]
-        if any(refusals(self.objective, decisions) for decisions in both):
-            return
-        for corner in self.objective.corners:
-            there, here = (objective_of(self.objective.result(decisions, corner)) for decisions in both)
-            if self._sense * (there - here) > 0:
-                return
-        try:
-            self.problem.best_of(estimate, found)
-        except NoOptimumError as error:
-            raise NoOptimumError(f"{error}. {ESTIMATED}") from None
 
     def minimise(self, loss: Loss, starts: Sequence[Decisions], scan: bool = True) -> Decisions:
         """The decisions at which `loss` is least, once they bear out what was assumed."""

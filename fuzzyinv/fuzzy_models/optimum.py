@@ -12,7 +12,7 @@ from fuzzyinv.fuzzy.grids import DENSE, SPARSE
 from fuzzyinv.fuzzy.number import FuzzyNumber
 from fuzzyinv.fuzzy.polynomial import LEEWAY, Polynomial, interpolate
 from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, takes_arrays
-from fuzzyinv.fuzzy_models.warm_start import WarmStart, local_optima, takes_starts
+from fuzzyinv.fuzzy_models.warm_start import WarmStart, local_optima
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result
@@ -52,12 +52,12 @@ class FuzzyOptimum:
         numbers = [key for key, value in (best.to_dict() | dict(best.details)).items() if is_number(value)]
         check_names([name], numbers, "a number that this model's optimum has")
 
-        self._starts: list[Decisions] = []
-        if takes_starts(typical, best):
-            self._starts = local_optima(Problem.of(typical, typical.asked_ranges(self._given)))
+        self._starts = local_optima(typical, self._given, best)
         self._is_alone = False
         if len(self._starts) == 1 and model.reports_jumps:
             self._is_alone = all(self._search(tuple(corner.values())) for corner in self._objective.corners)
+        # The one minimum of a smooth cost does not leap, and nor does the least cost of a built-in model.
+        self._cannot_jump = self._is_alone or (model.has_exact_solver and name == best.goal)
 
     def number(self) -> FuzzyNumber:
         """Its range over each cut of the inputs."""
@@ -67,7 +67,7 @@ class FuzzyOptimum:
         else:
             sampling = replace(SPARSE, noise=SEARCH_NOISE * objective.model.noise)
         sampling = replace(sampling, tolerance=100 * sampling.noise)
-        if self._is_alone:  # the one minimum of a smooth cost does not leap
+        if self._cannot_jump:
             behaviour = Behaviour(find_trends(self._values, objective.box, sampling), jumping=())
         else:
             behaviour = survey(self._values, objective.box, sampling, list(objective.inputs))

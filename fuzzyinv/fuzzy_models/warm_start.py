@@ -18,11 +18,6 @@ from fuzzyinv.numerics.optimize import MEDIUM, WIDE, Minimum
 WIDE_STEPS = (1.7, 5, 100, 1e4)  # of a scan: a smooth cost has no narrow minimum, but may fall again far out
 
 
-def takes_starts(model: Model, best: Result) -> bool:
-    """Whether the general search found `best`. A schedule, or a model with its own `solve`, has another."""
-    return best.REPEATS and type(model).solve is Model.solve
-
-
 def distinct(problem: Problem, minima: Sequence[Minimum]) -> list[Decisions]:
     """The decisions of `minima`, in their order. Those whose values agree to six digits count as one."""
     by_value = {f"{minimum.value:.6g}": minimum for minimum in minima}
@@ -30,19 +25,29 @@ def distinct(problem: Problem, minima: Sequence[Minimum]) -> list[Decisions]:
 
 
 @np.errstate(all="ignore")
-def local_optima(problem: Problem) -> list[Decisions]:
-    """Where each descent of a fresh search ends; or nothing, if a search from there could not replace one."""
+def fresh_minima(problem: Problem) -> list[Minimum]:
+    """Where each descent of a fresh search ends; nothing, if a search from there could not replace one."""
     axes = problem.space.axes.values()
     cases = math.prod(len(choice.options) or 1 for choice in axes)
     if cases > problem.effort.cases or all(choice.options for choice in axes):
         return []
-    minima = problem.minima(Evaluator(problem.model, remember=True).outcome)
-    if minima[0].violation or minima[0].limit:
+    return problem.minima(Evaluator(problem.model, remember=True).outcome)
+
+
+def starts_among(problem: Problem, minima: Sequence[Minimum]) -> list[Decisions]:
+    """The decisions of the local `minima`; none, unless one of them is an optimum."""
+    if not minima or minima[0].violation or minima[0].limit:
         return []
     # A case that breaks a constraint here may meet it once an input changes.
-    return distinct(
-        problem, [minimum for minimum in minima if minimum.value < math.inf and not minimum.limit]
-    )
+    return distinct(problem, [one for one in minima if one.value < math.inf and not one.limit])
+
+
+def local_optima(model: Model, given: Decisions, best: Result) -> list[Decisions]:
+    """Starts for models like this one. A schedule, or a model with its own `solve`, has a better way."""
+    if not best.REPEATS or type(model).solve is not Model.solve:
+        return []
+    problem = Problem.of(model, model.asked_ranges(given))
+    return starts_among(problem, fresh_minima(problem))
 
 
 class WarmStart:

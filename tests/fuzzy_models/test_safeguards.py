@@ -199,3 +199,12 @@ def test_a_constraint_that_binds_at_every_input_is_not_taken_for_jumps():
 
     vague = FuzzyModel(formula(cost, T=Choose(0, np.inf)), D="70~100~130")
     assert vague.cost(vague.model.evaluate(T=0.6)).graded_mean() == approx(50 / 0.6 + 30)
+
+
+@pytest.mark.parametrize("arithmetic", ["exact", "vertices"])
+def test_a_fuzzy_cost_is_refused_with_the_crisp_one_only_if_it_too_falls_for_ever(arithmetic):
+    model = formula(lambda T, g=0: 8 / T + max(g, 0) * T, T=Choose(0, np.inf))
+    with pytest.raises(NoOptimumError, match="keeps falling.*each end of the supports"):
+        FuzzyModel(model, g="-3~-2~-1").solve(arithmetic=arithmetic)
+    slope = {"exact": 1 / 24, "vertices": 1 / 6}[arithmetic]  # the graded mean of max(g, 0)
+    assert FuzzyModel(model, g="-3~-1~1").solve(arithmetic=arithmetic).T == approx((8 / slope) ** 0.5)
