@@ -22,7 +22,7 @@ from fuzzyinv.rates.sampling import CycleTimes
 REACH = 2.5  # the longest cycle on a grid, in cycles of the season that the grid divides
 LEAST_PARTS, LEAST_POINTS = 4, 24  # of each cycle, and of the whole grid, that lays out a season
 BENT = 0.05  # of the mean demand, as a second difference over those parts; a wave of six cycles has that
-PARTS_IF_BENT = 12  # a coarser grid misjudges how many orders belong before a peak, and how many after
+PARTS_IF_BENT = 8  # a coarser grid misjudges how many orders belong before a peak, and how many after
 MOST_GRIDS = 6  # each can change the cycles' length fourfold, as demand with sharp peaks needs
 RIVALS = 3  # a grid can miscount the orders by one either way, as under a narrow peak of demand
 

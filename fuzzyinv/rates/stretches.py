@@ -24,6 +24,9 @@ from fuzzyinv.rates.sampling import LEAST_STOCK, RateError, Rates
 MOST_STOCK = 1e250
 SLACK = 1e-7  # a share of the stock by which production may seem to fall short by rounding
 SCARCE = 1e20 * LEAST_STOCK  # the power of the stock in demand is read between this and the least
+LAST_MOMENT = 1 - 1e-11  # a share of a stretch; a rate may jump at its very end
+LATER_HALF = (0.5, 0.57, 0.66, 0.71, 0.83, 0.94, LAST_MOMENT)  # uneven, so that no periodic pulse meets all
+OVERFLOWS = "the stock needed to last until {t:.6g} overflows a float"
 TOO_ROUGH = "the rates are too rough or too large to be integrated near time t = {t:.6g}"
 RUNS_DRY = "production_rate falls short of demand_rate: the stock runs dry before time t = {t:.6g}"
 NOT_CLEARED = "production_rate cannot clear the backlog between times {low:.6g} and {high:.6g}"
@@ -198,10 +201,12 @@ def _with_order(leg: Leg) -> Course:
     rates = leg.rates
     if leg.plain:
         leg.follow()
+    elif _plainly_overflows(rates, leg.empty):
+        raise OverflowsError(OVERFLOWS.format(t=leg.empty))
     else:
         leg.follow(most=MOST_STOCK)
         if leg.curve.level > MOST_STOCK**leg.power:
-            raise OverflowsError(f"the stock needed to last until {leg.empty:.6g} overflows a float")
+            raise OverflowsError(OVERFLOWS.format(t=leg.empty))
     totals = leg.totals()
     totals[ORDERED] = peak = leg.last_size
     totals["purchasing"] = rates.model.unit_cost * totals[ORDERED] * math.exp(-rates.interest * leg.far)
@@ -249,14 +254,25 @@ def _meeting(opening: Leg, closing: Leg, low: float, high: float) -> float:
 
 def _elasticity(rates: Rates, stockout: float) -> float:
     """The power of the stock in demand as stock runs out: then, or earlier if demand has ceased by then."""
-    for share in (1 - 1e-11, 0.7, 0.4, 0.1, 0.01):
+    for share in (LAST_MOMENT, 0.7, 0.4, 0.1, 0.01):
         t = share * stockout
+        if not rates.call("demand_rate", t, 1.0):
+            continue
         scarce = rates.call("demand_rate", t, SCARCE)
         scarcer = rates.call("demand_rate", t, LEAST_STOCK)
         if scarce and scarcer:
             power = round(math.log(scarce / scarcer, SCARCE / LEAST_STOCK), 12)
             if power < 1:
                 return max(power, 0)
-        if rates.call("demand_rate", t, 1.0):
-            raise RateError(NEVER_RUNS_OUT.format(t=stockout))
+        raise RateError(NEVER_RUNS_OUT.format(t=stockout))
     return 0
+
+
+def _plainly_overflows(rates: Rates, stockout: float) -> bool:
+    """Whether decay in the later half alone calls for more than `MOST_STOCK`. Integrating that is slow."""
+    if "decay_rate" not in rates.stated or "amelioration_rate" in rates.stated:
+        return False
+    for share in LATER_HALF:
+        if rates.call("decay_rate", share * stockout) * stockout / 2 < 2 * math.log(MOST_STOCK):
+            return False
+    return rates.call("demand_rate", LAST_MOMENT * stockout, LEAST_STOCK) > 0

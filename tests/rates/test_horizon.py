@@ -129,6 +129,18 @@ def test_demand_with_peaks_against_every_schedule_on_a_fine_grid(rate):
     assert Peaks(order_cost=30, horizon=2).solve().total_cost == approx(least[-1], rel=2e-5)
 
 
+def test_the_orders_before_a_peak_are_rightly_counted():
+    class Fair(HorizonModel):
+        demand_rate = "100 + 2000 * exp(-((start + t - 1.6614) / 0.0744)^2)"
+        holding_cost_rate = "2 * stock"
+        decay_rate = "0.3 if t > 0.1 else 0"
+
+    model = Fair(order_cost=14.33, unit_cost=4, discount_rate=0.1, horizon=2.42)
+    # With one more order before the peak there is another local minimum, only 0.02% dearer.
+    five_before = model.evaluate(times=[0, 0.3, 0.6, 0.9, 1.2, 1.5, 1.604, 1.674, 1.923, 2.172])
+    assert model.solve().total_cost <= five_before.total_cost
+
+
 def test_rounding_where_demand_touches_zero_does_not_stall_the_search():
     calls = count()
 
