@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fuzzyinv.algebra.closed_forms import closed_forms
 from fuzzyinv.algebra.notation import rates_latex
-from fuzzyinv.algebra.request import closed_forms
 from fuzzyinv.analysis.curvature import Hessian, hessian
 from fuzzyinv.analysis.sensitivity import sensitivity
 from fuzzyinv.bundled import EXAMPLES

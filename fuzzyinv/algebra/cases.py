@@ -141,7 +141,7 @@ class Flows(NamedTuple):
     money: dict[str, sp.Expr]  # not yet discounted
 
 
-class Piece(NamedTuple):
+class CasePiece(NamedTuple):
     """A part of a phase in which no rate changes its case."""
 
     phase: Phase
@@ -174,11 +174,11 @@ class Case:
         self.symbols |= {name: sp.Symbol(name).xreplace(ties) for name in self.values}
         self.symbols.setdefault("stockout", self.symbols["cycle"])
 
-    def pieces(self, phase: Phase) -> list[Piece]:
+    def pieces(self, phase: Phase) -> list[CasePiece]:
         """The pieces of `phase`, in the order of time."""
         low, end = self.moment(phase.begins), self.moment(phase.ends)
         sliver = SLIVER * (end.value - low.value)
-        pieces: list[Piece] = []
+        pieces: list[CasePiece] = []
         while low is not end:
             if len(pieces) == MOST_PIECES:
                 raise ValueError(f"the rates have over {MOST_PIECES} cases in a cycle, too many for formulas")
@@ -187,7 +187,7 @@ class Case:
             flows = self._flows(phase, reader)
             high = self._next_cut(reader.margins, times) or end
             values = self.values | {"t": (low.value + high.value) / 2, "stock": 1.0}
-            pieces.append(Piece(phase, low, high, reader, values, flows))
+            pieces.append(CasePiece(phase, low, high, reader, values, flows))
             low = high
         return pieces
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from fuzzyinv.algebra.cases import Case, Moment, Piece, Reader, quantity, stock
+from fuzzyinv.algebra.cases import Case, CasePiece, Moment, Reader, quantity, stock
 from fuzzyinv.algebra.integrals import BUDGET, Integrator
 from fuzzyinv.algebra.request import Request
 from fuzzyinv.algebra.terms import CONSTANT, Multiplier, Series, series, t
@@ -20,7 +20,7 @@ from fuzzyinv.rates.phases import Phase, phases_of
 class Solved(NamedTuple):
     """A piece, with its level as a function of t."""
 
-    piece: Piece
+    piece: CasePiece
     level: Series
     integrator: Integrator
 
@@ -90,7 +90,7 @@ class CycleAlgebra:
             level.append(factor * (start / integrator.at(factor, time) + gained))
         return level
 
-    def _regular_power(self, piece: Piece) -> sp.Expr:
+    def _regular_power(self, piece: CasePiece) -> sp.Expr:
         """1 if the equation of order 0 is linear. If demand goes as stock^β, that of stock^(1 − β) is."""
         terms = Multiplier({"stock"}, piece.values, BUDGET).terms(self.series(piece.flows.slope)[0])
         factors = {factor for shape in terms for factor in shape} - {(stock, 1)}
@@ -105,7 +105,7 @@ class CycleAlgebra:
             )
         return 1 - beta
 
-    def _regular_slope(self, piece: Piece, power: sp.Expr) -> sp.Expr:
+    def _regular_slope(self, piece: CasePiece, power: sp.Expr) -> sp.Expr:
         """The slope of stock^power, with `stock` standing for that."""
         if power == 1:
             return piece.flows.slope

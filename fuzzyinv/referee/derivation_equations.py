@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any
 
+from fuzzyinv.algebra.closed_forms import FURTHER, closed_forms
 from fuzzyinv.algebra.notation import notation_of, rates_latex
-from fuzzyinv.algebra.request import FURTHER, closed_forms
 from fuzzyinv.models.fields import field_values
 from fuzzyinv.rates.rate_model import RateModel
 from fuzzyinv.referee.derivation_names import Translation, takes_model

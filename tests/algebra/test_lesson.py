@@ -105,7 +105,7 @@ def test_the_numerical_section_follows_its_numbers(written):
 def test_the_saved_paper_compiles_and_fits_its_pages(written):
     _, folder = written
     compiles(folder)
-    assert r"$\theta$ & $-$20\% & $0.080$" in (folder / "tables/sensitivity.tex").read_text()
+    assert r"$\theta$ & $-$20\% & $0.080$" in (folder / "tables/sensitivity.tex").read_text(encoding="utf-8")
     assert len(list(folder.glob("*/*.*"))) == 11 and (folder / "paper.pdf").exists()
 
 
