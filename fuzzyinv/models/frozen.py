@@ -133,15 +133,14 @@ def _make_dataclass(kind: type, annotations: dict[str, object]) -> None:
         if "ClassVar" in str(annotation):
             continue
         value = getattr(kind, name, MISSING)
-        if name not in vars(kind) and _is_method(
-            value
-        ):  # a field may be called `stock`, as a method of ours is
+        is_inherited = name not in vars(kind)
+        if is_inherited and _is_method(value):  # a field may be called `stock`, as a method of ours is
             setattr(kind, name, field())
-        elif name not in vars(kind) and isinstance(value, Field):  # `dataclass` would alter the base's own
+        elif is_inherited and isinstance(value, Field):  # `dataclass` would alter the base's own
             setattr(kind, name, copy(value))
         elif type(value).__hash__ is None:  # `dataclass` refuses a list or an array as a default
             setattr(kind, name, field(default_factory=partial(copy, value)))
-    declared = {name: value for name, value in vars(kind).items() if isinstance(value, Field)}
+    declared = {name: copy(value) for name, value in vars(kind).items() if isinstance(value, Field)}
     has_own_init = "__init__" in vars(kind)
 
     kind.__annotations__ = annotations
@@ -161,6 +160,11 @@ def _explaining(init: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(init)
     def __init__(self: Frozen, /, *values: object, **given: object) -> None:
+        if values:  # a decorator with no `kw_only` lets fields be given in order, and cannot replace this
+            names = [own.name for own in fields(self) if own.init and not own.kw_only][: len(values)]
+            if len(names) == len(values) and given.keys().isdisjoint(names):
+                given |= zip(names, values, strict=True)
+                values = ()
         try:
             init(self, *values, **given)
         except TypeError:

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fuzzyinv import Choose, FuzzyModel, HorizonModel, Model, Perishable, Policy, RateModel, formula
+from fuzzyinv import Choose, FuzzyModel, HorizonModel, Model, Perishable, Policy, RateModel, formula, positive
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -405,3 +405,17 @@ def test_other_right_programs_are_neither_refused_nor_warned_of():
     assert subclass(Base, decay_rate=np.expm1)(order_cost=8).evaluate(cycle=1).quantity > 100
     model = formula(lambda Q, stock=1, shape=4, theta=0: stock / Q + shape * Q, Q=Choose(0, inf))
     assert model.solve().Q == approx(0.5)
+
+
+def test_a_decorator_with_no_kw_only_takes_fields_in_order():
+    @dataclass(frozen=True)
+    class InOrder(Model):
+        demand: float = positive("D", "units per unit time")
+        order_cost: float = 8
+
+        def evaluate(self, *, Q):
+            return self.demand * self.order_cost / Q + Q / 2
+
+    assert InOrder(25, 2).solve().cost == InOrder(25, order_cost=2).solve().cost == approx(10)
+    with pytest.raises(TypeError):
+        InOrder(25, demand=25)
