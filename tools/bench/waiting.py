@@ -148,7 +148,12 @@ def in_grocers() -> list[Wait]:
     fading = Fading(order_cost=100)
     calls: dict[str, Callable[[], object]] = {
         "`Production` with a fuzzy decay": FuzzyModel(plant, decay="0.01~0.05~0.1").solve,
-        "`Production` with three fuzzy inputs": vague(weibull, "decay", "decay_shape", "growth").solve,
+        "The same with a fuzzy demand and order cost too": FuzzyModel(
+            plant, decay="0.01~0.05~0.1", order_cost="80~100~130", demand="150~200~260"
+        ).solve,
+        "`Production` with a fuzzy Weibull decay and growth": vague(
+            weibull, "decay", "decay_shape", "growth"
+        ).solve,
         "`Perishable` with three fuzzy inputs": vague(made, "demand", "decay", "production_rate").solve,
         "Refusing a demand that fades": partial(refused, fading),
         "The same with two fuzzy inputs": partial(refused, vague(fading, "a", "b")),

@@ -118,8 +118,8 @@ class RangeSearch:
             starts = self._starts_in_sight(through.point, effort)
             if through is leading[0]:
                 starts += beyond_constraints(objective, through.point, effort.steps)
-            else:
-                starts = [start for start in starts if objective.rank(start) < through.rank]
+            else:  # most of these lead back to the best, and a descent along a jump is slow
+                starts = [start for start in starts if objective.rank(start) < leading[0].rank]
             self._descend_if_new(sorted(starts, key=objective.rank), effort.followed, effort)
 
     def _is_level(self, one: Minimum, other: Minimum) -> bool:
