@@ -16,6 +16,10 @@ from fuzzyinv.tables.numbers import is_numeric, plain_numbers
 from fuzzyinv.tables.reader import Sheet
 from fuzzyinv.tables.workbook import Percent
 
+_UNIT = re.compile(
+    r"(?i)^\W*(%|1?/|per\b|(hour|day|week|month|year|thousand|percent|kg|tonne|cent)s?\b|'?000)|[^\W\d]/"
+)
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -50,6 +54,7 @@ def read_scenarios(table: Sheet, source: Source, decimal: str | None, ignore: Co
     places = parameter_places(table.cells, source.defaults, ignore, source.path.name)
     label_place = next(iter(find_columns(list(table.cells.columns), LABELS).values()), None)
     numeric = [i for name, i in places.items() if _numeric(table.cells.iloc[:, i], source.defaults[name])]
+    _refuse_row_of_units(table.cells.iloc[:, numeric])
     cells = plain_numbers(table, numeric, decimal)
     notes = list(table.notes)
     errors: dict[int, Exception] = {row: ValueError(fault) for row, fault in table.faults.items()}
@@ -74,6 +79,17 @@ def read_scenarios(table: Sheet, source: Source, decimal: str | None, ignore: Co
             label = texts[label_place]
         rows[row] = Scenario(_folder_name(label, source, parameters), parameters)
     return Scenarios(cells, rows, errors, notes)
+
+
+def _refuse_row_of_units(numbers: pd.DataFrame) -> None:
+    """Refuse units under the header, since the rows below them would run unconverted."""
+    first = [str(cell).strip() for cell in numbers.iloc[0]]
+    units = [text for text in first if _UNIT.search(text)]
+    if units and len(numbers) > 1 and not any(map(is_numeric, first)):
+        raise ValueError(
+            f"row {numbers.index[0]} seems to hold units, such as {units[0]!r}, and a sweep converts none; "
+            "delete that row, and give plain values in the notebook's own units"
+        )
 
 
 def _ends_in_total(labels: pd.Series) -> bool:

@@ -120,6 +120,7 @@ def test_a_policy_that_cannot_be_joined_is_refused(content):
             ("own.ipynb", f"{header}\n5", "a sweep converts none")
             for header in ("demand (%)", "demand %", "demand [per day]", "demand (000s)", "demand (k)")
         ),
+        ("own.ipynb", "demand,order_cost\nper month,%\n1,5", "seems to hold units"),
         ("absent.ipynb", "demand\n1", "No such file"),
     ],
 )
