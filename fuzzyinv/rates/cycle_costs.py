@@ -20,8 +20,9 @@ from fuzzyinv.rates.rate_model import RateModel
 from fuzzyinv.rates.sampling import CycleTimes
 
 REACH = 2.5  # the longest cycle on a grid, in cycles of the season that the grid divides
-LEAST_PARTS, LEAST_POINTS = 4, 24  # of each cycle, and of the whole grid, that lays out a season
-BENT = 0.05  # of the mean demand, as a second difference over those parts; a wave of six cycles has that
+LEAST_PARTS, LEAST_POINTS = 3, 24  # of each cycle, and of the whole grid, that lays out a season
+QUARTERS = 4  # of a cycle, at which demand is sampled to see whether it bends
+BENT = 0.05  # of the mean demand, as a second difference over those; a wave of six cycles has as much
 PARTS_IF_BENT = 8  # a coarser grid misjudges how many orders belong before a peak, and how many after
 MOST_GRIDS = 6  # each can change the cycles' length fourfold, as demand with sharp peaks needs
 RIVALS = 3  # a grid can miscount the orders by one either way, as under a narrow peak of demand
@@ -137,7 +138,7 @@ class CycleCosts:
 
     def _demand_bends(self, season: Season) -> bool:
         """Whether demand is far from a straight line within a cycle. Several patterns may then be close."""
-        times = season.resampled(LEAST_PARTS * season.orders).times.tolist()
+        times = season.resampled(QUARTERS * season.orders).times.tolist()
         try:
             demands = [self.demand(season.fields, start, end - start) for start, end in pairwise(times)]
         except ItemError:
