@@ -155,8 +155,11 @@ def common_height(*numbers: Cuts) -> float:
     return heights[0] if heights else 1.0
 
 
-def _plain(values: Any) -> Any:
-    return float(values) if np.ndim(values) == 0 else values
+def _plain(values: Array) -> Any:
+    """A float for one number, and else the array."""
+    if np.ndim(values) == 0:
+        return float(values)
+    return values
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ import numpy as np
 from fuzzyinv.fuzzy.behaviour import JumpError
 from fuzzyinv.fuzzy.defuzzifiers import find_defuzzifier
 from fuzzyinv.fuzzy_models.feasibility import breaches, refusals
-from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, Point, takes_arrays
+from fuzzyinv.fuzzy_models.fuzzy_objective import FuzzyObjective, Point, objective_of, takes_arrays
 from fuzzyinv.fuzzy_models.no_optimum import refuse_endless_cycle, refuse_if_unbounded
 from fuzzyinv.fuzzy_models.warm_start import WarmStart, distinct, fresh_minima, starts_among
+from fuzzyinv.models.errors import attempt
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.evaluator import Evaluator
@@ -27,6 +28,8 @@ Loss = Callable[[Decisions], float]
 MOST_STARTS = 6  # a price break gives the estimate a local minimum for each of its three points
 MOST_ENFORCED = 100  # there may be 64 corners, and a curved constraint may bind at a dozen points in turn
 AGREEMENT = 1e-7  # if the quick value is so near the thorough one, their optima agree to six digits
+ASIDE = 0.1  # of a schedule's coordinates, which are of order 1
+SAME_VALUE = 1e-10  # a little over the error of an integration
 
 
 def solve_fuzzy(objective: FuzzyObjective, given: Decisions, warm: WarmStart) -> Result:
@@ -125,6 +128,8 @@ class FuzzySearch(DecisionSearch):
         starts = self.starts()
         if objective.behaviour is None:
             objective.review(starts[0])
+        if self.problem.space.start is not None and self._is_crisp_near(starts[0]):
+            return starts[0]
         if objective.needs_search or takes_arrays(self.model):  # the values then have fewer digits
             self.noise = max(self.noise, objective.quick_sampling.tolerance / 10)
         # The estimate has been scanned already, and a value that needs a search is too slow to scan again.
@@ -134,6 +139,34 @@ class FuzzySearch(DecisionSearch):
         if math.isclose(objective.value(found, quick=True), thorough, rel_tol=AGREEMENT):
             return found
         return self.minimise(self._loss, [found], scan)
+
+    def _is_crisp_near(self, start: Decisions) -> bool:
+        """Whether the objective is the crisp one all round `start`, as if only its prices were fuzzy.
+
+        The best crisp schedule is then the best fuzzy one, which a descent would take long to confirm.
+        """
+        space = self.problem.space
+        encoded = space.encode(start)
+        here = {name: choice.options[0] for name, choice in space.axes.items() if choice.options}
+        here |= {name: encoded[name] for name in space.axes if name in encoded}
+        around = [here]
+        for name, choice in space.axes.items():
+            if isinstance(choice.options, range):
+                others = [n for n in (here[name] - 1, here[name] + 1) if n in choice.options]
+            elif choice.options:
+                others = list(choice.options)
+            else:
+                others = [min(max(here[name] + step, choice.low), choice.high) for step in (-ASIDE, ASIDE)]
+            around += [here | {name: other} for other in others]
+
+        def is_crisp(point: Decisions) -> bool:
+            decisions = space.decode(point)
+            crisp = self.objective.result(decisions, self.objective.typical)
+            if crisp.constraints or refusals(self.objective, decisions):
+                return False
+            return math.isclose(self.objective.value(decisions), objective_of(crisp), rel_tol=SAME_VALUE)
+
+        return all(attempt(is_crisp, point) is True for point in around)
 
     def _best_by_vertices(self) -> Decisions:
         """A value by vertices costs little more than the estimate, so it needs none."""

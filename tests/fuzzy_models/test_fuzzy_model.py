@@ -6,7 +6,7 @@ from examples import AGING, MODELS, PERISHABLE, PRODUCTION, SEASON, STOCK, WAREH
 from pytest import approx
 from scipy.optimize import minimize_scalar
 
-from fuzzyinv import FuzzyModel, Trapezoid, Triangle, sensitivity
+from fuzzyinv import FuzzyModel, HorizonModel, Trapezoid, Triangle, sensitivity
 from fuzzyinv.fuzzy.defuzzifiers import DEFUZZIFIERS
 
 SKEWED = FuzzyModel(AGING, order_cost=Trapezoid(300, 380, 420, 700), holding_slope="20~38~42~46")
@@ -84,6 +84,16 @@ def test_a_rate_model_agrees_with_its_closed_form():
 def test_a_rate_model_takes_its_own_fields_as_fuzzy():
     best = FuzzyModel(RAMP, peak="60~100~200").solve("signed_distance")  # the cost is linear in the peak
     assert best.cost == approx(replace(RAMP, peak=115).solve().cost, rel=1e-7)
+
+
+def test_a_season_whose_cost_is_linear_in_its_fuzzy_inputs_has_the_crisp_optimum():
+    class Stated(HorizonModel):
+        demand_rate = "300 + 60 * (start + t)"
+        holding_cost_rate = "h * stock"
+
+    model = Stated(h=2, order_cost=300, horizon=3, backlog_cost=5)
+    best, crisp = FuzzyModel(model, h="1~2~6").solve(), replace(model, h=2.5).solve()
+    assert (*best.times, best.total_cost) == approx((*crisp.times, crisp.total_cost))
 
 
 def test_a_fuzzy_rate_can_change_the_number_of_orders():
