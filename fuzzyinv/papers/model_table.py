@@ -15,7 +15,7 @@ from fuzzyinv.fuzzy_models.arithmetic import Method, Vertices
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.models.fields import field_values
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.result import Result
 from fuzzyinv.papers.parameters import Inputs, rescaled
 from fuzzyinv.papers.printed_table import PrintedTable
 from fuzzyinv.papers.recomputed import Recomputed

@@ -11,7 +11,7 @@ from fuzzyinv.fuzzy_models.compromise import Compromise
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.result import Result
 from fuzzyinv.plots.style import BLUE, EXACT, ORANGE, PALE, goal_label, labelled, with_legend
 
 VERDICT_COLOURS = {

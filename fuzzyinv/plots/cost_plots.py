@@ -15,7 +15,8 @@ from fuzzyinv.fuzzy_models.arithmetic import Method
 from fuzzyinv.fuzzy_models.fuzzy_model import FuzzyModel
 from fuzzyinv.models.fields import Spec
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Policy, Result
+from fuzzyinv.models.policy import Policy
+from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.values import Array

@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fuzzyinv.models.policy import Result
+from fuzzyinv.models.result import Result
 
 BLUE, ORANGE, PALE, GREY = "#0072B2", "#D55E00", "#CFE5F3", "#555555"
 EXACT: dict[str, Any] = {"color": BLUE, "linestyle": "-"}
