@@ -98,6 +98,20 @@ def test_a_logarithm_has_no_least_value_however_large_the_other_costs():
         formula(lambda x: 1e5 + log(x - 1), x=Choose(0, 9)).solve()
 
 
+def test_an_item_that_takes_no_room_runs_away_beside_those_that_share_it():
+    def cost(**lots):
+        Q = list(lots.values())
+        return {"cost": sum((k + 1) / Q[k] for k in range(10)), "constraints": [50 - sum(Q[1:])]}
+
+    with pytest.raises(NoOptimumError, match="keeps falling as Q0 grows"):
+        formula(cost, **{f"Q{k}": ANY for k in range(10)}).solve()
+
+
+def test_a_runaway_is_not_followed_farther_with_each_whole_number():
+    with pytest.raises(NoOptimumError, match=r"at T = 1e\+15$"):
+        formula(lambda T, n: (50 + 9 / n) / T, T=ANY, n=Choose(range(1, 31))).solve()
+
+
 def test_a_search_that_does_not_converge_raises(monkeypatch):
     def valley(x, y):
         return 1 + 50 * abs(y - x**2) + (x - 3) ** 2

@@ -70,8 +70,12 @@ class CaseSearch:
 
     def search_from(self, starts: Sequence[Point]) -> None:
         """Search the cases of `starts` from them, and then the neighbours of the best."""
-        best = min(self._explore_from([start], self.effort) for start in starts)
-        self._improve(self._share_out(best))
+        reached = []
+        for start in starts:
+            sizes = [abs(start[axis]) for axis in self.objective.free]
+            self.objective.farthest = self.effort.reach * max([1.0, *sizes])
+            reached.append(self._explore_from([start], self.effort))
+        self._improve(self._share_out(min(reached)))
 
     def search_afresh(self) -> None:
         """Search every case, or a sample of them if they are too many."""

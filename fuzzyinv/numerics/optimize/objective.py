@@ -68,7 +68,7 @@ class Objective:
         self.free = [axis for axis, choice in enumerate(axes) if not choice.options]
         self.farthest = FARTHEST  # where an infinite range is cut off
         self.known: dict[Point, Outcome] = {}
-        self.tolerated: set[Point] = set()  # these miss a constraint by the error of SLSQP alone
+        self.tolerated: set[float] = set()  # values of constraints that miss 0 by the error of SLSQP alone
         self.smooth: set[Point] = set()  # minima round which Newton's method saw no kink and no edge
 
     def outcome(self, x: Point) -> Outcome:
@@ -86,9 +86,10 @@ class Objective:
         value, constraints = self.outcome(x)
         if value == math.inf:
             return Rank(math.inf, math.inf)
-        if not constraints or x in self.tolerated:
+        if not constraints:
             return Rank(0.0, value)
-        return Rank(sum(-slack for slack in constraints if slack < -MISS), value)
+        misses = (-slack for slack in constraints if slack < -MISS and slack not in self.tolerated)
+        return Rank(sum(misses), value)
 
     def violation(self, x: Point) -> float:
         """By how much `x` misses the constraints; inf where the function has no value."""

@@ -67,8 +67,6 @@ class RangeSearch:
     def search_from(self, starts: list[Point], effort: Effort) -> None:
         """Descend from the first of `starts`, from any other that leads elsewhere, and from the scans."""
         first, *others = starts
-        size = max((abs(first[axis]) for axis in self.objective.free), default=1.0)
-        self.objective.farthest = effort.reach * max(size, 1.0)
         self._descend(first, effort)
         self._descend_if_new(others, effort.descents, effort)
         self._scan(effort)

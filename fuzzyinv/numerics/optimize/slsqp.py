@@ -99,7 +99,7 @@ class _Scaled:
             )
         found = coordinates.point(result.x)
         if margin < 0 and (self.at(result.x)[1:] > -10 * MARGIN).all():
-            self.objective.tolerated.add(found)
+            self.objective.tolerated.update(self.objective.outcome(found).constraints)
         return Ended(found, bool(result.success))
 
     def is_stationary(self) -> bool:
