@@ -17,7 +17,7 @@ from fuzzyinv.algebra.calculator import Number, value_of
 from fuzzyinv.algebra.integrals import linear_parts
 from fuzzyinv.algebra.notation import texts_of
 from fuzzyinv.algebra.request import PRICES, Request
-from fuzzyinv.algebra.terms import HIGHEST_POWER, t
+from fuzzyinv.algebra.terms import t
 from fuzzyinv.numerics.roots import root_between
 from fuzzyinv.rates.phases import Phase, aging, trade
 from fuzzyinv.rates.text import NAMED_COSTS
@@ -52,6 +52,7 @@ UNSTATED = {"decay_rate": 0, "amelioration_rate": 0, "backlog_fraction": 1}
 
 SLIVER = 1e-6  # of a phase: a case is read so far past its start, and one that is shorter is passed over
 SAMPLES = 33  # times at which a margin is tried
+HUGE_EXPONENT = 200  # SymPy works out every digit of a number's power
 MOST_PIECES = 12  # in one phase
 
 
@@ -93,8 +94,8 @@ class Reader:
         operands = [self._expression(operand, symbols) for operand in tree.operands]
         if tree.operator == "^":
             base, exponent = operands
-            if exponent.is_Number and abs(exponent) > HIGHEST_POWER:
-                exponent = sp.Float(exponent)  # or SymPy would work out every digit of the power
+            if exponent.is_Number and abs(exponent) > HUGE_EXPONENT:
+                raise ValueError(f"a rate has a power above {HUGE_EXPONENT}, which is too high for formulas")
             return base**exponent
         if tree.operator == "min":
             least = min(operands, key=self._value)

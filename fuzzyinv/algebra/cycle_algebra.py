@@ -58,13 +58,11 @@ class CycleAlgebra:
         forwards = is_followed_forwards(phase)
         if not forwards:
             pieces.reverse()
-        powers = {self._regular_power(piece) for piece in pieces}
-        if len(powers) > 1:
-            raise ValueError("demand_rate holds different powers of the stock at different times")
-        power = powers.pop()
 
         solved, known = [], self.zero
-        for piece in pieces:
+        powers = [self._regular_power(piece) for piece in pieces]
+        for piece, power, earlier in zip(pieces, powers, [powers[0], *powers], strict=False):
+            known = self.series(stock ** (power / earlier), stock=known)
             first, last = (piece.low, piece.high) if forwards else (piece.high, piece.low)
             if not last.time.free_symbols.isdisjoint(self.small):
                 raise ValueError(f"a rate changes its case at t = {last.time}, so that time cannot be small")

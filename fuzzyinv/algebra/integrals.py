@@ -11,7 +11,7 @@ import sympy as sp
 from fuzzyinv.algebra.calculator import Calculator, integrand_of
 from fuzzyinv.algebra.terms import CONSTANT, Multiplier, Shape, is_natural, product_of, sum_of, t
 
-BUDGET = 40_000  # multiplications in one part of a cycle, which take a few seconds
+BUDGET = 5000  # multiplications in one piece of a cycle. Every usual law at once, to order 2, takes 600
 ROUNDING = 1e-12  # a sum that is so small beside its terms is 0
 DUMMY_NAMES = ("u", "v", "w", "x", "y", "z", *(f"u{k}" for k in range(1, 20)))
 

@@ -139,9 +139,9 @@ class Statement:
             piece = solved.piece
             yield piece.high.time - piece.low.time
             for margin in piece.reader.margins:
-                for moment in (piece.low, piece.high):
-                    if margin != stock and not _is_fixed_by(moment, margin):
-                        yield self._plain(solved.at(margin, moment), long=margin.has(stock))
+                ends = (piece.low, piece.high)
+                if margin != stock and not any(_is_fixed_by(moment, margin) for moment in ends):
+                    yield from (self._plain(solved.at(margin, end), long=margin.has(stock)) for end in ends)
         for margin in self.algebra.order_reader.margins:
             yield self._plain(
                 margin.xreplace({quantity: self.amounts["quantity"]}), long=margin.has(quantity)
@@ -151,11 +151,12 @@ class Statement:
         return self._tidy(margin) if long else sp.expand_mul(margin)
 
     def _pruned(self, margins: list[sp.Expr]) -> list[sp.Expr]:
-        """Without those that always hold, or that are the sum of two others."""
+        """Without those that always hold, or that follow from one other or from the sum of two."""
         kept = [margin for margin in margins if not margin.is_number and margin not in self.orderings]
         for margin in list(kept):
             others = {*kept, *self.orderings} - {margin}
-            if any(margin - other in others for other in others):
+            differences = [margin - other for other in others]
+            if any(x in others or (x.is_Number and x > 0) for x in differences):
                 kept.remove(margin)
         return kept
 
