@@ -180,8 +180,9 @@ def trial(kind, seed):
     """Whether the search finds the least cost, and whether it warns."""
     model, least = kind(random.Random(seed).uniform)
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
-        found = model.solve().cost
-    return found == pytest.approx(least, rel=1e-9), bool(caught)
+        best = model.solve()
+    assert best.feasible
+    return best.cost == pytest.approx(least, rel=1e-9), bool(caught)
 
 
 QUIET = {

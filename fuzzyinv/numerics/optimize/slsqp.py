@@ -97,25 +97,43 @@ class _Scaled:
                 constraints={"type": "ineq", "fun": lambda u: self.at(u)[1:] - margin},
                 tol=max(1e-14, self.objective.noise / 100),
             )
-        found = coordinates.point(result.x)
-        if margin < 0 and (self.at(result.x)[1:] > -10 * MARGIN).all():
-            self.objective.tolerated.update(self.objective.outcome(found).constraints)
-        return Ended(found, bool(result.success))
+        u = result.x
+        if margin < 0 and (self.at(u)[1:] > -10 * MARGIN).all():
+            u = self._onto_constraints(u)
+            self.objective.tolerated.update(self.objective.outcome(coordinates.point(u)).constraints)
+        return Ended(coordinates.point(u), bool(result.success))
+
+    def _slopes(self, u: Array) -> Array:
+        """A row of derivatives for the value, and one for each constraint."""
+        columns = []
+        for direction in np.eye(len(u)):
+            ahead = np.minimum(u + SLOPE_STEP * direction, self.coordinates.high)
+            behind = np.maximum(u - SLOPE_STEP * direction, self.coordinates.low)
+            columns.append((self.at(ahead) - self.at(behind)) / (ahead - behind).sum())
+        return np.transpose(columns)
+
+    def _onto_constraints(self, u: Array) -> Array:
+        """Take one Newton step onto the constraints that `u` barely misses, if that costs next to nothing."""
+        here = self.at(u)
+        missed = here[1:] < 0
+        inside = (u > self.coordinates.low + BINDS) & (u < self.coordinates.high - BINDS)
+        normals = self._slopes(u)[1:][missed] * inside
+        if not (missed.any() and np.isfinite(normals).all()):
+            return u
+        closer = u - np.linalg.lstsq(normals, here[1:][missed], rcond=None)[0]
+        there = self.at(closer)
+        if there[1:].min() > here[1:].min() and there[0] < here[0] + 100 * MARGIN:
+            return closer
+        return u
 
     def is_stationary(self) -> bool:
         """Whether the constraints and the bounds that bind balance the slope (Karush, Kuhn and Tucker)."""
-        u, low, high = self.coordinates.start, self.coordinates.low, self.coordinates.high
-        directions = np.eye(len(u))
-        rows = []
-        for direction in directions:
-            ahead = np.minimum(u + SLOPE_STEP * direction, high)
-            behind = np.maximum(u - SLOPE_STEP * direction, low)
-            rows.append((self.at(ahead) - self.at(behind)) / (ahead - behind).sum())
-        slopes = np.transpose(rows)
-        binding = self.at(u)[1:] < BINDS
-        at_low = directions[u < low + BINDS]
-        at_high = directions[u > high - BINDS]
-        normals = np.vstack([slopes[1:][binding], at_low, -at_high])
+        u = self.coordinates.start
+        slopes = self._slopes(u)
+        binding = slopes[1:][self.at(u)[1:] < BINDS]
+        at_low = np.eye(len(u))[u < self.coordinates.low + BINDS]
+        at_high = np.eye(len(u))[u > self.coordinates.high - BINDS]
+        normals = np.vstack([binding, at_low, -at_high])
         if not (len(normals) and np.isfinite(slopes).all()):
             return False
         unbalanced = scipy.optimize.lsq_linear(normals.T, slopes[0], (0, np.inf), method="bvls").fun
