@@ -109,5 +109,7 @@ def _pairs(forms: FormValues, request: Request, inputs: Numbers, times: Numbers)
     for span in forms.statement.spans:
         middle = (forms.value(span.low, values) + forms.value(span.high, values)) / 2
         by_form = forms.value(span.stock, values | {"t": middle})
-        pairs[f"the stock before {span.high}"] = Pair(by_form, model.stock(middle, policy), policy.quantity)
+        pairs[f"the stock before {span.high}"] = Pair(
+            by_form, float(model.stock(middle, policy)), policy.quantity
+        )
     return pairs

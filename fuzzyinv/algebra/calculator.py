@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import mpmath
+import mpmath  # type: ignore[import-untyped]
 import numpy as np
 import sympy as sp
 
@@ -109,7 +109,7 @@ class Calculator:
                 value = values[part.name] if long else np.float64(values[part.name])
                 size = abs(value)
             elif part.func is sp.Integral:
-                value, size = self._integral(part, *operands, values=values)
+                value, size = self._integral(part, operands[0], operands[1], values)
             else:
                 value = _elementary(part, operands, long)
                 size = abs(value)

@@ -167,9 +167,9 @@ class Case:
             least = SLIVER * times["cycle"]
             times["stockout"] = min(max(times["stockout"], least), times["cycle"] - least)
         self.policy = self.model.evaluate(**times)
-        self.values = request.inputs | times | {"quantity": request.policy.quantity}
+        self.values = request.inputs | times | {"quantity": float(request.policy.quantity)}
         if self.policy.stop is not None:
-            self.values |= {"stop": self.policy.stop, "restart": self.policy.restart}
+            self.values |= {"stop": float(self.policy.stop), "restart": float(self.policy.restart)}
 
         self.symbols = dict.fromkeys(["zero", "start", *PRICES], sp.S.Zero)
         self.symbols |= {name: sp.Symbol(name).xreplace(ties) for name in self.values}

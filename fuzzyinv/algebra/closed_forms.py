@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import fields
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from fuzzyinv.algebra.notation import texts_of
 from fuzzyinv.algebra.request import PRICES, Request
@@ -72,7 +72,9 @@ def closed_forms(
     _check_model(model)
     small, also = _names(small), _names(also)
     symbols = [name for text in texts_of(model).values() for name in text.inputs]
-    known = [name for name in dict.fromkeys([*symbols, *PRICES]) if hasattr(model, name)]
+    known = [
+        name for name in dict.fromkeys([*symbols, *PRICES, *model.chosen_fields]) if hasattr(model, name)
+    ]
     check_names(small, known, f"an input of {type(model).__name__}")
     check_names(also, FURTHER, "a further result")
     if isinstance(order, bool) or order not in range(HIGHEST_ORDER + 1):
@@ -140,7 +142,7 @@ def _policy(model: RateModel, at: Policy | Mapping[str, float] | None) -> Policy
     if rough is not None and not any(map(_has_cases, trees)):
         return rough
     try:
-        return model.solve()
+        return cast(Policy, model.solve())  # with no horizon it is no schedule
     except NoOptimumError:
         if rough is None:
             raise

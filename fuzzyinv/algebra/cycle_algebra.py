@@ -62,7 +62,7 @@ class CycleAlgebra:
         solved, known = [], self.zero
         powers = [self._regular_power(piece) for piece in pieces]
         for piece, power, earlier in zip(pieces, powers, [powers[0], *powers], strict=False):
-            known = self.series(stock ** (power / earlier), stock=known)
+            known = self.series(stock ** (power / earlier), stock=known)  # what we follow is stock^power
             first, last = (piece.low, piece.high) if forwards else (piece.high, piece.low)
             if not last.time.free_symbols.isdisjoint(self.small):
                 raise ValueError(f"a rate changes its case at t = {last.time}, so that time cannot be small")
@@ -149,9 +149,8 @@ class CycleAlgebra:
         worth = sp.exp(-symbols["discount_rate"] * t)
         money = {"ordering": self.series(symbols["order_cost"])}
         for name in dict.fromkeys(name for solved in self.solved for name in solved.piece.flows.money):
-            money[name] = self.total(
-                [worth * solved.piece.flows.money.get(name, 0) for solved in self.solved]
-            )
+            flows = [solved.piece.flows.money.get(name, 0) for solved in self.solved]
+            money[name] = self.total([worth * flow for flow in flows])
 
         shelved, owed = self.delivered()
         at_start = self.series(symbols["unit_cost"] * quantity, quantity=shelved)

@@ -21,8 +21,8 @@ class FormValues:
         self.statement = statement
         self.results = {name: Calculator(form) for name, form in statement.results.items()}
         self.margins = [Calculator(margin) for margin in statement.margins]
-        self.units = abs(policy.quantity)
-        self.money = sum(abs(part) for part in policy.parts.values())
+        self.units = abs(float(policy.quantity))
+        self.money = sum(abs(float(part)) for part in policy.parts.values())
         self._calculators: dict[sp.Expr, Calculator] = {}
 
     def value(self, expression: sp.Expr, values: Numbers) -> float:

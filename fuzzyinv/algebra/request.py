@@ -22,6 +22,7 @@ class Request(NamedTuple):
     @property
     def times(self) -> dict[str, float]:
         """The policy's cycle, and its stock-out if that is a decision."""
+        times = {"cycle": float(self.policy.cycle)}
         if self.shortage:
-            return {"cycle": self.policy.cycle, "stockout": self.policy.stockout}
-        return {"cycle": self.policy.cycle}
+            times["stockout"] = float(self.policy.stockout)
+        return times
