@@ -9,7 +9,7 @@ StepCost = Callable[[Times, float], float]
 """The cost of going on from the last of some times to the next one."""
 
 OFFSETS = range(-3, 4)  # of a grid round a time, in spacings
-COARSEST, FINEST = 1 / 8, 1e-3  # spacings, in usual steps
+COARSEST = 1 / 8  # the first spacing, in usual steps
 SLIGHT = 0.01  # times the square of the spacing; a grid that gains a smaller share of the cost is made finer
 
 
@@ -51,10 +51,10 @@ def through_layers(cost: StepCost, start: float, layers: Sequence[Sequence[float
     return min(cheapest(cost, moments, sources), default=NO_PATH)
 
 
-def refined(cost: StepCost, times: Times, usual_step: float) -> Times:
-    """Move all the inner times at once, over ever finer grids round them."""
+def refined(cost: StepCost, times: Times, usual_step: float, finest: float) -> Times:
+    """Move all the inner times at once, over ever finer grids round them, down to `finest` usual steps."""
     best, spacing = Path(math.inf, times), COARSEST
-    while spacing > FINEST:
+    while spacing > finest:
         layers = [[time + spacing * usual_step * offset for offset in OFFSETS] for time in best.times[1:-1]]
         found = through_layers(cost, times[0], [*layers, [times[-1]]])
         if not found.total < best.total - SLIGHT * spacing**2 * abs(found.total):

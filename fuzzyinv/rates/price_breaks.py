@@ -25,7 +25,7 @@ from fuzzyinv.numerics.paths import Times, refined, through_layers
 from fuzzyinv.rates.cycle_costs import REACH, CycleCosts, cheapest_on_grid
 from fuzzyinv.rates.sampling import CycleTimes
 
-FINE_PARTS, FINE_POINTS = 24, 120  # of each order, and of the whole grid
+FINE_PARTS, FINE_POINTS = 16, 64  # of each order, and of the whole grid
 STRAY = 1.5  # in orders; in a lull that many small ones may follow each other
 STEPS = 2000  # in which the demand of the horizon is added up
 SLACK = 20  # demand counts as at least its mean over this, so that time passes in a lull too
@@ -70,12 +70,13 @@ class OrderPaths:
             paths = [through_layers(added_loss, 0.0, [*layers, [self.total]]).times]
         return [self._season(nodes, leads) for nodes in paths if nodes]
 
-    def retimed(self, season: Season) -> Season:
-        """The best season near this one on ever finer grids, with the same leads."""
+    def retimed(self, season: Season, finest: float) -> Season:
+        """The best season near this one with the same leads, on grids down to `finest` of an order."""
         nodes = np.interp([0, *season.stockouts], self.times, self.units)
         arrivals = np.interp(season.times[:-1], self.times, self.units)
         leads = ((arrivals - nodes[:-1]) / np.maximum(np.diff(nodes), 1e-300)).tolist()
-        found = refined(partial(self._added_loss, leads), tuple(nodes.tolist()), self.total / season.orders)
+        usual = self.total / season.orders
+        found = refined(partial(self._added_loss, leads), tuple(nodes.tolist()), usual, finest)
         return self._season(found, leads)
 
     def _time(self, units: float) -> float:

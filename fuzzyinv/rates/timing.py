@@ -33,7 +33,9 @@ from fuzzyinv.rates.schedule_request import MOST_ORDERS, ScheduleRequest
 SLIGHT = 0.01  # so the descent for a number of orders ends there, until that number is known to be the best
 TIED = 0.001  # numbers of orders whose costs differ by less are all taken to the end
 EVEN_COUNTS = 20  # on each side of the usual number; a peak or a price break can suit any one of them
-MOST_TURNS = 5  # between the times on grids and the other decisions
+ROUGHLY, EXACTLY = 1e-3, 1e-8  # the finest grids, in orders: that choose the brackets, and that end a search
+GRID_ERROR = 0.03  # of all the orders' fixed costs; a descent within the brackets gains less than this
+MOST_TURNS = 5  # between the brackets on grids, and all else within them
 NO_GAIN = 1e-6  # a turn that gains less than this share is the last
 
 TOO_MANY = f"this season needs {MOST_ORDERS} orders or more; check the units of order_cost and horizon"
@@ -88,9 +90,10 @@ class Timing:
         def best_with(orders: int) -> Season:
             if orders == found.season.orders:
                 return found.season
+            start = found.season.resampled(orders)
             if on_jumps:
-                return self._improved_over_jumps(found.season.resampled(orders)).season
-            return self._improved(found.season.resampled(orders)).season
+                return self._improved_over_jumps(self._retimed(start, ROUGHLY)).season
+            return self._improved(start).season
 
         space = bent_seasons(
             best_with,
@@ -251,10 +254,10 @@ class Timing:
     def _as_it_is(self, season: Season) -> Found:
         return self._descended(season, free={})
 
-    def _descended(self, season: Season, free: Ranges, effort: Effort = LOCAL) -> Found:
+    def _descended(self, season: Season, free: Ranges) -> Found:
         """Where the general search leads from `season`, if it may move the decisions in `free`."""
         near = Neighbourhood(season, free)
-        reached = minimise(partial(self._outcome, near), near.axes, self.model.noise, effort, [near.start])[0]
+        reached = minimise(partial(self._outcome, near), near.axes, self.model.noise, LOCAL, [near.start])[0]
         return Found(reached.violation, reached.value, near.at(reached.point), reached.converged)
 
     def _outcome(self, near: Neighbourhood, x: Sequence[float]) -> Outcome:
@@ -266,12 +269,17 @@ class Timing:
         """The best of a fine grid's seasons, each improved."""
         season = season.resampled(self._nearest_count(season))
         starts = OrderPaths(self.costs, season.fields).on_fine_grid(season, self.counts)
-        found = sorted(map(self._improved_over_jumps, starts or [season]))
-        if found[-1].violation:  # a constraint may call for more orders than a grid has
-            found.append(self._over_counts(season))
+        rivals = sorted(self._retimed(start, ROUGHLY) for start in starts or [season])
+        if rivals[-1].violation:  # a constraint may call for more orders than a grid has
+            found = [self._over_counts(season), *map(self._improved_over_jumps, rivals)]
+        else:
+            error = GRID_ERROR * season.orders * self.costs.cycles(season.fields).model.order_cost
+            found = [self._improved_over_jumps(one) for one in rivals if one.value <= rivals[0].value + error]
         best = min(found)
         if unseen := self._unseen_by_grids():
             best.caveat = ON_JUMPS.format(what=unseen)
+        elif not best.converged:
+            best.caveat = ON_JUMPS.format(what="stock-outs to choose where a rate jumps too")
         return best
 
     def _unseen_by_grids(self) -> str:
@@ -284,15 +292,22 @@ class Timing:
             return "fields to choose"
         return ""
 
-    def _improved_over_jumps(self, season: Season) -> Found:
+    def _improved_over_jumps(self, rough: Found) -> Found:
         """The best season near this one: in turns all else within its brackets, and those on grids."""
-        best = self._within_brackets(season)
+        best = self._within_brackets(rough.season)
         for _ in range(MOST_TURNS):
-            retimed = OrderPaths(self.costs, best.season.fields).retimed(best.season)
-            if self._as_it_is(retimed) >= replace(best, value=best.value - NO_GAIN * abs(best.value)):
+            retimed = self._retimed(best.season, ROUGHLY)
+            if retimed >= replace(best, value=best.value - NO_GAIN * abs(best.value)):
                 break
-            best = min(best, self._within_brackets(retimed))
-        return best
+            best = min(best, self._within_brackets(retimed.season))
+        if best.converged:
+            return best
+        # An order lies on a jump in a rate as well. That is no obstacle to grids, but they move only times.
+        exact = min(best, self._retimed(best.season, EXACTLY))
+        return replace(exact, converged=self.free.keys() == {"times"})
+
+    def _retimed(self, season: Season, finest: float) -> Found:
+        return self._as_it_is(OrderPaths(self.costs, season.fields).retimed(season, finest))
 
     def _within_brackets(self, season: Season) -> Found:
         """The best season whose orders have their sizes in the same brackets."""
@@ -300,5 +315,5 @@ class Timing:
             return as_it_is
         near, within = Neighbourhood(season, self.free), WithinBrackets(self.costs, season)
         outcome = partial(or_no_value, lambda x: within.outcome(near.at(x)))
-        reached = minimise(outcome, near.axes, self.model.noise, LOCAL, [near.start])[0]
+        reached = minimise(outcome, near.axes, self.model.noise, replace(LOCAL, depth=0), [near.start])[0]
         return replace(self._as_it_is(near.at(reached.point)), converged=reached.converged)
