@@ -26,11 +26,8 @@ def stock_balance(model: RateModel, policy: Result) -> pd.Series:
     Examples
     --------
     >>> class Steady(RateModel):
-    ...     def demand_rate(self, t, stock):
-    ...         return 100
-    ...
-    ...     def holding_cost_rate(self, t, stock):
-    ...         return stock
+    ...     demand_rate = "100"
+    ...     holding_cost_rate = "stock"
     >>> model = Steady(order_cost=8, backlog_cost=3)
     >>> balance = stock_balance(model, model.evaluate(cycle=1, stockout=0.75))
     >>> print(balance[["sold", "peak_stock", "peak_backlog"]].round(6).tolist())

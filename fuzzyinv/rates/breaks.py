@@ -14,7 +14,9 @@ import numpy as np
 
 from fuzzyinv.numerics import chebyshev
 from fuzzyinv.numerics.thresholds import thresholds
-from fuzzyinv.numerics.values import Array, Values
+from fuzzyinv.numerics.values import Array
+from fuzzyinv.rates.arguments import RATES
+from fuzzyinv.rates.phases import Amount
 from fuzzyinv.rates.sampling import CycleTimes, Rates
 
 FINER = 4  # a cycle that is evaluated alone gets this many times the points that a search gives a stretch
@@ -150,22 +152,15 @@ def _names(rates: Rates, stocked: bool) -> list[str]:
     return [name for name in names if name in rates.stated]
 
 
-def _arguments(rates: Rates, name: str, t: Values, stock: Values, sales: Values) -> tuple[Values, ...]:
-    if name in ("decay_rate", "amelioration_rate"):
-        return (t,)
-    if name == "backlog_fraction":
-        return (rates.times.cycle - t,)
-    if name == "revenue_rate":
-        return t, sales
-    if name == "other_cost_rates":
-        return t, stock, sales
-    return t, stock
+def _arguments(rates: Rates, name: str, t: Amount, stock: Amount, sales: Amount) -> list[Amount]:
+    by_name = {"t": t, "stock": stock, "sales": sales, "wait": rates.times.cycle - t}
+    return [by_name[argument] for argument in RATES[name]]
 
 
 def _values(rates: Rates, stocked: bool, t: Array) -> Array:
     """A row for each rate at the times `t`, with sales of 1 and a stock of 1 or 0."""
     sales = np.ones(len(t))
-    rows = []
+    rows: list[Array] = []
     for name in _names(rates, stocked):
         arguments = _arguments(rates, name, t, stocked * sales, sales)
         if name == "other_cost_rates":

@@ -16,7 +16,7 @@ from fuzzyinv.numerics.paths import StepCost, Times, cheapest
 from fuzzyinv.numerics.progress import tick
 from fuzzyinv.numerics.sums import Sum, Summand
 from fuzzyinv.rates.cycles import Cycles
-from fuzzyinv.rates.rate_model import RateModel
+from fuzzyinv.rates.rate_model import CachedEvaluate, RateModel
 from fuzzyinv.rates.sampling import CycleTimes
 
 REACH = 2.5  # the longest cycle on a grid, in cycles of the season that the grid divides
@@ -38,6 +38,7 @@ class CycleCosts:
     def cycles(self, fields: Decisions) -> Cycles:
         """The cycles of the model that has these `fields`. It keeps those that it has integrated."""
         _, evaluate = self.evaluator.prepared(fields)
+        assert isinstance(evaluate, CachedEvaluate)
         return evaluate.cycles
 
     def least_order_cost(self, fields: Decisions) -> float:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from fuzzyinv.models.cycle_checks import ROUNDING, check_stockout, check_times, within_horizon
 from fuzzyinv.models.errors import refuse
 from fuzzyinv.models.fields import NON_NEGATIVE, declare, positive
-from fuzzyinv.models.policy import Schedule, with_decisions
+from fuzzyinv.models.policy import Policy, Schedule, with_decisions
 from fuzzyinv.models.result import Result
 from fuzzyinv.models.solving.space import Decisions, Ranges, Space, without
 from fuzzyinv.numerics.choose import Choose
@@ -28,7 +28,7 @@ from fuzzyinv.rates.timing import Timing
 class HorizonModel(RateModel, built_in=True):
     """A `RateModel` whose money is discounted, and whose cycles may differ until a `horizon`.
 
-    In a rate, `t` runs from the cycle's start, and `self.start` is that start on the calendar.
+    In a rate, `t` runs from the cycle's start, and `start` is that start on the calendar.
 
     Parameters
     ----------
@@ -45,11 +45,8 @@ class HorizonModel(RateModel, built_in=True):
     Examples
     --------
     >>> class Launch(HorizonModel):
-    ...     def demand_rate(self, t, stock):
-    ...         return 900 * (self.start + t)
-    ...
-    ...     def holding_cost_rate(self, t, stock):
-    ...         return 2 * stock
+    ...     demand_rate = "900 * (start + t)"
+    ...     holding_cost_rate = "2 * stock"
     >>> best = Launch(order_cost=9, horizon=1).solve()
     >>> best.orders, round(best.total_cost, 2)
     (7, 125.26)
@@ -88,7 +85,7 @@ class HorizonModel(RateModel, built_in=True):
             )
             refuse(self.discount_rate < 0, message, r=self.discount_rate)
 
-    def evaluate(
+    def evaluate(  # type: ignore[override]  # with a horizon it gives a Schedule
         self,
         *,
         cycle: float | None = None,
@@ -96,7 +93,7 @@ class HorizonModel(RateModel, built_in=True):
         times: ArrayLike | None = None,
         stockouts: ArrayLike | None = None,
         **chosen: Any,
-    ) -> Any:
+    ) -> Policy | Schedule:
         """Work out what a repeating cycle costs or, with a horizon, what a schedule of orders does.
 
         Parameters
@@ -120,7 +117,8 @@ class HorizonModel(RateModel, built_in=True):
             return super().evaluate(cycle=cycle, stockout=stockout, **chosen)
         if times is None or cycle is not None or stockout is not None:
             raise ValueError("with a horizon, evaluate takes times and stockouts, and no cycle")
-        cycles, starts = self._cycles(chosen), check_times(times, self.horizon).tolist()
+        cycles = self._cycles(chosen)
+        starts = check_times(times, self.horizon).tolist()
         ends = runs_out = [*starts[1:], self.horizon]
         if stockouts is not None:
             runs_out = self._checked_stockouts(stockouts, starts, ends, cycles.model.backlog_cost)
@@ -141,7 +139,7 @@ class HorizonModel(RateModel, built_in=True):
         )
         return with_decisions(schedule, chosen)
 
-    def stock(self, t: Values, policy: Any) -> Values:
+    def stock(self, t: Values, policy: Result) -> Values:
         """The stock over time.
 
         Parameters
@@ -158,13 +156,19 @@ class HorizonModel(RateModel, built_in=True):
         """
         if self.horizon == math.inf:
             return super().stock(t, policy)
-        decisions, t = self.decisions_of(policy), np.asarray(within_horizon(t, self.horizon))
-        policy, cycles = self.evaluate(**decisions), self._cycles_at(decisions)
-        starts, level = policy.times.tolist(), np.zeros(t.shape)
-        for start, s, end in zip(starts, policy.stockouts.tolist(), [*starts[1:], math.inf], strict=True):
-            within = (start <= t) & (t < end)
-            times = CycleTimes(start, s - start, min(end, self.horizon) - start)
-            level[within] = cycles.stock(times, t[within] - start)
+        t = np.asarray(within_horizon(t, self.horizon))
+        decisions = self.decisions_of(policy)
+        schedule = self.evaluate(**decisions)
+        cycles = self._cycles_at(decisions)
+        starts = schedule.times.tolist()
+        ends = [*starts[1:], self.horizon]
+
+        level = np.zeros(t.shape)
+        orders = np.searchsorted(starts, t, side="right") - 1  # the latest to have arrived by each time
+        for order in np.unique(orders).tolist():
+            start = starts[order]
+            times = CycleTimes(start, schedule.stockouts.item(order) - start, ends[order] - start)
+            level[orders == order] = cycles.stock(times, t[orders == order] - start)
         return level[()]
 
     # What a search needs. `Searchable`, in solving/searchable.py, explains each.

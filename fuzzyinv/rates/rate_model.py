@@ -36,11 +36,13 @@ TOO_SHORT = (
 class RateModel(StatedRates, built_in=True):
     """A repeating cycle whose stock I follows I′ = production − demand − decay × I, with rates of your own.
 
-    Subclass it, add your own fields, and define `demand_rate` and `holding_cost_rate`. You may also define
-    `decay_rate`, `amelioration_rate`, `production_rate`, `backlog_fraction`, `revenue_rate`,
-    `other_cost_rates`, `other_order_costs` and `constraints`. The decisions are the `cycle`, the `stockout`,
-    and any field that is given a `Choose`. Rates get plain floats, and may read `self.cycle` and
-    `self.stockout`, which are those of the cycle that is being evaluated.
+    Subclass it, and give `demand_rate` and `holding_cost_rate`, each as text or as a method. You may also
+    give `decay_rate`, `amelioration_rate`, `production_rate`, `backlog_fraction`, `revenue_rate`,
+    `other_cost_rates`, `other_order_costs` and `constraints`. The symbols in a text become fields. The
+    decisions are the `cycle`, the `stockout`, and any field that is given a `Choose`. A rate may read the
+    first two, which are those of the cycle that is being evaluated.
+
+    With production, time 0 is when the backlog has just been cleared, and stock begins to build.
 
     Parameters
     ----------
@@ -64,12 +66,9 @@ class RateModel(StatedRates, built_in=True):
     Examples
     --------
     >>> class Steady(RateModel):
-    ...     def demand_rate(self, t, stock):
-    ...         return 100
-    ...
-    ...     def holding_cost_rate(self, t, stock):
-    ...         return stock
-    >>> Steady(order_cost=8).solve()
+    ...     demand_rate = "D"
+    ...     holding_cost_rate = "h * stock"
+    >>> Steady(D=100, h=1, order_cost=8).solve()
     Policy(cycle=0.4, quantity=40, stockout=0.4, cost=40)
     """
 
@@ -87,7 +86,7 @@ class RateModel(StatedRates, built_in=True):
         """Within a rate: when the stock of that cycle runs out, from its start."""
         return self._own_time("stockout")
 
-    def evaluate(self, *, cycle: float, stockout: float | None = None, **chosen: Any) -> Any:
+    def evaluate(self, *, cycle: float, stockout: float | None = None, **chosen: Any) -> Policy:
         """Work out what a cycle costs.
 
         Parameters
@@ -115,18 +114,19 @@ class RateModel(StatedRates, built_in=True):
         span = float(cycles.rates.annuity(T))
         parts = {name: amount / span for name, amount in account.money.items()}
         shortage = {name: amount / span for name, amount in account.shortage.items()}
+        turns: Decisions = account.turns
         policy = Policy(
             cycle=T,
             stockout=s,
             quantity=account.quantity,
-            **account.turns,
+            **turns,
             revenue=parts.pop("revenue", None),
             parts=parts,
             details=account.units | shortage,
         )
         return with_decisions(policy, chosen)
 
-    def stock(self, t: Values, policy: Any) -> Values:
+    def stock(self, t: Values, policy: Result) -> Values:
         """The stock over time.
 
         Parameters
@@ -143,7 +143,7 @@ class RateModel(StatedRates, built_in=True):
         """
         decisions = self.decisions_of(policy)
         policy = self.evaluate(**decisions)
-        times = CycleTimes(0.0, policy.stockout, policy.cycle)
+        times = CycleTimes(0.0, float(policy.stockout), float(policy.cycle))
         return self._cycles_at(decisions).stock(times, within_cycle(t, policy.cycle))[()]
 
     # What a search needs. `Searchable`, in solving/searchable.py, explains each.
@@ -185,7 +185,7 @@ class RateModel(StatedRates, built_in=True):
         """The prices that only we read."""
         return sorted(_unread(type(self), PRICES))
 
-    def why_unbounded(self, far: Any) -> str:
+    def why_unbounded(self, far: Result) -> str:
         """Words to follow "the cost keeps falling as the cycle grows", given a policy `far` out."""
         if far.stop is not None and far.stop > far.cycle / 2:
             return ": never stopping production is cheapest"
@@ -255,6 +255,6 @@ class CachedEvaluate:
         self.model, self.cycles = copy(model), cycles
         vars(self.model)["kept_cycles"] = cycles
 
-    def __call__(self, **decisions: Any) -> Any:
+    def __call__(self, **decisions: Any) -> object:
         """What the `evaluate` of its class gives. The search adds the constraints."""
         return type(self.model).evaluate(self.model, **decisions)

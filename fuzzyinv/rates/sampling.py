@@ -12,7 +12,9 @@ import numpy as np
 from fuzzyinv.models.errors import OutOfRangeError, OverflowsError, leaves_domain, locate
 from fuzzyinv.models.policy import Policy, Schedule
 from fuzzyinv.numerics.values import Array, Values
+from fuzzyinv.rates.arguments import RATES
 from fuzzyinv.rates.stated import StatedRates, stated_methods
+from fuzzyinv.rates.text import NAMED_COSTS
 
 LEAST_STOCK = 1e-100  # what a rate gets as stock runs out, so that it can tell that from a shortage
 LARGEST = 1.7e308
@@ -31,26 +33,20 @@ class RateError(OutOfRangeError):
 
 
 class Rule(NamedTuple):
-    """What a rate may give, and what a message calls its arguments."""
+    """What a rate may give."""
 
-    arguments: tuple[str, ...]
-    least: float = 0.0
-    most: float = LARGEST
-    allowed: str = "finite and at least 0"
+    least: float
+    most: float
+    allowed: str
 
 
-RULES = {
-    "demand_rate": Rule(("time t", "stock")),
-    "holding_cost_rate": Rule(("time t", "stock")),
-    "production_rate": Rule(("time t", "stock")),
-    "decay_rate": Rule(("time t",)),
-    "amelioration_rate": Rule(("time t",)),
-    "backlog_fraction": Rule(("wait",), most=1.0, allowed="from 0 to 1"),
-    "revenue_rate": Rule(("time t", "sales"), least=-LARGEST, allowed="finite"),
-    "other_cost_rates": Rule(("time t", "stock", "sales"), least=-LARGEST, allowed="finite"),
-    "other_order_costs": Rule(("quantity",), least=-LARGEST, allowed="finite"),
+MONEY = Rule(-LARGEST, LARGEST, "finite")
+RULES = dict.fromkeys(RATES, Rule(0.0, LARGEST, "finite and at least 0")) | {
+    "backlog_fraction": Rule(0.0, 1.0, "from 0 to 1"),
+    "revenue_rate": MONEY,
+    "other_cost_rates": MONEY,
+    "other_order_costs": MONEY,
 }
-NAMED_COSTS = ("other_cost_rates", "other_order_costs")
 
 
 class CycleTimes(NamedTuple):
@@ -70,12 +66,14 @@ class Rates:
         self.model = copy(model)  # it gets each cycle's times, which the user's own must not keep
         self.interest = interest
         self.stated = stated_methods(model)
+        kind: type = type(model)
+        self._cached = _cached_properties(kind)
 
     def enter(self, times: CycleTimes) -> None:
         """Let the rates read these times. No `cached_property` keeps its value from another cycle."""
         self.times = times
         attributes = vars(self.model)
-        for name in _cached_properties(type(self.model)):
+        for name in self._cached:
             attributes.pop(name, None)
         attributes["cycle_times"] = times
 
@@ -94,10 +92,10 @@ class Rates:
         except Exception:  # a rate that fails is met again, where it is needed
             return True
 
-    def sample(self, name: str, *arguments: Array) -> Values:
+    def sample(self, name: str, *arguments: Array) -> Array:
         """The rate `name` at each of the points. Raises `RateError` at the first that makes no sense."""
         method = getattr(self.model, name)
-        if name not in self.stated:  # the default is a constant
+        if name not in self.stated:  # the default is one number, which stands for them all
             return method(*arguments)
         rule = RULES[name]
         columns = list(map(np.ndarray.tolist, arguments))
@@ -115,7 +113,7 @@ class Rates:
         columns = t.tolist(), stock.tolist(), sales.tolist()
         try:
             # Each is copied at once, since a method may update and return one dict.
-            flows = _by_name(list(map(dict.copy, map(self.model.other_cost_rates, *columns))))
+            flows = _by_name([{**costs} for costs in map(self.model.other_cost_rates, *columns)])
             if all(_is_free(name) and math.isfinite(row.dot(row)) for name, row in flows.items()):
                 return flows
         except Exception:  # likewise
@@ -139,12 +137,12 @@ class Rates:
                 problem = f"gives {value:.6g}"
         except Exception as error:
             if not leaves_domain(error):
-                locate(error, dict(zip(rule.arguments, point, strict=True)), within=name)
+                locate(error, _labelled(name, point), within=name)
                 raise
             problem = f"fails ({error})"
             if isinstance(error, OverflowError):
                 problem, kind = "overflows", OverflowsError
-        where = " and ".join(f"{label} = {x:.6g}" for label, x in zip(rule.arguments, point, strict=True))
+        where = " and ".join(f"{label} = {x:.6g}" for label, x in _labelled(name, point).items())
         raise kind(f"{name} {problem} at {where}; it must be {rule.allowed}")
 
     def check_holding(self) -> None:
@@ -177,6 +175,12 @@ class Rates:
 @cache
 def _cached_properties(kind: type) -> list[str]:
     return [name for name in dir(kind) if isinstance(getattr(kind, name, None), cached_property)]
+
+
+def _labelled(name: str, point: tuple[float, ...]) -> dict[str, float]:
+    """The arguments of a rate, as a message names them."""
+    labels = ["time t" if argument == "t" else argument for argument in RATES[name]]
+    return dict(zip(labels, point, strict=True))
 
 
 def _by_name(costs: list[dict[str, float]]) -> Flows:

@@ -37,6 +37,7 @@ ROUGHLY, EXACTLY = 1e-3, 1e-8  # the finest grids, in orders: that choose the br
 GRID_ERROR = 0.03  # of all the orders' fixed costs; a descent within the brackets gains less than this
 MOST_TURNS = 5  # between the brackets on grids, and all else within them
 NO_GAIN = 1e-6  # a turn that gains less than this share is the last
+BINDS = 1e-6  # a constraint whose value is less than this holds the optimum
 
 TOO_MANY = f"this season needs {MOST_ORDERS} orders or more; check the units of order_cost and horizon"
 UNSETTLED = (
@@ -71,7 +72,8 @@ class Timing:
     """
 
     def __init__(self, model: RateModel, horizon: float, request: ScheduleRequest, by_cycles: bool) -> None:
-        self.model, self.horizon, self.request, self.by_cycles = model, horizon, request, by_cycles
+        self.model, self.horizon = model, horizon
+        self.request, self.by_cycles = request, by_cycles
         self.free, self.counts = request.free, request.counts
         self.costs = CycleCosts(model, horizon)
 
@@ -271,23 +273,22 @@ class Timing:
         starts = OrderPaths(self.costs, season.fields).on_fine_grid(season, self.counts)
         rivals = sorted(self._retimed(start, ROUGHLY) for start in starts or [season])
         if rivals[-1].violation:  # a constraint may call for more orders than a grid has
-            found = [self._over_counts(season), *map(self._improved_over_jumps, rivals)]
-        else:
-            error = GRID_ERROR * season.orders * self.costs.cycles(season.fields).model.order_cost
-            found = [self._improved_over_jumps(one) for one in rivals if one.value <= rivals[0].value + error]
-        best = min(found)
-        if unseen := self._unseen_by_grids():
+            best = min(self._over_counts(season), *map(self._improved_over_jumps, rivals))
+            return replace(best, caveat=ON_JUMPS.format(what="a constraint that binds"))
+        error = GRID_ERROR * season.orders * self.costs.cycles(season.fields).model.order_cost
+        best = min(self._improved_over_jumps(one) for one in rivals if one.value <= rivals[0].value + error)
+        if unseen := self._unseen_by_grids(best.season):
             best.caveat = ON_JUMPS.format(what=unseen)
         elif not best.converged:
             best.caveat = ON_JUMPS.format(what="stock-outs to choose where a rate jumps too")
         return best
 
-    def _unseen_by_grids(self) -> str:
+    def _unseen_by_grids(self, best: Season) -> str:
         """What may make other brackets the best than those that a shortest path chooses; or nothing."""
         if not self.by_cycles:
             return "an evaluate of your own"
-        if self.model.has_constraints:
-            return "constraints"
+        if min(self.costs.evaluator(best.decisions()).constraints, default=math.inf) < BINDS:
+            return "a constraint that binds"
         if without(self.free, "times", "stockouts"):
             return "fields to choose"
         return ""

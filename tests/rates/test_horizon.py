@@ -294,6 +294,22 @@ def test_set_times_with_stock_outs_beside_a_price_break_are_not_passed_off_as_th
     assert "jumps with its size" in best.caveat
 
 
+def test_beside_a_price_break_only_a_constraint_that_binds_gives_a_caveat():
+    class Stored(HorizonModel):
+        room: float
+        demand_rate = "100"
+        holding_cost_rate = "stock"
+        other_order_costs = {"rebate": "-0.2 * quantity if quantity >= 65 else 0"}
+
+        def constraints(self, policy):
+            return [self.room - policy.peak_stock]
+
+    roomy = Stored(room=200, order_cost=8, horizon=1).solve()
+    assert (roomy.total_cost, roomy.caveat) == (approx(16 + (65**2 + 35**2) / 200 - 13), "")
+    with pytest.warns(UserWarning, match="a constraint that binds"):
+        assert Stored(room=80, order_cost=30, horizon=1).solve().peak_stock <= 80
+
+
 def test_every_case_of_a_listed_field_gets_a_whole_search():
     class Supplied(HorizonModel):
         """In mid-season the suppliers rank by their numbers, but over the season the last is cheapest."""
