@@ -133,7 +133,8 @@ class FormPrinter(LatexPrinter):
     def _place_in_product(self, factor: sp.Expr) -> tuple[int, str]:
         """A number comes first; then Latin inputs, Greek ones, times, sums, functions and integrals."""
         base, text = factor.base if factor.is_Pow else factor, self._print(factor)
-        if base.is_Symbol and base.name in TIMES:
+        is_raised = factor.is_Pow and not factor.exp.is_Number  # as is u^β, in an integral over u
+        if base.is_Symbol and (base.name in TIMES or is_raised):
             return 3, text
         if base.is_Symbol:
             return 2 if text.startswith("\\") else 1, text

@@ -29,6 +29,7 @@ def compiles(folder):
         ({"demand_law": "a(1 + bt)"}, r"write a\*"),
         ({"backlog_cost": 0}, "backlog_cost"),
         ({"decay_spread": [2, 1, 0.5]}, "spread of theta"),
+        ({"order": 0}, "order is 0"),
         ({"small": ["teta"]}, "small is"),
         ({"demand_law": "a", "impatience": 5, "lost_sale_cost": 0}, "almost no stock"),
     ],
@@ -110,9 +111,10 @@ def test_the_saved_paper_compiles_and_fits_its_pages(written):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_a_paper_with_cases_and_nothing_small_compiles_too(tmp_path):
-    laws = {"demand_law": "a*min(t, mu)", "decay_law": "1/(m - t)", "backlog_law": "1"}
+def test_a_paper_with_cases_nothing_small_and_no_shortage_compiles_too(tmp_path):
+    laws = {"demand_law": "a*min(t, mu)", "decay_law": "1/(m - t)", "backlog_law": "0"}
     seen = read(NAME, solutions=False, skip=FUZZY, output_dir=str(tmp_path), **laws)
     check_any_notebook(seen)
     assert seen.says("neglects nothing") and seen.says("within the case of our formula")
+    assert seen.says("at the edge") and not seen.figures
     compiles(tmp_path)
