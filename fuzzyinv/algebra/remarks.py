@@ -78,7 +78,7 @@ def causes_of_integrals(statement: Statement) -> tuple[str, ...]:
         for name, expressions in rates.items():
             if name in SALES_RATES:  # a factor `sales` is the demand's doing
                 sold = piece.flows.units["sold"]
-                expressions = [min(x, x / sold, key=sp.count_ops) for x in expressions]
+                expressions = [min(x, sp.powsimp(x / sold), key=sp.count_ops) for x in expressions]
             terms = [term for expression in expressions for term in algebra.series(expression)]
             if any(term.has(*inputs) or not term.is_polynomial(t, stock) for term in terms):
                 causes.append(name)
