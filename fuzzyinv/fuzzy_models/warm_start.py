@@ -10,8 +10,8 @@ import numpy as np
 from fuzzyinv.fuzzy_models.fuzzy_objective import objective_of
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.result import Result
-from fuzzyinv.models.solving.evaluator import Evaluator
-from fuzzyinv.models.solving.problem import Objective, Problem
+from fuzzyinv.models.solving.evaluator import Evaluator, Objective
+from fuzzyinv.models.solving.problem import Problem
 from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.numerics.optimize import MEDIUM, WIDE, Minimum
 

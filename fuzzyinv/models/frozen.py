@@ -98,7 +98,7 @@ def _field_annotations(kind: type) -> dict[str, object]:
     if "decisions" in annotations and not isinstance(vars(kind).get("decisions"), Field):
         annotations["decisions"] = ClassVar  # the ranges belong to the class, however they are annotated
     for name, inherited in inherited_fields(kind).items():
-        value = getattr(kind, name, inherited)
+        value = _stated_for(kind, name, inherited)
         changed = value is not inherited and value is not inherited.default
         if changed and not _is_method(value):
             annotations.setdefault(name, inherited.type)
@@ -106,6 +106,17 @@ def _field_annotations(kind: type) -> dict[str, object]:
         if isinstance(value, Field | Choose) and name != "decisions":
             annotations.setdefault(name, object)
     return annotations
+
+
+def _stated_for(kind: type, name: str, inherited: Field[Any]) -> object:
+    """What the nearest class gives under `name`: a value, or the field that it made of a declaration."""
+    for base in kind.__mro__:
+        if name in vars(base):
+            value = vars(base)[name]
+            if isinstance(value, Field):
+                return vars(base).get("__dataclass_fields__", {}).get(name, value)
+            return value
+    return inherited
 
 
 def _annotations_of_mix_ins(kind: type) -> dict[str, object]:
@@ -159,7 +170,7 @@ def _explaining(init: Callable[..., None]) -> Callable[..., None]:
     """`init`, with advice in place of Python's message for a keyword that is unknown or missing."""
 
     @wraps(init)
-    def __init__(self: Frozen, /, *values: object, **given: object) -> None:
+    def __init__(self: Any, /, *values: object, **given: object) -> None:
         if values:  # a decorator with no `kw_only` lets fields be given in order, and cannot replace this
             names = [own.name for own in fields(self) if own.init and not own.kw_only][: len(values)]
             if len(names) == len(values) and given.keys().isdisjoint(names):

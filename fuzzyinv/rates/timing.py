@@ -17,7 +17,8 @@ from functools import partial
 import numpy as np
 
 from fuzzyinv.models.result import Result
-from fuzzyinv.models.solving.problem import Problem, or_no_value
+from fuzzyinv.models.solving.evaluator import or_no_value
+from fuzzyinv.models.solving.problem import Problem
 from fuzzyinv.models.solving.schedule_space import Neighbourhood, Season, bent_seasons
 from fuzzyinv.models.solving.space import Decisions, Ranges, Space, StockPhase, without
 from fuzzyinv.numerics.choose import Choose
