@@ -9,7 +9,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint $(LOCK)
 reproduce: $(READY)
 	$(BIN)/fuzzyinv reproduce
 
+# Each of the many kernels would otherwise compile the package again, where Python is told to write no bytecode.
 test: $(READY)
+	$(BIN)/python -m compileall -q fuzzyinv
 	$(BIN)/pytest -n auto --maxprocesses 4
 
 lab: $(READY)

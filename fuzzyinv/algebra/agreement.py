@@ -105,11 +105,11 @@ def _pairs(forms: FormValues, request: Request, inputs: Numbers, times: Numbers)
         true = getattr(policy, name)
         pairs[name] = Pair(forms.result(name, values), true, max(abs(true), LEAST_SIZE * forms.scale(name)))
     for name in values.keys() & {"stop", "restart"}:
-        pairs[name] = Pair(values[name], getattr(policy, name), policy.cycle)
+        pairs[name] = Pair(values[name], getattr(policy, name), float(policy.cycle))
     for span in forms.statement.spans:
         middle = (forms.value(span.low, values) + forms.value(span.high, values)) / 2
         by_form = forms.value(span.stock, values | {"t": middle})
         pairs[f"the stock before {span.high}"] = Pair(
-            by_form, float(model.stock(middle, policy)), policy.quantity
+            by_form, float(model.stock(middle, policy)), float(policy.quantity)
         )
     return pairs

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -140,6 +141,11 @@ def _respell(cell: Any, mark: str | None, row: int, header: str) -> Any:
 def as_floats(column: pd.Series) -> tuple[Array, dict[int, Any]]:
     """A column of plain numbers as floats, with NaN for other cells; and by position, those not blank."""
     cells = column.to_numpy(object, na_value="")
+    if pd.api.types.infer_dtype(cells) == "string":
+        with suppress(ValueError):  # most columns hold only numbers, and are read at once
+            values = cells.astype(float)
+            if not np.isnan(values).any():
+                return values, {}
     values = np.fromiter(map(_float, cells), float)
     return values, {i: cells[i] for i in np.flatnonzero(np.isnan(values)).tolist() if text_of(cells[i])}
 

@@ -56,7 +56,10 @@ def _delimited(frame: pd.DataFrame, separator: str, line_end: str) -> bytes:
 def _texts(column: pd.Series) -> Iterable[str]:
     """A column's cells as text. With pandas' `float_format`, `solve` would miss its speed goal."""
     if column.dtype.kind == "f":
-        return ("" if x != x else f"{x:.12g}" for x in (column + 0.0).tolist())  # 0.0 turns -0 into 0
+        texts = list(map("{:.12g}".format, (column + 0.0).tolist()))  # 0.0 turns -0 into 0
+        for row in column.isna().to_numpy().nonzero()[0]:
+            texts[row] = ""
+        return texts
     texts = list(map(str, column.to_numpy(object, na_value="")))
     return map(guard, texts) if _NEEDS_GUARD.search("\0" + "\0".join(texts)) else texts
 

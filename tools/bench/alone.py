@@ -31,8 +31,8 @@ MOST_MEGABYTES = 750  # for `fuzzyinv solve` on a million rows
 RUN = """
 import sys
 from pathlib import Path
-from fuzzyinv.batch.runner import Job, running
-jobs = [Job(path, {}, path.parent, path.with_suffix(".out")) for path in map(Path, sys.argv[1:])]
+from fuzzyinv.batch.runner import Job, read_notebook, running
+jobs = [Job(path, read_notebook(path), {}, path.with_suffix(".out")) for path in map(Path, sys.argv[1:])]
 with running(jobs) as results:
     assert not any(error for _, error in results)
 """
