@@ -130,10 +130,11 @@ def again(folder, rerun, **changes):
 @pytest.mark.parametrize("folder", ["five", "own"])
 def test_every_link_leads_somewhere_and_every_page_and_table_is_linked(folder, request):
     folder, linked = request.getfixturevalue(folder).resolve(), set()
-    pages = {page: source(page) for page in folder.rglob("*.html")}
-    anchors = {page: re.findall(r'<[^>]* id="([^"]*)"', text) for page, text in pages.items()}
+    pages = {page: re.sub(r'"data:[^"]*', '"data:', source(page)) for page in folder.rglob("*.html")}
+    ids = {page: re.findall(r'<[^>]* id="([^"]*)"', text) for page, text in pages.items()}
+    anchors = {page: set(found) for page, found in ids.items()}
     for page, text in pages.items():
-        assert len(set(anchors[page])) == len(anchors[page]), page
+        assert len(anchors[page]) == len(ids[page]), page
         for address in set(re.findall(r'<a [^>]*href="(?!data:|https?:)([^"]*)"', text)):
             path, _, anchor = unquote(address).partition("#")
             target = (page.parent / path).resolve() if path else page
