@@ -1,14 +1,14 @@
 """A model that finds its own optimum, as each built-in one does."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
 from fuzzyinv.inventory.details import Counts, lazy_details
 from fuzzyinv.models.fields import specs
 from fuzzyinv.models.model import Model
-from fuzzyinv.models.policy import Policy
+from fuzzyinv.models.policy import Policy, Schedule
 from fuzzyinv.models.solving.problem import with_bounds
 from fuzzyinv.models.solving.space import Ranges, Space, without
 from fuzzyinv.numerics.choose import Choose
@@ -37,7 +37,7 @@ class ExactModel(Model, built_in=True):
             )
         super().__post_init__()
 
-    def solve(self, cycle: Values | Choose | None = None, **decisions: Any) -> Any:
+    def solve(self, cycle: Values | Choose | None = None, **decisions: object) -> Policy | Schedule:
         """Find the policy with the least cost, for one item or for an array of them.
 
         Parameters
@@ -61,9 +61,11 @@ class ExactModel(Model, built_in=True):
             return super().solve(cycle, **decisions)
         with np.errstate(all="ignore"):
             if cycle is None:
-                return with_bounds(self._solve(None), self.decision_ranges())
-            best = self._solve(self._decision("cycle", cycle))
-            return with_bounds(best, without(self.decision_ranges(), "cycle"))
+                best = with_bounds(self._solve(None), self.decision_ranges())
+            else:
+                best = self._solve(self._decision("cycle", cycle))
+                best = with_bounds(best, without(self.decision_ranges(), "cycle"))
+        return cast(Policy | Schedule, best)
 
     @property
     def has_exact_solver(self) -> bool:

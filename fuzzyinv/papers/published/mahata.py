@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import lru_cache, partial
 from math import comb
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -49,7 +49,7 @@ def _has_sums(model: StockDependent) -> bool:
 @lru_cache(maxsize=256)
 def _optimum(model: StockDependent) -> Policy:
     """The exact optimum. Each reading of the formulas starts from it, so it is kept."""
-    return model.solve()
+    return cast(Policy, model.solve())
 
 
 def cycle_time(model: StockDependent, Q: Values) -> Values:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -146,7 +146,7 @@ def _solve(model: Stated, fuzzy: bool, method: str, inputs: Inputs) -> dict[str,
         return reconstructed(model, fuzzy)
     if method == "literal":
         return _in_symbols(model, model.evaluate(rented_until=model.roots()[-1]))
-    return _in_symbols(model, model.solve())
+    return _in_symbols(model, cast(Policy, model.solve()))
 
 
 def _example(method: str, row: str, inputs: Inputs) -> dict[str, Values]:

@@ -82,12 +82,17 @@ def example(row: str, inputs: Inputs, as_printed: bool = False) -> dict[str, Val
     return in_symbols(fuzzy_policy(inputs, as_printed))
 
 
+def exactly(model: AgingCost) -> Policy:
+    """The optimum by our own model. It repeats its cycle, and so has a policy and no schedule."""
+    return cast(Policy, model.solve())
+
+
 def example_exactly(row: str, inputs: Inputs) -> dict[str, Values]:
     """The crisp or the fuzzy example of §6, by our own models."""
     if row == "crisp":
-        return in_symbols(inputs.model.solve())
+        return in_symbols(exactly(inputs.model))
     best = FuzzyModel(inputs.model, **inputs.fuzzy).solve()
-    return in_symbols(cast(Policy, best))  # this model repeats its cycle, and has no schedule
+    return in_symbols(cast(Policy, best))
 
 
 def example_recipe(row: str) -> str:
@@ -132,7 +137,7 @@ SOURCES = {
     "table1": Table(
         PRINTED,
         compute=AllRows(table1),
-        exact=AllRows(partial(table1, solve=AgingCost.solve)),
+        exact=AllRows(partial(table1, solve=exactly)),
         caption="The best crisp order as one cost changes at a time.",
         layout=partial(by_input, setting="value"),
         key={"h": "holding cost (per unit and unit time squared)", "A": "order cost (per order)"},

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -184,9 +184,13 @@ def _percent(value: float | str, against: float | str, of: float | str) -> float
     return 100 * (value - against) / of
 
 
+def _optimum(model: Seasonal) -> Schedule:
+    return cast(Schedule, model.solve())
+
+
 def _cycles(case: str, method: str, inputs: Inputs, **changes: float) -> pd.DataFrame:
     """The schedule of one of the three cases, by one method."""
-    solve = Seasonal.solve if method == "exact" else adjust_last
+    solve = _optimum if method == "exact" else adjust_last
     return attempt(solve, _model(method, inputs), **{"trend": trends(inputs)[case], **changes})
 
 
