@@ -70,7 +70,7 @@ def test_a_calculated_0_or_empty_text_is_a_value(cli, file):
 
 def test_formats_far_from_the_table_are_no_part_of_it(cli, file):
     def formatted(book):
-        for cell in ("DZ1", "D1048576"):
+        for cell in ("XFD1", "D7000"):
             book.active[cell].number_format = "0.00"
 
     result = cli("solve", file(workbook([HEADER, ["a", 1300, 8, 0.225, 0]], change=formatted)))
