@@ -37,11 +37,11 @@ def test_a_shell_example_runs(script, cli, tmp_path, request):
     for line in script.splitlines():
         if line.startswith(SET_UP):
             continue
-        if line == "fuzzyinv reproduce":
-            request.getfixturevalue("shared_run")  # all the tests share one run of the five notebooks
         if line.startswith("make "):
             assert re.search(rf"(?m)^{line.split()[1]}:", (ROOT / "Makefile").read_text(encoding="utf-8"))
         elif line.startswith("fuzzyinv "):
+            if re.fullmatch(r"fuzzyinv reproduce( misra --check)?", line):
+                request.getfixturevalue("shared_run")  # all the tests share one run of the five notebooks
             result = cli.line(line)
             assert result.status == 0 and "warning:" not in result.err, result.err
         else:

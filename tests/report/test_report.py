@@ -304,6 +304,8 @@ def test_the_first_screen_says_what_the_verdicts_mean_and_which_paper_fares_best
 def test_every_page_fits_a_phone(five, own, tab):
     # A paper's notebook.html is its index.html, unfolded.
     pages = [page for page in five.rglob("*.html") if page.name != "notebook.html"]
+    if not isinstance(tab, browsers.Chromium):  # the manual's pages share one layout, so one browser will do
+        pages = [page for page in pages if page.parent.name != "manual"]
     for page in [*pages, own / "index.html", *own.glob("*/index.html")]:
         tab.open(page, *PHONE)
         tab.js("document.querySelectorAll('details').forEach(fold => fold.open = true)")
