@@ -135,6 +135,7 @@ def solve_table(
         results.solve(rows)
     for row in tqdm(sorted(items.fuzzy.keys() - results.errors), unit="fuzzy row", delay=2):
         with warnings.catch_warnings(record=True, action="default") as caught:
+            warnings.simplefilter("ignore", ResourceWarning)  # the collector may close anything meanwhile
             results.solve(np.array([row]))
         notes.warnings += [f"row {frame.index[row]}: {each.message}" for each in caught]
 

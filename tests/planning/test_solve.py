@@ -234,6 +234,7 @@ def test_a_models_warning_names_each_row_that_gave_it(cli, file, monkeypatch):
 
     def doubtful(self, *arguments):
         warnings.warn("the cut may be too narrow", stacklevel=2)
+        warnings.warn("unclosed file narrow.csv", ResourceWarning, stacklevel=2)
         return solve(self, *arguments)
 
     monkeypatch.setattr(FuzzyModel, "solve", doubtful)
