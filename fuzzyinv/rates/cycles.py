@@ -18,6 +18,7 @@ USUAL_COSTS = ("holding", "spoilage", "shortage", "purchasing")
 UNITS = {"grown": flows.GROWN, "sold": flows.SOLD, "spoiled": flows.SPOILED, "lost": flows.LOST}
 SHORTAGE = {"backlog": flows.BACKLOG, "lost_sales": flows.LOST_SALES}
 PEAKS = ("peak_stock", "peak_backlog")
+SIZE_DIGITS = 13  # so that an order of 1,000 is not a hair short of a discount, or over a full lorry
 SIZES = 8.0  # an order's costs are probed from its size over this to its size times this
 
 
@@ -101,6 +102,7 @@ class Cycles:
         shortage = {name: totals.pop(key, 0.0) for name, key in SHORTAGE.items()}
         totals["shortage"] = sum(shortage.values())
         if self.has_order_costs:
+            quantity = float(f"{quantity:.{SIZE_DIGITS}g}")
             per_order = self.rates.call("other_order_costs", quantity)
             check_unused(per_order, totals)
             totals |= per_order

@@ -3,12 +3,12 @@
 import random
 import warnings
 from itertools import product
-from math import inf, sqrt
+from math import ceil, inf, sqrt
 
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 from fuzzyinv import Choose, RateModel, formula
 
@@ -245,6 +245,59 @@ def test_whole_numbers_that_share_a_budget_reach_their_optimum(count, seed):
     with pytest.warns(UserWarning, match="a better one may exist"):
         best = model.solve()
     assert best.cost == approx(least, rel=1e-12) and "a better one may exist" in best.caveat
+
+
+class FullLorry(Rebate):
+    """Each lorry has a fee, and the rebate begins just before one is full. It pays only between the two."""
+
+    def __init__(self, draw, spare):
+        super().__init__(draw)
+        self.fee = self.K * draw(0.3, 2)
+        self.share = self.b / (self.h + self.b)
+        lot = self.lot * sqrt(1 + self.fee / self.K)
+        self.least = round(lot * draw(1.1, 2.5), -1)
+        self.load = self.least * (1 + spare)
+        self.rebate = 0
+        usual, at_break = (self.with_freight(Q, self.share * Q) for Q in (lot, self.least))
+        self.rebate = (at_break - usual) * draw(1.05, 2)
+        self.best = at_break - self.rebate
+
+    def with_freight(self, Q, stock):
+        return self.cost(Q, stock) + self.fee * ceil(Q / self.load) * self.D / Q
+
+
+@pytest.mark.parametrize("spare", [0.05, 0.01, 0.001, 0])
+def test_a_rebate_that_pays_only_in_a_nearly_full_lorry_is_found(spare):
+    for seed in range(8):
+        shop = FullLorry(random.Random(seed).uniform, spare)
+        best = formula(lambda Q, shop=shop: shop.with_freight(Q, shop.share * Q), Q=ANY).solve()
+        assert best.cost == approx(shop.best, rel=1e-9)
+
+
+def test_so_it_is_where_the_two_jumps_nearly_cancel():
+    def cost(Q):
+        return (149 + 177 * ceil(Q / 1734)) * 1544 / Q + Q / 2 - 159.6 * (Q >= 1700)
+
+    assert formula(cost, Q=ANY).solve().Q == 1700
+
+
+def test_a_full_lorry_is_shared_at_best_between_stock_and_backlog():
+    class Delivered(RateModel):
+        demand_rate = "1000"
+        holding_cost_rate = "2 * stock"
+        decay_rate = "0.3"
+        other_order_costs = {
+            "rebate": "-0.4 * quantity if quantity >= 1000 else 0",
+            "freight": "300 * ceil(quantity / 1000)",
+        }
+
+    def cost(stock):
+        lasts, wait = np.log1p(0.3 * stock / 1000) / 0.3, 1 - stock / 1000
+        return (100 - 400 + 300 + 2 * (stock - 1000 * lasts) / 0.3 + 5000 * wait**2 / 2) / (lasts + wait)
+
+    best = Delivered(order_cost=100, backlog_cost=5).solve()
+    assert best.quantity == 1000
+    assert best.cost == approx(minimize_scalar(cost, bounds=(0, 1000)).fun, rel=1e-9)
 
 
 def test_forty_items_in_a_shared_store():

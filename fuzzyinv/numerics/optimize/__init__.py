@@ -7,7 +7,8 @@
 - `ranges`: the search over the ranges of one case, by descents from `starts` and by `scans` for other minima.
 - `descent`: from a start to a local minimum, by `newton` on `frugal` derivatives, by SciPy's `slsqp`, and
   by searches along a `line`.
-- `blocked`: starts beyond a constraint, on the jumps that `kinks` locates, or picked as a `knapsack`.
+- `jumps`: where a scan shows one, and what lies between two that are close together.
+- `blocked`: starts beyond a constraint, on a jump or picked as a `knapsack`. `kinks` bounds a descent there.
 - `unbounded`: whether a descent found a minimum, or the values keep falling towards infinity or an edge.
 - `objective`: the function with its cache, and `coordinates` of order 1 for its arguments.
 """

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fuzzyinv.numerics.optimize.kinks import beside_jumps
+from fuzzyinv.numerics.optimize.jumps import bisected, gaps_with_breaks
 from fuzzyinv.numerics.optimize.knapsack import recombined
 from fuzzyinv.numerics.optimize.line import NEAR_STEPS, scan
 from fuzzyinv.numerics.optimize.objective import UNBOUNDED, Objective, Point, moved
@@ -19,7 +19,11 @@ def beyond_constraints(objective: Objective, x: Point, steps: Sequence[float]) -
         return []
     plain = objective.unconstrained()
     lines = {axis: scan(plain, x, axis, steps) for axis in objective.free}
-    jumps = {axis: beside_jumps(plain, x, axis, lines[axis]) for axis in objective.free}
+    jumps: dict[int, list[float]] = {axis: [] for axis in lines}
+    for axis, profile in lines.items():
+        for gap in gaps_with_breaks(profile):
+            if (at := bisected(plain, x, axis, gap).lower_side) is not None:
+                jumps[axis].append(at)
     if not any(jumps.values()):
         return []
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from fuzzyinv.numerics.optimize.coordinates import Coordinates, rough_axes, scale_at, stepped
 from fuzzyinv.numerics.optimize.frugal import FrugalSlopes
+from fuzzyinv.numerics.optimize.jumps import is_between_jumps, line_minimum_between_jumps
 from fuzzyinv.numerics.optimize.kinks import own_breaks, smooth_piece
 from fuzzyinv.numerics.optimize.line import line_minimum
 from fuzzyinv.numerics.optimize.newton import STEP, newton
-from fuzzyinv.numerics.optimize.objective import NO_VALUE, UNBOUNDED, Objective, Outcome, Point
+from fuzzyinv.numerics.optimize.objective import NO_VALUE, UNBOUNDED, Objective, Outcome, Point, moved
 from fuzzyinv.numerics.optimize.slsqp import Ended, constrained_descent, is_worse
 from fuzzyinv.numerics.optimize.unbounded import limit_of
 
@@ -138,14 +139,23 @@ def _follow_kink(objective: Objective, x: Point, axis: int, depth: int) -> Ended
     finds there is a smooth function of those others, which an ordinary descent can minimise.
     """
     budget = len(objective.known) + MOST_POINTS
+    line_search = line_minimum
+    if is_between_jumps(objective, x, axis):
+        line_search = line_minimum_between_jumps
+
+    lowest = x
 
     def on_the_kink(y: Point) -> Outcome:
+        nonlocal lowest
         if len(objective.known) > budget:
             return NO_VALUE
-        return Outcome(objective.value(line_minimum(objective, y, axis)))
+        found = line_search(objective, moved(y, axis, lowest[axis]), axis)  # the kink may have led far away
+        lowest = min(lowest, found, key=objective.value)
+        return Outcome(objective.value(found))
 
     # A line search leaves its result with two digits fewer.
     along_kink = Objective(on_the_kink, objective.axes, 100 * objective.noise)
     along_kink.free = _but(objective.free, [axis])
     y, converged = descend(along_kink, x, depth - 1)
-    return Ended(line_minimum(objective, y, axis), converged and len(objective.known) <= budget)
+    y = line_search(objective, moved(y, axis, lowest[axis]), axis)
+    return Ended(y, converged and len(objective.known) <= budget)

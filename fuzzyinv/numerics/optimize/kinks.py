@@ -4,16 +4,16 @@ Under a shared limit an item may sit on its price break only because the others 
 """
 
 import math
-from itertools import combinations, pairwise, product
+from itertools import combinations, product
 from typing import NamedTuple
 
 from fuzzyinv.numerics.choose import Choose
 from fuzzyinv.numerics.optimize.coordinates import rough_axes, stepped
-from fuzzyinv.numerics.optimize.line import LAST_DIGITS, Profile
+from fuzzyinv.numerics.optimize.jumps import LEAST_JUMP
+from fuzzyinv.numerics.optimize.line import LAST_DIGITS
 from fuzzyinv.numerics.optimize.newton import STEP
 from fuzzyinv.numerics.optimize.objective import Objective, Point, moved
 
-LEAST_JUMP = 1000  # times the noise
 APART = 0.01  # two breaks lie apart if a step across one changes a step across the other by less than this
 
 
@@ -44,23 +44,6 @@ def located(objective: Objective, x: Point, axis: int, left: float, right: float
         halves = [(left, middle), ((left + middle) / 2, (middle + right) / 2), (middle, right)]
         left, right = max(halves, key=bend)
     return Break(left, right)
-
-
-def beside_jumps(objective: Objective, x: Point, axis: int, profile: Profile) -> list[float]:
-    """The numbers on the lower side of each jump that shows in the `profile` of one line through `x`.
-
-    Across a jump the slope is beyond those of both its neighbours.
-    """
-    gaps = list(pairwise(sorted(at for at in profile if profile[at] < math.inf)))
-    slopes = [(profile[right] - profile[left]) / (right - left) for left, right in gaps]
-    numbers: list[float] = []
-    for k in range(1, len(gaps) - 1):
-        before, here, after = slopes[k - 1 : k + 2]
-        if here < min(before, after) or here > max(before, after):
-            found = located(objective, x, axis, *gaps[k])
-            if found.left < found.right:  # and so no mere inflection
-                numbers.append(min(found, key=lambda at: objective.value(moved(x, axis, at))))
-    return numbers
 
 
 def own_breaks(objective: Objective, x: Point) -> dict[int, Break]:

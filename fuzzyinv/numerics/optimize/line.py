@@ -62,7 +62,24 @@ def _away(scale: Scale, start: float, ratio: float, side: int) -> float:
 def line_minimum(objective: Objective, x: Point, axis: int) -> Point:
     """The least point near `x` along one axis."""
     profile = scan(objective, x, axis, NEAR_STEPS)
-    best = min(profile, key=profile.__getitem__)
+    # The scan's lowest may lie beyond a jump, and yet be worse than the foot of the slope that `x` is on.
+    rough = dict.fromkeys([min(profile, key=profile.__getitem__), _downhill(profile, x[axis])])
+    return min((_refined(objective, x, axis, profile, at) for at in rough), key=objective.value)
+
+
+def _downhill(profile: Profile, start: float) -> float:
+    """The number at which the values stop falling, on the way from `start`."""
+    numbers = sorted(profile)
+    place = numbers.index(start)
+    while True:
+        lowest = min(numbers[max(place - 1, 0) : place + 2], key=profile.__getitem__)
+        if profile[lowest] >= profile[numbers[place]]:
+            return numbers[place]
+        place = numbers.index(lowest)
+
+
+def _refined(objective: Objective, x: Point, axis: int, profile: Profile, best: float) -> Point:
+    """The least point between the neighbours of `best`, which is a local minimum of `profile`."""
     if not UNBOUNDED < profile[best] < math.inf:
         return moved(x, axis, best)
     left = max((at for at in profile if at < best), default=best)

@@ -161,6 +161,8 @@ class RangeSearch:
     def _leads_to_known(self, x: Point) -> bool:
         """Whether `x` is a known minimum, or the straight way to one is all downhill."""
         for minimum in self.minima():
+            if self.objective.value(x) < minimum.value - self.objective.tolerance(minimum.value):
+                continue
             if np.allclose(x, minimum.point, rtol=SAME, atol=0):
                 return True
             way = np.add(x, np.outer(WAYPOINTS, np.subtract(minimum.point, x))).tolist()

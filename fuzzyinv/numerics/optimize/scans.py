@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from fuzzyinv.numerics.choose import Choose
+from fuzzyinv.numerics.optimize.jumps import lowest_at_jumps
 from fuzzyinv.numerics.optimize.line import Profile, line_minimum, scan
 from fuzzyinv.numerics.optimize.objective import Objective, Point, moved
 
@@ -31,6 +32,7 @@ def other_minima(objective: Objective, x: Point, axis: int, steps: Sequence[floa
         more = _doubtful_gaps(profile)
         if not more:
             break
+    profile |= lowest_at_jumps(objective, x, axis, profile)
     return [moved(x, axis, at) for at in local_minima(objective, profile) if at != x[axis]]
 
 
