@@ -20,7 +20,7 @@ import numpy as np
 from fuzzyinv.models.solving.schedule_space import Season
 from fuzzyinv.models.solving.space import Decisions
 from fuzzyinv.numerics import chebyshev
-from fuzzyinv.numerics.optimize import Outcome
+from fuzzyinv.numerics.optimize import Outcome, is_between_jumps
 from fuzzyinv.numerics.paths import Times, refined, through_layers
 from fuzzyinv.rates.cycle_costs import REACH, CycleCosts, cheapest_on_grid
 from fuzzyinv.rates.sampling import CycleTimes
@@ -32,6 +32,12 @@ SLACK = 20  # demand counts as at least its mean over this, so that time passes 
 SIZES = 4  # breaks are sought from an order's size over this, to its size times this
 ROOM = 1e-3  # a share of its size by which an order on a grid clears a break
 MARGIN = 1e-9  # the same within a bracket, whose ends have a digit more
+
+TOO_NARROW = (
+    "an order of {size:.6g} is cheaper than any that is 1% larger or smaller, as when a discount begins at a "
+    "full lorry. The search for a schedule cannot keep orders within so narrow a bracket. Let it begin 1% "
+    "lower, and round those orders up; or compare your own schedules with solve(times=…)"
+)
 
 
 class OrderPaths:
@@ -54,6 +60,7 @@ class OrderPaths:
         sizes = self.costs.evaluator(season.decisions()).quantities
         cost, size = partial(_order_cost, self.costs, season, 0), float(sizes.mean())
         if breaks := chebyshev.breaks_of(cost, size / SIZES, size * SIZES):
+            _refuse_narrow_brackets(cost, breaks, self.costs.model.noise)
             nearest = min(breaks, key=lambda at: abs(math.log(at / size)))
             units = min(nearest * (1 - ROOM), nearest * (1 + ROOM), key=cost) * self.total / sizes.sum()
             step = units / math.ceil(units / step)
@@ -154,6 +161,14 @@ def _order_cost(costs: CycleCosts, season: Season, order: int, size: float) -> f
     start, end = season.times[order : order + 2].tolist()
     rates.enter(costs.times(start, end, season.shares.item(order)))
     return float(rates.worth(start)) * sum(rates.call("other_order_costs", size).values())
+
+
+def _refuse_narrow_brackets(cost: Callable[[float], float], breaks: Sequence[float], noise: float) -> None:
+    """Raise if the `cost` of an order is low only between two `breaks` that a grid would step over."""
+    for found in breaks:
+        size = float(f"{found:.8g}")  # the two may be at the same round number
+        if is_between_jumps(cost, size, noise):
+            raise ValueError(TOO_NARROW.format(size=size))
 
 
 def _bracket(cost: Callable[[float], float], size: float) -> Bracket:

@@ -329,3 +329,20 @@ def test_a_constraint_that_does_not_bind_changes_nothing():
             return 1000 - policy.quantities
 
     assert Roomy(**asdict(SUMMER)).solve().total_cost == approx(4458.898363)
+
+
+class Delivered(HorizonModel):
+    demand_rate = "1000"
+    holding_cost_rate = "2 * stock"
+    other_order_costs = {
+        "rebate": "-0.3 * quantity if quantity >= least else 0",
+        "freight": "100 * ceil(quantity / 400)",
+    }
+
+
+def test_a_discount_for_a_full_lorry_is_refused_and_the_way_on_works():
+    with pytest.raises(ValueError, match="an order of 400 is cheaper than any that is 1% larger or smaller"):
+        Delivered(least=400, order_cost=20, horizon=1).solve()
+    best = Delivered(least=396, order_cost=20, horizon=1).solve()
+    assert sorted(best.quantities) == approx([208, 396, 396])
+    assert best.total_cost == approx(3 * 120 + (208**2 + 2 * 396**2) / 1000 - 0.6 * 396)

@@ -15,6 +15,7 @@
 
 from fuzzyinv.numerics.optimize.choices import is_sampled, most_tried
 from fuzzyinv.numerics.optimize.effort import LEAN, LOCAL, MEDIUM, SMOOTH, WIDE, Effort
+from fuzzyinv.numerics.optimize.jumps import is_between_jumps
 from fuzzyinv.numerics.optimize.newton import Slopes, differences, newton_step
 from fuzzyinv.numerics.optimize.objective import NO_VALUE, TIE, Outcome, moved
 from fuzzyinv.numerics.optimize.ranges import Minimum
@@ -36,6 +37,7 @@ __all__ = [
     "Outcome",
     "Slopes",
     "differences",
+    "is_between_jumps",
     "is_sampled",
     "minimise",
     "most_tried",

@@ -140,7 +140,7 @@ def _follow_kink(objective: Objective, x: Point, axis: int, depth: int) -> Ended
     """
     budget = len(objective.known) + MOST_POINTS
     line_search = line_minimum
-    if is_between_jumps(objective, x, axis):
+    if is_between_jumps(lambda at: objective.value(moved(x, axis, at)), x[axis], objective.noise):
         line_search = line_minimum_between_jumps
 
     lowest = x

@@ -16,7 +16,7 @@ from fuzzyinv.numerics.optimize.objective import Objective, Point, moved
 LEAST_JUMP = 1000  # times the noise
 NARROW = 0.25  # across a gap that is a larger share of its numbers, many a smooth curve seems to jump
 MOST_JUMPS = 8  # of one line are bisected, since a cost per pallet has hundreds
-BESIDE = (0.004, 0.008)  # shares of a number; the finest steps of a line search may pass over a dip so narrow
+CLOSE = 0.008  # a share of a number; a line search or a grid may pass over a dip that is so narrow
 SHORT_STEPS = (1.05, 1.15, 1.3, 1.5, 1.75)  # of a scan for jumps that were last seen close by
 ORDER = 4  # of the divided differences; a smooth cost leaves about a ten-thousandth of itself in them
 SUDDEN = 3  # times; a smooth cost's differences change by less from one gap to the next
@@ -110,12 +110,12 @@ def lowest_at_jumps(objective: Objective, x: Point, axis: int, profile: Profile)
     return {at: objective.value(moved(x, axis, at)) for at in numbers}
 
 
-def is_between_jumps(objective: Objective, x: Point, axis: int) -> bool:
-    """Whether the value jumps up on both sides of `x`, closer to it than a line search looks."""
-    here = objective.value(x)
+def is_between_jumps(value: Callable[[float], float], at: float, noise: float) -> bool:
+    """Whether a function jumps up on both sides of a number, within `CLOSE` of it."""
+    here = value(at)
     for side in (1, -1):
-        near, far = (objective.value(moved(x, axis, x[axis] * (1 + side * share))) for share in BESIDE)
-        if not near - here > max(far - near, LEAST_JUMP * objective.noise * abs(here)):
+        near, far = (value(at * (1 + side * steps * CLOSE)) for steps in (1, 2))
+        if not near - here > max(2 * (far - near), LEAST_JUMP * noise * abs(here)):
             return False
     return True
 
