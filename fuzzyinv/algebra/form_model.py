@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar, Self
@@ -11,12 +12,24 @@ from fuzzyinv.algebra.form_values import FormValues, Numbers
 from fuzzyinv.algebra.integrals import is_zero
 from fuzzyinv.algebra.request import Request
 from fuzzyinv.models.cycle_checks import check_stockout
+from fuzzyinv.models.errors import NoOptimumError, attempt
 from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Policy
-from fuzzyinv.models.result import read_constraints
-from fuzzyinv.models.solving.space import ANY_TIME, Ranges, Space, StockPhase
+from fuzzyinv.models.result import Result, read_constraints
+from fuzzyinv.models.solving.evaluator import Evaluator
+from fuzzyinv.models.solving.problem import Problem
+from fuzzyinv.models.solving.space import ANY_TIME, Decisions, Ranges, Space, StockPhase
+from fuzzyinv.models.spelling import spelt
+from fuzzyinv.numerics.optimize import LOCAL
 from fuzzyinv.numerics.values import is_number
+from fuzzyinv.rates.rate_model import RateModel
+
+MOST_ERROR = 0.5  # of the true cost; a series that flatters a policy by more is out of its reach
+OUT_OF_REACH = (
+    "the series has no optimum within its reach: at {where}, its {goal} is far better than the model's own. "
+    "The inputs are not small, so raise the order, or expand in fewer"
+)
 
 
 class FormModel(Model, built_in=True):
@@ -70,8 +83,42 @@ class FormModel(Model, built_in=True):
         return () if self._request.shortage else ("stockout",)
 
     def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
-        """Coordinates in which stock runs out by the cycle's end."""
-        return StockPhase().space(self.decision_ranges() | dict(asked), shortage=self._request.shortage)
+        """Coordinates in which stock runs out by the cycle's end. A series is searched only near its optimum.
+
+        Far out it may promise any profit, and have optima that the stated model has not.
+        """
+        space = StockPhase().space(self.decision_ranges() | dict(asked), shortage=self._request.shortage)
+        if not self._request.order:
+            return space
+        near = Problem(self, asked, replace(space, start=self._start(asked)), LOCAL, self.noise)
+        return replace(space, start=near.best(Evaluator(self).outcome))
+
+    def check_optimum(self, best: Result) -> None:
+        """Raise if a series has led so far that it no longer resembles the stated model."""
+        if not self._request.order:
+            return
+        decisions = self.decisions_of(best)
+        true = attempt(Evaluator(self._stated), decisions)
+        if isinstance(true, Result):
+            size = sum(abs(float(part)) for part in true.parts.values())
+            if best.sense * (getattr(true, best.goal) - getattr(best, best.goal)) < MOST_ERROR * size:
+                return
+        raise NoOptimumError(OUT_OF_REACH.format(where=spelt(decisions), goal=best.goal))
+
+    @property
+    def _stated(self) -> RateModel:
+        """The model that the forms came from, with these inputs."""
+        return replace(self._request.model, **field_values(self))
+
+    def _start(self, asked: Ranges) -> Decisions:
+        """The stated model's optimum, if it has one in the forms' case; or else the policy of that case."""
+        stated = self._stated
+        with suppress(ValueError):
+            problem = Problem.of(stated, asked)
+            decisions = problem.best(Evaluator(stated, remember=True).outcome)
+            if Evaluator(self)(decisions).feasible:
+                return decisions
+        return self._request.model.decisions_of(self._request.policy)
 
 
 def form_model(request: Request, forms: FormValues, ties: Ties) -> FormModel:

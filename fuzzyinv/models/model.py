@@ -289,10 +289,7 @@ class Model(Frozen, built_in=True):
         """The best policy within the ranges `asked`, by the general search."""
         evaluator = Evaluator(self, remember=True)
         problem = Problem.of(self, asked)
-        starts = []
-        if problem.space.start is not None:
-            starts.append(problem.space.start)
-        decisions = problem.best(evaluator.outcome, starts)
+        decisions = problem.best(evaluator.outcome)
         return problem.finished(evaluator.policy(decisions))
 
     def _decision(self, name: str, value: Any, zero: bool = False) -> Any:

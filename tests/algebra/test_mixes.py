@@ -13,7 +13,7 @@ import sympy as sp
 from pytest import approx
 from scipy.integrate import solve_ivp
 
-from fuzzyinv import HorizonModel, closed_forms
+from fuzzyinv import Choose, HorizonModel, NoOptimumError, closed_forms
 
 INPUTS = {
     **{"a": 200, "b": 0.23, "c": 8, "n": 1.6, "nu": 0.45, "theta": 0.11, "beta": 1.4, "mu": 0.21, "g": 0.04},
@@ -152,3 +152,19 @@ def test_a_mix_of_exponentials_and_polynomials_is_exact():
     )
     for mix, _ in zip(exact, range(4), strict=False):
         assert not compare(mix, [], order=0).causes
+
+
+@pytest.mark.parametrize("seed", [18, 19])
+def test_a_series_is_solved_within_its_reach(seed):
+    """At cycles of over ten years, both series promise more profit than any policy makes."""
+    mix = Mix(seed)
+    true = mix.model.solve()
+    best = closed_forms(mix.model, mix.small, order=2, at=true).model.solve()
+    assert best.cycle == approx(true.cycle, rel=0.01) and best.profit == approx(true.profit, rel=0.001)
+
+
+def test_an_optimum_beyond_its_reach_is_refused():
+    mix = Mix(18)
+    series = closed_forms(mix.model, mix.small, order=2).model
+    with pytest.raises(NoOptimumError, match="far better than the model's own"):
+        series.solve(cycle=Choose(100, 200))

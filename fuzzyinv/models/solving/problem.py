@@ -74,6 +74,8 @@ class Problem:
     ) -> list[Minimum]:
         """The local minima that the search finds, the best first."""
         axes = list(self.space.axes.values())
+        if not starts and self.space.start is not None:
+            starts = [self.space.start]
         points = [tuple(map(self.space.encode(start).get, self.space.axes)) for start in starts]
 
         def at_point(point: Sequence[Any]) -> Outcome:

@@ -28,7 +28,7 @@ class Space:
     decode: Callable[[Decisions], Decisions] = dict
     encode: Callable[[Decisions], Decisions] = dict
     stands_for: Mapping[str, str] = field(default_factory=dict)  # the decision that names an axis to a user
-    start: Decisions | None = None  # if the axes are built round these decisions, and serve only near them
+    start: Decisions | None = None  # the model's optimum, if a search is to keep near it
     caveat: str = ""  # why a policy that these axes cannot reach may be better
 
     def decisions(self, point: Sequence[Any]) -> Decisions:
