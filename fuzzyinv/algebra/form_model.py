@@ -27,8 +27,8 @@ from fuzzyinv.rates.rate_model import RateModel
 
 MOST_ERROR = 0.5  # of the true cost; a series that flatters a policy by more is out of its reach
 OUT_OF_REACH = (
-    "the series has no optimum within its reach: at {where}, its {goal} is far better than the model's own. "
-    "The inputs are not small, so raise the order, or expand in fewer"
+    "the forms have no optimum within their reach: at {where}, they promise a {goal} that the model is far "
+    "from having. If they are a series, the inputs are not small: raise the order, or expand in fewer"
 )
 
 
@@ -83,19 +83,22 @@ class FormModel(Model, built_in=True):
         return () if self._request.shortage else ("stockout",)
 
     def search_space(self, asked: Ranges, corners: Sequence[Self]) -> Space:
-        """Coordinates in which stock runs out by the cycle's end. A series is searched only near its optimum.
+        """Coordinates in which stock runs out by the cycle's end, near the stated model's optimum.
 
-        Far out it may promise any profit, and have optima that the stated model has not.
+        Far out, a series may promise any profit, and have optima that the stated model has not.
         """
         space = StockPhase().space(self.decision_ranges() | dict(asked), shortage=self._request.shortage)
-        if not self._request.order:
+        start = self._stated_optimum(asked)
+        if start is None and not self._request.order:  # exact forms hold everywhere in their case
             return space
-        near = Problem(self, asked, replace(space, start=self._start(asked)), LOCAL, self.noise)
+        if start is None:
+            start = self._request.model.decisions_of(self._request.policy)
+        near = Problem(self, asked, replace(space, start=start), LOCAL, self.noise)
         return replace(space, start=near.best(Evaluator(self).outcome))
 
     def check_optimum(self, best: Result) -> None:
-        """Raise if a series has led so far that it no longer resembles the stated model."""
-        if not self._request.order:
+        """Raise if the forms have led so far that they no longer resemble the stated model."""
+        if self._request.small and not self._request.order:  # they are exact for another model
             return
         decisions = self.decisions_of(best)
         true = attempt(Evaluator(self._stated), decisions)
@@ -110,15 +113,14 @@ class FormModel(Model, built_in=True):
         """The model that the forms came from, with these inputs."""
         return replace(self._request.model, **field_values(self))
 
-    def _start(self, asked: Ranges) -> Decisions:
-        """The stated model's optimum, if it has one in the forms' case; or else the policy of that case."""
+    def _stated_optimum(self, asked: Ranges) -> Decisions | None:
+        """The stated model's best decisions, if it has any and they lie in the forms' case."""
         stated = self._stated
         with suppress(ValueError):
-            problem = Problem.of(stated, asked)
-            decisions = problem.best(Evaluator(stated, remember=True).outcome)
+            decisions = Problem.of(stated, asked).best(Evaluator(stated, remember=True).outcome)
             if Evaluator(self)(decisions).feasible:
                 return decisions
-        return self._request.model.decisions_of(self._request.policy)
+        return None
 
 
 def form_model(request: Request, forms: FormValues, ties: Ties) -> FormModel:

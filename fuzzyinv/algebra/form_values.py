@@ -1,5 +1,6 @@
 """The forms as numbers, for any inputs and decisions."""
 
+import math
 from functools import cached_property
 
 import sympy as sp
@@ -51,6 +52,8 @@ class FormValues:
     def _solution(self, unknown: Unknown, values: Numbers) -> float:
         def gap(time: float) -> float:
             left, right = (self.value(side, values | {unknown.name: time}) for side in unknown.equation.args)
+            if math.isnan(left - right):
+                raise OutOfRangeError(f"the forms have no value for {unknown.name} = {time:.6g}")
             return left - right
 
         low, high = self.value(unknown.low, values), self.value(unknown.high, values)

@@ -166,5 +166,5 @@ def test_a_series_is_solved_within_its_reach(seed):
 def test_an_optimum_beyond_its_reach_is_refused():
     mix = Mix(18)
     series = closed_forms(mix.model, mix.small, order=2).model
-    with pytest.raises(NoOptimumError, match="far better than the model's own"):
+    with pytest.raises(NoOptimumError, match="that the model is far from having"):
         series.solve(cycle=Choose(100, 200))
