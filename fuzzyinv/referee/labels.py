@@ -49,6 +49,16 @@ def method_in(label: str) -> tuple[str | None, str]:
     return found.lastgroup, _METHOD.sub(" ", label, count=1).strip()
 
 
+def is_case(text: str) -> bool:
+    """Whether a heading or a label says which case is meant, and so names no result.
+
+    >>> [is_case(text) for text in ("0.05", "+20%", "A = 90", "Graded mean", "Fuzzy TC", "t1")]
+    [True, True, True, True, False, False]
+    """
+    rest = _BASE.sub("", method_in(text)[1])
+    return not _CHANGE.sub("", rest) or bool(re.fullmatch(f"{_NUMBER} ?%?", rest))
+
+
 def symbol_in(heading: str) -> str:
     """The symbol of a heading that may speak of its change: TC, for "% change in TC" and "ΔTC (%)"."""
     return spelt(_CHANGE_WORDS.sub("", heading))
@@ -84,8 +94,8 @@ def changes_in(
     if _CHANGE.sub("", text):
         raise ValueError(
             f"the row {row!r} does not say which inputs it changes. Label it as in 'A = 90', 'A +20%', "
-            "'base' or 'graded mean'. If it names a result, transpose the table; or give the Table a "
-            "function as compute="
+            "'base' or 'graded mean'. If the rows name results, head the columns in that way. Or give the "
+            "Table a function as compute="
         )
 
     changes = {}

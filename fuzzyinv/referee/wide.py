@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from fuzzyinv.referee.labels import COUNTER
+from fuzzyinv.referee.labels import COUNTER, is_case
 from fuzzyinv.referee.pasted.cells import (
     STEP,
     STEP_HEADING,
@@ -50,7 +50,13 @@ def from_wide(
             labels = _count_labels(headings, columns, least, inputs or ())
     if not (isinstance(labels, int) and 0 <= labels < len(columns)):
         raise ValueError(f"labels is {labels!r}; it counts columns, and must be from 0 to {len(columns) - 1}")
+    if inputs is not None and labels and _has_results_in_rows(headings[labels:], columns[labels - 1]):
+        turned = _turned(headings, columns, labels)
+        return from_wide(turned, labels, inputs, skipped)
 
+    is_numbered = list(map(str, columns[0])) == [str(line + 1) for line in range(len(frame))]
+    if is_numbered and labels > 2 and _are_inputs(columns[1], inputs or ()):  # a name holds for its group
+        columns[1] = [parts[0] for parts in _carried_down(columns[1:labels])]
     if labels:
         rows = _row_labels(columns[:labels])
     else:
@@ -73,6 +79,23 @@ def from_wide(
     cells.attrs["columns"] = names
     cells.attrs["header"] = list(map(str, header))
     return cells
+
+
+def _has_results_in_rows(headings: list[Hashable], last_labels: list[object]) -> bool:
+    """Whether each heading is a case, such as 0.05, +20% or Crisp, so that the labels must name results."""
+    names_results = _are_words(last_labels) and not any(is_case(str(label)) for label in last_labels)
+    return names_results and all(is_case(_joined([heading])) for heading in headings)
+
+
+def _turned(headings: list[Hashable], columns: list[list[Any]], labels: int) -> pd.DataFrame:
+    """The table with its headings in place of its last column of labels, and those labels as headings."""
+    _check_distinct(list(_row_labels(columns[:labels])), headings, labels)
+    rows: dict[tuple[Any, ...], dict[Any, Any]] = {}
+    for line, (*group, result) in enumerate(_carried_down(columns[:labels])):
+        for case, column in zip(headings[labels:], columns[labels:], strict=True):
+            rows.setdefault((*group, case), {})[result] = column[line]
+    values = pd.DataFrame(list(rows.values()), dtype=object)
+    return pd.concat([pd.DataFrame(list(rows), columns=headings[:labels]), values], axis="columns")
 
 
 def _label_heading(heading: Hashable, cells: list[object]) -> str:
@@ -99,7 +122,8 @@ def _count_labels(
         is_input = find_name(headings[count], inputs) in inputs
         heading, cells = str(headings[count]), columns[count]
         is_beside = _is_step_or_value(heading, cells, str(headings[count - 1]), columns[count - 1])
-        if not (is_input or is_beside or _is_label(heading, cells, columns[:count])):
+        is_new_value = VALUE_HEADING.fullmatch(heading) and _are_inputs(columns[count - 1], inputs)
+        if not (is_input or is_beside or is_new_value or _is_label(heading, cells, columns[:count])):
             break
         count += 1
     return count
@@ -117,6 +141,10 @@ def _is_labelled_by_index(frame: pd.DataFrame) -> bool:
 def _are_words(cells: Iterable[object]) -> bool:
     texts = [str(cell).strip() for cell in cells if not is_blank(cell)]
     return bool(texts) and all(text[0].isalpha() and as_decimal(text) is None for text in texts)
+
+
+def _are_inputs(cells: Sequence[object], inputs: Collection[str]) -> bool:
+    return _are_words(cells) and any(find_name(str(cell), inputs) in inputs for cell in cells)
 
 
 def _are_steps(cells: Iterable[object]) -> bool:

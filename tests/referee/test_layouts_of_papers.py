@@ -217,3 +217,27 @@ def test_a_value_under_a_header_of_two_lines_never_lands_in_another_column():
         read_rightly += 1
         assert found == expected, "\n".join(text)
     assert read_rightly > 240
+
+
+@pytest.mark.parametrize(
+    ("printed", "rows"),
+    [
+        ("A 72 98\nT* 0.600 0.700\nTC* 240.00 280.00", ["72", "98"]),
+        ("Result | base | h = 4\nT | 0.500 | 0.250\nQ | 200.0 | 100.0", ["base", "h = 4"]),
+        (
+            "Parameter\tResult\t-36%\t+44%\nA\tT\t0.400\t0.600\n\tTC\t160.0\t240.0\nh\tT\t0.625\t0.417",
+            ["A -36%", "A +44%", "h -36%", "h +44%"],
+        ),
+        ("No.\tParameter\tValue\tT\n1\tA\t72\t0.600\n2\t\t98\t0.700", ["1 A 72", "2 A 98"]),
+        ("Parameter\tValue\tT\nA\t72\t0.600\nh\t4\t0.250", ["A 72", "h 4"]),
+    ],
+)
+def test_results_in_rows_and_numbered_rows_are_read(printed, rows):
+    ledger = Paper(name="smith", model=EOQ, sources={"table1": Table(printed)}).ledger
+    assert list(ledger["row"].unique()) == rows and set(ledger["verdict"]) == {"reproduced"}
+
+
+def test_methods_may_head_the_columns():
+    table = Table("\tCrisp\tSigned distance\nT\t0.500\t0.600\nTC\t200.00\t240.00")
+    paper = Paper(name="smith", model=EOQ, fuzzy={"A": "40~50~148"}, sources={"table1": table})
+    assert paper.ledger["verdict"].tolist() == ["reproduced"] * 4
