@@ -102,6 +102,7 @@ class Findings:
         causes = self.causes[source]
         explained = {place for cause in causes for place in cause.places}
         conjectured = {place: value for cause in causes for place, value in cause.values.items()}
+        converted = {cause.in_other_unit for cause in causes}
         lines = self._lines(source).query("verdict == 'unexplained' and errata == ''")
         rest = [line for line in lines.itertuples() if (line.row, line.column) not in explained]
         if len(rest) > FEW:
@@ -109,7 +110,7 @@ class Findings:
         sentences = []
         for line in rest:
             value = conjectured.get((line.row, line.column), line.computed)
-            if pd.notna(value):
+            if pd.notna(value) and line.column not in converted:
                 whose = "the conjecture" if conjectured else "the formula"
                 sentences.append(
                     f"In {self._row_in_words(source, line.row)}, {line.column} is printed as "
@@ -227,9 +228,11 @@ class Findings:
         table = self.model_tables.get(source)
         if table is None or _own_inputs(table, derivation):
             return {}
+        converted = {cause.in_other_unit for cause in self.causes[source]}
         for row, changes in table.changes.items():
             is_base = all(table.inputs.get(name) == value for name, value in changes.items())
-            if is_base and table.method(row) == CRISP:
+            is_in_our_units = converted.isdisjoint(table.decision_columns(row).values())
+            if is_base and is_in_our_units and table.method(row) == CRISP:
                 printed = table.printed_decisions(row)
                 if printed.keys() == set(derivation.formula.decisions):
                     return printed

@@ -1,4 +1,4 @@
-"""Why a table's values are unexplained: its decisions are no optimum, or one of its inputs was another.
+"""Why a table's values are unexplained: a column's unit, decisions that are no optimum, or another input.
 
 A cause changes no verdict. It is reported only if chance would rarely give as many agreements.
 """
@@ -7,6 +7,7 @@ import math
 import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
@@ -28,6 +29,7 @@ UNEVEN = 10  # the changes of an input that a row's values call for, by their sl
 MOST_STEPS = 12  # of the secant method
 LEAP = 10  # the most by which one step multiplies or divides an input
 MOST_DIGITS = 5  # of an input that an author would have typed
+UNITS = (365, 360, 52, 30, 24, 12, 7, 100, 1000, 100_000)  # days in a year, and so on; per cent; thousands
 
 CANNOT_SOLVE = (ValueError, ArithmeticError)
 
@@ -55,6 +57,7 @@ class Cause:
     text: str
     places: list[Place]
     values: dict[Place, float]  # what a conjectured input gives for every cell; otherwise empty
+    in_other_unit: str = ""  # the column, if that is the cause
 
 
 class Cell(NamedTuple):
@@ -97,18 +100,23 @@ def find_causes(lines: pd.DataFrame, table: SolvedTable) -> list[Cause]:
         cell = Cell(*values)
         if cell.verdict != "misprint":  # it has its cause
             rows.setdefault(cell.row, []).append(cell)
+    if not _unexplained(rows):
+        return []
+
+    causes = list(_other_units(rows))
+    converted = {cause.in_other_unit for cause in causes}
+    rows = {row: [cell for cell in cells if cell.column not in converted] for row, cells in rows.items()}
     unexplained = _unexplained(rows)
     if not unexplained:
-        return []
+        return causes
 
     by_decisions = _no_optimum(rows, table, percent_columns(lines))
     # Some input can be fitted to any one decision, and the results that follow from that prove nothing more.
     if by_decisions and len({cell.row for cell in unexplained}) == 1:
-        return [by_decisions]
-    cause = _other_input(rows, table) or by_decisions
-    if cause is None:
-        return []
-    return [cause]
+        return [*causes, by_decisions]
+    if cause := _other_input(rows, table) or by_decisions:
+        causes.append(cause)
+    return causes
 
 
 def _unexplained(rows: Rows) -> list[Cell]:
@@ -134,6 +142,32 @@ def _chance(windows: Sequence[tuple[Cell, float]], among: int, rows: Rows) -> fl
         if width < spread * abs(cell.value):
             chance *= width / (spread * abs(cell.value))
     return chance
+
+
+# A column is in another unit
+
+
+def _other_units(rows: Rows) -> Iterator[Cause]:
+    """A cause for each column that follows once it is converted, as a cycle in days does from years."""
+    columns: dict[str, list[Cell]] = {}
+    for cell in chain.from_iterable(rows.values()):
+        if math.isfinite(cell.computed):
+            columns.setdefault(cell.column, []).append(cell)
+    factors: dict[str, float] = {f"multiplied by {factor:,}": factor for factor in UNITS}
+    factors |= {f"divided by {factor:,}": 1 / factor for factor in UNITS}
+    for column, cells in columns.items():
+        off = [cell for cell in cells if cell.is_unexplained]
+        for how, factor in factors.items():
+            agreeing = [cell for cell in off if agrees(factor * cell.computed, cell.printed)]
+            windows = [(cell, WINDOW * cell.unit) for cell in {one.printed: one for one in agreeing}.values()]
+            is_most = len(agreeing) >= (1 - LEFT_OVER) * len(cells)
+            if is_most and len(factors) * _chance(windows, len(cells), {column: cells}) <= CHANCE:
+                text = (
+                    f"{counted(len(agreeing), 'value')} of {column} would follow if ours were {how}. "
+                    "So that column is probably in another unit than the formula."
+                )
+                yield Cause(text, [cell.place for cell in agreeing], {}, in_other_unit=column)
+                break
 
 
 # The printed decisions are no optimum

@@ -204,3 +204,18 @@ def test_another_input_is_found_where_it_changes_a_whole_decision():
 def test_a_bare_label_is_given_with_its_input():
     paper = Paper(name="smith", model=MODEL, sources={"table2": Table("A | TC\n50 | 252.98\n72 | 330.58")})
     assert "In the row “72” of Table 2 (A = 72), TC is printed as 330.58" in paper.summary()
+
+
+def test_a_cycle_in_days_is_told_and_is_not_taken_for_years():
+    table = {row: [365 * T, Q, TC] for row, (T, Q, TC) in numbers().items()}
+    found = check_derivation(MODEL, Perishable, names=NAMES, small=["theta"], order=0)
+    paper = paper_of(table, derivation=found)
+    first, _, third = paper.answers()
+    assert "5 values of T would follow if ours were multiplied by 365" in first
+    assert "144." not in third and len(paper.causes["table1"]) == 1
+
+
+def test_one_lost_decimal_point_is_no_other_unit():
+    table = numbers()
+    table["h = 2"][2] *= 100
+    assert paper_of(table).causes["table1"] == []
