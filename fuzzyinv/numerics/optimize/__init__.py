@@ -7,15 +7,15 @@
 - `ranges`: the search over the ranges of one case, by descents from `starts` and by `scans` for other minima.
 - `descent`: from a start to a local minimum, by `newton` on `frugal` derivatives, by SciPy's `slsqp`, and
   by searches along a `line`.
-- `jumps`: where a scan shows one, and what lies between two that are close together.
+- `bisection`: where a scan shows a jump, and what lies between two that are close together.
 - `blocked`: starts beyond a constraint, on a jump or picked as a `knapsack`. `kinks` bounds a descent there.
 - `unbounded`: whether a descent found a minimum, or the values keep falling towards infinity or an edge.
 - `objective`: the function with its cache, and `coordinates` of order 1 for its arguments.
 """
 
+from fuzzyinv.numerics.optimize.bisection import is_between_jumps
 from fuzzyinv.numerics.optimize.choices import is_sampled, most_tried
 from fuzzyinv.numerics.optimize.effort import LEAN, LOCAL, MEDIUM, SMOOTH, WIDE, Effort
-from fuzzyinv.numerics.optimize.jumps import is_between_jumps
 from fuzzyinv.numerics.optimize.newton import Slopes, differences, newton_step
 from fuzzyinv.numerics.optimize.objective import NO_VALUE, TIE, Outcome, moved
 from fuzzyinv.numerics.optimize.ranges import Minimum

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fuzzyinv.numerics.optimize.jumps import bisected, gaps_with_breaks
+from fuzzyinv.numerics.optimize.bisection import bisected, gaps_with_breaks
 from fuzzyinv.numerics.optimize.knapsack import recombined
 from fuzzyinv.numerics.optimize.line import NEAR_STEPS, scan
 from fuzzyinv.numerics.optimize.objective import UNBOUNDED, Objective, Point, moved

@@ -6,9 +6,9 @@ from itertools import permutations
 
 import numpy as np
 
+from fuzzyinv.numerics.optimize.bisection import is_between_jumps, line_minimum_between_jumps
 from fuzzyinv.numerics.optimize.coordinates import Coordinates, rough_axes, scale_at, stepped
 from fuzzyinv.numerics.optimize.frugal import FrugalSlopes
-from fuzzyinv.numerics.optimize.jumps import is_between_jumps, line_minimum_between_jumps
 from fuzzyinv.numerics.optimize.kinks import own_breaks, smooth_piece
 from fuzzyinv.numerics.optimize.line import line_minimum
 from fuzzyinv.numerics.optimize.newton import STEP, newton

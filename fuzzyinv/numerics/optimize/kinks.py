@@ -8,8 +8,8 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 from fuzzyinv.numerics.choose import Choose
+from fuzzyinv.numerics.optimize.bisection import LEAST_JUMP
 from fuzzyinv.numerics.optimize.coordinates import rough_axes, stepped
-from fuzzyinv.numerics.optimize.jumps import LEAST_JUMP
 from fuzzyinv.numerics.optimize.line import LAST_DIGITS
 from fuzzyinv.numerics.optimize.newton import STEP
 from fuzzyinv.numerics.optimize.objective import Objective, Point, moved

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from fuzzyinv.numerics.choose import Choose
-from fuzzyinv.numerics.optimize.jumps import lowest_at_jumps
+from fuzzyinv.numerics.optimize.bisection import lowest_at_jumps
 from fuzzyinv.numerics.optimize.line import Profile, line_minimum, scan
 from fuzzyinv.numerics.optimize.objective import Objective, Point, moved
 

@@ -22,7 +22,7 @@ ORDER = 4  # of the divided differences; a smooth cost leaves about a ten-thousa
 SUDDEN = 3  # times; a smooth cost's differences change by less from one gap to the next
 
 
-class Gap(NamedTuple):
+class Sides(NamedTuple):
     """A few numbers on each side of a jump, the nearest first."""
 
     below: list[float]
@@ -37,7 +37,7 @@ class Bisection(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def gaps_with_breaks(profile: Profile) -> list[Gap]:
+def gaps_with_breaks(profile: Profile) -> list[Sides]:
     """The gaps of `profile` that seem to hold a jump or a kink, those with the lowest values first."""
     numbers = sorted(at for at in profile if at and profile[at] < math.inf)
     values = np.array([profile[at] for at in numbers])
@@ -63,7 +63,7 @@ def gaps_with_breaks(profile: Profile) -> list[Gap]:
         count = points_a_side[k]
         around = numbers[k + 1 - count : k + 1 + count]
         if around[0] * around[-1] > 0:
-            gaps.append(Gap(below=around[:count][::-1], above=around[count:]))
+            gaps.append(Sides(below=around[:count][::-1], above=around[count:]))
     return gaps
 
 
@@ -78,7 +78,7 @@ def _continued(value: Callable[[float], float], numbers: Sequence[float], at: fl
     return values[0]
 
 
-def bisected(objective: Objective, x: Point, axis: int, gap: Gap) -> Bisection:
+def bisected(objective: Objective, x: Point, axis: int, gap: Sides) -> Bisection:
     """Halve a gap on a line through `x`, down to the last digit or until it turns out to be smooth."""
 
     def value(at: float) -> float:
