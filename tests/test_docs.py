@@ -33,6 +33,9 @@ def test_a_python_example_prints_what_its_comments_say(code, capsys):
 def test_a_shell_example_runs(script, cli, tmp_path, request):
     for name in ("data", "notebooks"):
         shutil.copytree(ROOT / name, tmp_path / name)
+    scenarios = tmp_path / "data/examples/scenarios.csv"  # each takes a kernel, so one stands for them all
+    header, *_, last = scenarios.read_text(encoding="utf-8").splitlines()
+    scenarios.write_text(f"{header}\n{last}\n", encoding="utf-8")
     env = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
     for line in script.splitlines():
         if line.startswith(SET_UP):

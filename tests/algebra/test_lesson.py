@@ -59,7 +59,7 @@ def test_a_law_is_never_run(tmp_path):
     ids=["Weibull", "delayed", "lifetime", "power"],
 )
 def test_the_forms_follow_the_laws(changes, needed):
-    seen = read(NAME, solutions=False, until="## 6.", **changes)
+    seen = read(NAME, solutions=False, until="## 6.", backlog_law="0", **changes)
     assert seen.printed.evaluate(cycle=1.2, stockout=1.2).quantity == approx(quad(needed, 0, 1.2)[0])
     assert set(seen.found.verdicts.values()) <= {"exact", "truncated"}
     assert not seen.forms["holding"].has(sp.Integral, sp.I)
