@@ -17,6 +17,7 @@ from fuzzyinv.numerics.optimize.slsqp import Ended, constrained_descent, is_wors
 from fuzzyinv.numerics.optimize.unbounded import limit_of
 
 MOST_ROUNDS = 25
+MOVED = 0.1  # a share; searches from the same start share their points, whose stock a `RateModel` keeps
 MOST_POINTS = 200_000  # along one kink; two curved kinks at once take some tens of thousands
 
 
@@ -143,19 +144,21 @@ def _follow_kink(objective: Objective, x: Point, axis: int, depth: int) -> Ended
     if is_between_jumps(lambda at: objective.value(moved(x, axis, at)), x[axis], objective.noise):
         line_search = line_minimum_between_jumps
 
-    lowest = x
+    start = x  # of each line search. It moves with the kink, or a long slide would lose that
 
     def on_the_kink(y: Point) -> Outcome:
-        nonlocal lowest
+        nonlocal start
         if len(objective.known) > budget:
             return NO_VALUE
-        found = line_search(objective, moved(y, axis, lowest[axis]), axis)  # the kink may have led far away
-        lowest = min(lowest, found, key=objective.value)
+        found = line_search(objective, moved(y, axis, start[axis]), axis)
+        has_moved = not math.isclose(found[axis], start[axis], rel_tol=MOVED)
+        if has_moved and objective.value(found) < objective.value(start):
+            start = found
         return Outcome(objective.value(found))
 
     # A line search leaves its result with two digits fewer.
     along_kink = Objective(on_the_kink, objective.axes, 100 * objective.noise)
     along_kink.free = _but(objective.free, [axis])
     y, converged = descend(along_kink, x, depth - 1)
-    y = line_search(objective, moved(y, axis, lowest[axis]), axis)
+    y = line_search(objective, moved(y, axis, start[axis]), axis)
     return Ended(y, converged and len(objective.known) <= budget)
