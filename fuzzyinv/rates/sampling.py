@@ -14,7 +14,7 @@ from fuzzyinv.models.policy import Policy, Schedule
 from fuzzyinv.numerics.values import Array, Values
 from fuzzyinv.rates.arguments import RATES
 from fuzzyinv.rates.stated import StatedRates, stated_methods
-from fuzzyinv.rates.text import NAMED_COSTS
+from fuzzyinv.rates.text import NAMED_COSTS, takes_arrays
 
 LEAST_STOCK = 1e-100  # what a rate gets as stock runs out, so that it can tell that from a shortage
 LARGEST = 1.7e308
@@ -68,6 +68,7 @@ class Rates:
         self.stated = stated_methods(model)
         kind: type = type(model)
         self._cached = _cached_properties(kind)
+        self._by_arrays = _rates_by_arrays(kind)
 
     def enter(self, times: CycleTimes) -> None:
         """Let the rates read these times. No `cached_property` keeps its value from another cycle."""
@@ -98,15 +99,18 @@ class Rates:
         if name not in self.stated:  # the default is one number, which stands for them all
             return method(*arguments)
         rule = RULES[name]
-        columns = list(map(np.ndarray.tolist, arguments))
+        count = len(arguments[0])
         try:
-            values = np.fromiter(map(method, *columns), float, len(columns[0]))
+            if name in self._by_arrays:
+                values = np.zeros(count) + method(*arguments)
+            else:
+                values = np.fromiter(map(method, *map(np.ndarray.tolist, arguments)), float, count)
             # Either of these finds a nan, and both together are faster than one `min`.
             if rule.least <= values[values.argmin()] and values[values.argmax()] <= rule.most:
                 return values
         except Exception:  # the second round meets it again, and says where
             pass
-        return np.array([self.call(name, *point) for point in zip(*columns, strict=True)])
+        return np.array([self.call(name, *point) for point in np.transpose(arguments).tolist()])
 
     def other_costs(self, t: Array, stock: Array, sales: Array) -> Flows:
         """The same for `other_cost_rates`, which gives several costs by name."""
@@ -175,6 +179,11 @@ class Rates:
 @cache
 def _cached_properties(kind: type) -> list[str]:
     return [name for name in dir(kind) if isinstance(getattr(kind, name, None), cached_property)]
+
+
+@cache
+def _rates_by_arrays(kind: type) -> set[str]:
+    return {name for name in RATES if takes_arrays(getattr(kind, name))}
 
 
 def _labelled(name: str, point: tuple[float, ...]) -> dict[str, float]:

@@ -84,6 +84,19 @@ def text_of(method: object) -> RateText | None:
     return None
 
 
+def takes_arrays(method: object) -> bool:
+    """Whether `method` is a text that only adds and multiplies its arguments, and so takes arrays of them."""
+    text = text_of(method)
+    return text is not None and all(_is_polynomial(tree, text.arguments) for tree in text.trees.values())
+
+
+def _is_polynomial(tree: Tree, arguments: Sequence[str]) -> bool:
+    if isinstance(tree, Numeral | Named) or set(arguments).isdisjoint(names_in_tree(tree)):
+        return True
+    is_plain = tree.operator in ("+", "-", "*", "negative")
+    return is_plain and all(_is_polynomial(operand, arguments) for operand in tree.operands)
+
+
 def _read(rate: str, written: object, arguments: Sequence[str]) -> RateText:
     if rate in NAMED_COSTS:
         written = _named_texts(rate, written)
