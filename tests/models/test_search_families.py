@@ -281,6 +281,13 @@ def test_so_it_is_where_the_two_jumps_nearly_cancel():
     assert formula(cost, Q=ANY).solve().Q == 1700
 
 
+def test_so_it_is_where_the_next_lorry_is_near():
+    def cost(Q):
+        return (1500 + 354 * ceil(Q / 379)) * 4000 / Q + 5 * Q - 1250 * (Q >= 1103)
+
+    assert formula(cost, Q=ANY).solve().cost == approx(min(map(cost, range(1, 5000))))
+
+
 def test_a_full_lorry_is_shared_at_best_between_stock_and_backlog():
     class Delivered(RateModel):
         demand_rate = "1000"

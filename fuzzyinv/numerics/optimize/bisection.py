@@ -18,7 +18,8 @@ NARROW = 0.25  # across a gap that is a larger share of its numbers, many a smoo
 MOST_JUMPS = 8  # of one line are bisected, since a cost per pallet has hundreds
 CLOSE = 0.008  # a share of a number; a line search or a grid may pass over a dip that is so narrow
 SHORT_STEPS = (1.05, 1.15, 1.3, 1.5, 1.75)  # of a scan for jumps that were last seen close by
-ORDER = 4  # of the divided differences; a smooth cost leaves about a ten-thousandth of itself in them
+WIDEST = 1e9  # the ratio of the outermost numbers beside a gap, at which their logarithms keep some digits
+ORDER = 4  # the highest of the divided differences. It shows slighter breaks, but only those that lie apart
 SUDDEN = 3  # times; a smooth cost's differences change by less from one gap to the next
 
 
@@ -39,7 +40,9 @@ class Bisection(NamedTuple):
 @np.errstate(all="ignore")
 def gaps_with_breaks(profile: Profile) -> list[Sides]:
     """The gaps of `profile` that seem to hold a jump or a kink, those with the lowest values first."""
-    numbers = sorted(at for at in profile if at and profile[at] < math.inf)
+    # Two steps of a scan may meet but for rounding, and have no slope between them.
+    distinct = {f"{at:.9g}": at for at in profile if at and profile[at] < math.inf}
+    numbers = sorted(distinct.values())
     values = np.array([profile[at] for at in numbers])
     logs = np.log(np.abs(numbers))  # in log x, both x and 1/x are nearly cubics across the steps of a scan
     slopes = np.diff(values) / np.diff(logs)
@@ -53,16 +56,16 @@ def gaps_with_breaks(profile: Profile) -> list[Sides]:
     differences = slopes
     for order in range(2, ORDER + 1):
         differences = np.diff(differences) / (logs[order:] - logs[:-order])
-    sizes = np.abs(differences).tolist()
-    for k in range(ORDER, len(sizes) - 1):
-        if sizes[k - ORDER + 1] > SUDDEN * sizes[k - ORDER] and sizes[k] > SUDDEN * sizes[k + 1]:
-            points_a_side[k] = ORDER
+        sizes = np.abs(differences).tolist()
+        for k in range(order, len(sizes) - 1):
+            if sizes[k - order + 1] > SUDDEN * sizes[k - order] and sizes[k] > SUDDEN * sizes[k + 1]:
+                points_a_side[k] = order
 
     gaps = []
     for k in sorted(points_a_side, key=lambda k: min(values[k], values[k + 1])):
         count = points_a_side[k]
         around = numbers[k + 1 - count : k + 1 + count]
-        if around[0] * around[-1] > 0:
+        if 1 / WIDEST < around[0] / around[-1] < WIDEST:
             gaps.append(Sides(below=around[:count][::-1], above=around[count:]))
     return gaps
 
