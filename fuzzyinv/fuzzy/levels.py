@@ -77,13 +77,13 @@ def sample_sides(sides: Sides, tolerance: float, breaks: Sequence[float] = (0, 1
     for all its levels in one call, which `scipy.integrate.quad` cannot do.
     """
     rule = clenshaw_curtis(16 if tolerance < 1e-8 else 8)
-    edges = np.unique(breaks)
-    wide = np.diff(edges) > tolerance  # the two sides of a jump have a panel between them that is not
-    starts = edges[:-1][wide]
-    width = np.diff(edges)[wide]
+    edges = np.array(sorted(breaks), dtype=float)
+    width = edges[1:] - edges[:-1]
+    wide = width > tolerance  # the two sides of a jump have a panel between them that is not
+    starts, width = edges[:-1][wide], width[wide]
     scale = 0.0
     kept = []
-    while starts.size:
+    while True:
         level = starts[:, None] + width[:, None] * rule.nodes
         level[starts > 0, 0] += ABOVE_A_STEP
         level[:, -1] = np.minimum(level[:, -1], 1)
@@ -96,7 +96,8 @@ def sample_sides(sides: Sides, tolerance: float, breaks: Sequence[float] = (0, 1
             raise ValueError("the sides of this fuzzy number are too rough to integrate")
         weight = width[:, None] * rule.weights
         kept.append(np.array([level, weight, *ends])[:, ~rough].reshape(4, -1))
+        if not rough.any():
+            return Sample(*np.concatenate(kept, axis=1))
         narrower = width[rough] / parts
         starts = (starts[rough] + np.outer(np.arange(parts), narrower)).ravel()
         width = np.tile(narrower, parts)
-    return Sample(*np.hstack(kept))
