@@ -13,7 +13,7 @@ from fuzzyinv.numerics.values import is_number
 from fuzzyinv.papers.ledger import like_printed, summarise
 from fuzzyinv.papers.model_table import CRISP, ModelTable
 from fuzzyinv.papers.table import kind_of
-from fuzzyinv.referee.causes import CANNOT_SOLVE, Cause
+from fuzzyinv.referee.causes import CANNOT_SOLVE, Cause, converted_columns
 from fuzzyinv.referee.derivation import Derivation
 from fuzzyinv.referee.derivation_gaps import SOUND
 from fuzzyinv.referee.model_rows import percent_columns, result_in
@@ -102,7 +102,7 @@ class Findings:
         causes = self.causes[source]
         explained = {place for cause in causes for place in cause.places}
         conjectured = {place: value for cause in causes for place, value in cause.values.items()}
-        converted = {cause.in_other_unit for cause in causes}
+        converted = converted_columns(causes)
         lines = self._lines(source).query("verdict == 'unexplained' and errata == ''")
         rest = [line for line in lines.itertuples() if (line.row, line.column) not in explained]
         if len(rest) > FEW:
@@ -228,7 +228,7 @@ class Findings:
         table = self.model_tables.get(source)
         if table is None or _own_inputs(table, derivation):
             return {}
-        converted = {cause.in_other_unit for cause in self.causes[source]}
+        converted = converted_columns(self.causes[source])
         for row, changes in table.changes.items():
             is_base = all(table.inputs.get(name) == value for name, value in changes.items())
             is_in_our_units = converted.isdisjoint(table.decision_columns(row).values())
