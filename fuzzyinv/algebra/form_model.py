@@ -16,7 +16,7 @@ from fuzzyinv.models.errors import NoOptimumError, attempt
 from fuzzyinv.models.fields import check_names, field_values
 from fuzzyinv.models.model import Model
 from fuzzyinv.models.policy import Policy
-from fuzzyinv.models.result import Result, read_constraints
+from fuzzyinv.models.result import Result, read_constraints, size_of_parts
 from fuzzyinv.models.solving.evaluator import Evaluator
 from fuzzyinv.models.solving.problem import Problem
 from fuzzyinv.models.solving.space import ANY_TIME, Decisions, Ranges, Space, StockPhase
@@ -103,8 +103,8 @@ class FormModel(Model, built_in=True):
         decisions = self.decisions_of(best)
         true = attempt(Evaluator(self._stated), decisions)
         if isinstance(true, Result):
-            size = sum(abs(float(part)) for part in true.parts.values())
-            if best.sense * (getattr(true, best.goal) - getattr(best, best.goal)) < MOST_ERROR * size:
+            flattery = best.sense * (getattr(true, best.goal) - getattr(best, best.goal))
+            if flattery < MOST_ERROR * size_of_parts(true):
                 return
         raise NoOptimumError(OUT_OF_REACH.format(where=spelt(decisions), goal=best.goal))
 

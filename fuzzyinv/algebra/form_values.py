@@ -10,6 +10,7 @@ from fuzzyinv.algebra.integrals import ROUNDING
 from fuzzyinv.algebra.statement import Statement, Unknown
 from fuzzyinv.models.errors import OutOfRangeError
 from fuzzyinv.models.policy import Policy
+from fuzzyinv.models.result import size_of_parts
 from fuzzyinv.numerics.roots import root_between
 
 Numbers = dict[str, float]
@@ -23,7 +24,7 @@ class FormValues:
         self.results = {name: Calculator(form) for name, form in statement.results.items()}
         self.margins = [Calculator(margin) for margin in statement.margins]
         self.units = abs(float(policy.quantity))
-        self.money = sum(abs(float(part)) for part in policy.parts.values())
+        self.money = size_of_parts(policy)
         self._calculators: dict[sp.Expr, Calculator] = {}
 
     def value(self, expression: sp.Expr, values: Numbers) -> float:

@@ -224,6 +224,11 @@ def _joined(*groups: dict[str, Any]) -> dict[str, Any]:
     return joined
 
 
+def size_of_parts(result: Result) -> float:
+    """The cost if none of its parts offset another, as a rebate does. Errors are judged beside it."""
+    return sum(abs(float(part)) for part in result.parts.values())
+
+
 def used_twice(name: str) -> ValueError:
     """The error for two values that would be the same attribute of a policy."""
     return ValueError(f"the name {name!r} is used twice in the policy; give one of them another name")

@@ -13,7 +13,7 @@ from fuzzyinv.models.fields import check_names
 from fuzzyinv.models.mentions import names_in, unmentioned
 from fuzzyinv.models.names import READ_ANY, user_code, user_members
 from fuzzyinv.models.policy import Policy, as_result, with_decisions
-from fuzzyinv.models.result import Result
+from fuzzyinv.models.result import Result, size_of_parts
 from fuzzyinv.models.solving.space import Decisions, Ranges, Space, StockPhase, without
 from fuzzyinv.numerics.values import Values
 from fuzzyinv.rates.breaks import FINER, Hints
@@ -205,7 +205,7 @@ class RateModel(StatedRates, built_in=True):
         chosen = {name: decisions[name] for name in self.chosen_fields}
         finer = as_result(self._with(chosen).evaluate(**without(decisions, *chosen)), decisions)
         found, true = getattr(best, best.goal), getattr(finer, best.goal)
-        size = abs(true) + sum(abs(float(part)) for part in finer.parts.values())
+        size = abs(true) + size_of_parts(finer)
         if abs(found - true) > AGREEMENT * size:
             fineness, kind = FINER * self.probe_fineness, type(self).__name__
             raise ValueError(
