@@ -14,7 +14,7 @@ from fuzzyinv.models.policy import Policy, Schedule
 from fuzzyinv.numerics.values import Array, Values
 from fuzzyinv.rates.arguments import RATES
 from fuzzyinv.rates.stated import StatedRates, stated_methods
-from fuzzyinv.rates.text import NAMED_COSTS, takes_arrays
+from fuzzyinv.rates.text import NAMED_COSTS, is_polynomial_text
 
 LEAST_STOCK = 1e-100  # what a rate gets as stock runs out, so that it can tell that from a shortage
 LARGEST = 1.7e308
@@ -183,7 +183,7 @@ def _cached_properties(kind: type) -> list[str]:
 
 @cache
 def _rates_by_arrays(kind: type) -> set[str]:
-    return {name for name in RATES if takes_arrays(getattr(kind, name))}
+    return {name for name in RATES if is_polynomial_text(getattr(kind, name))}
 
 
 def _labelled(name: str, point: tuple[float, ...]) -> dict[str, float]:

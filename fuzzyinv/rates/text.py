@@ -84,7 +84,7 @@ def text_of(method: object) -> RateText | None:
     return None
 
 
-def takes_arrays(method: object) -> bool:
+def is_polynomial_text(method: object) -> bool:
     """Whether `method` is a text that only adds and multiplies its arguments, and so takes arrays of them."""
     text = text_of(method)
     return text is not None and all(_is_polynomial(tree, text.arguments) for tree in text.trees.values())

@@ -89,7 +89,7 @@ def _has_results_in_rows(headings: list[Hashable], last_labels: list[object]) ->
 
 def _turned(headings: list[Hashable], columns: list[list[Any]], labels: int) -> pd.DataFrame:
     """The table with its headings in place of its last column of labels, and those labels as headings."""
-    _check_distinct(list(_row_labels(columns[:labels])), headings, labels)
+    _check_distinct(_row_labels(columns[:labels]), headings, labels)
     rows: dict[tuple[Any, ...], dict[Any, Any]] = {}
     for line, (*group, result) in enumerate(_carried_down(columns[:labels])):
         for case, column in zip(headings[labels:], columns[labels:], strict=True):

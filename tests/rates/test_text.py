@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from fuzzyinv.rates.text import takes_arrays, text_method, text_of
+from fuzzyinv.rates.text import is_polynomial_text, text_method, text_of
 from fuzzyinv.rates.text_parser import RateTextError
 
 INPUTS = SimpleNamespace(a=3, b=2, nine=9, cycle=4.0, I=5, E=7, S=11, N=13, beta=17, gamma=19, θ=0.5, μ=0.25)
@@ -126,4 +126,4 @@ def test_what_is_not_text_is_refused(rate, written):
     [("a + exp(b)*t - stock", True), ("a if b > 1 else 2", True), ("a/t", False), ("max(t, b)", False)],
 )
 def test_only_sums_and_products_of_the_arguments_take_arrays(written, by_arrays):
-    assert takes_arrays(text_method("demand_rate", written, ["t", "stock"])) == by_arrays
+    assert is_polynomial_text(text_method("demand_rate", written, ["t", "stock"])) == by_arrays

@@ -162,7 +162,7 @@ class RangeSearch:
         """Whether `x` is a known minimum, or the straight way to one is all downhill."""
         for minimum in self.minima():
             if self.objective.value(x) < minimum.value - self.objective.tolerance(minimum.value):
-                continue
+                continue  # however near it is, `x` may lie between two jumps
             if np.allclose(x, minimum.point, rtol=SAME, atol=0):
                 return True
             way = np.add(x, np.outer(WAYPOINTS, np.subtract(minimum.point, x))).tolist()
